@@ -1,0 +1,18 @@
+// Field layouts that both generations of beacon share.
+#pragma once
+
+#include "decoder/beacon.h"
+#include "decoder/field_codec.h"
+
+namespace beaconwatch {
+
+// How a beacon was set off (T.001 A3.3.8.3, T.018 table 3.3).
+enum class Activation { kManual, kAutomatic, kExternal, kSpare };
+
+// Each takes the first of the field's bits.
+void CountryField(FieldCodec& codec, int first, int& country_code);        // 10 bits.
+void AddressField(FieldCodec& codec, int first, int& aircraft_address);    // 24 bits.
+void DesignatorField(FieldCodec& codec, int first, std::string& letters);  // 15 bits.
+void ActivationField(FieldCodec& codec, int first, Activation& how);       // 2 bits.
+
+}  // namespace beaconwatch

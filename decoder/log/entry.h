@@ -1,0 +1,52 @@
+// What a log reader gives for each message that it finds.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+
+#include "absl/time/time.h"
+#include "decoder/ais/message.h"
+#include "decoder/fgb/message.h"
+#include "decoder/sgb/message.h"
+
+namespace beaconwatch {
+
+// Who heard a message and when, as far as the log says.
+struct Reception {
+  std::string receiver;
+  std::optional<absl::Time> heard;
+  std::string group;  // Ties together the lines of a tag block group.
+  bool damaged_tags = false;
+};
+
+// A Hex ID by itself, which is not a transmission: it has no mode and no position.
+struct Identification {
+  std::variant<fgb::Message, sgb::Message> decoded;
+};
+
+struct Rejection {
+  enum class Cause {
+    kUnrecognised,    // Neither hex nor NMEA.
+    kWrongLength,     // Hex, but of no length that a message has.
+    kBeyondRepair,    // BCH fails.
+    kBadChecksum,     // Wrong or missing.
+    kMalformed,       // The fields of a sentence or a message are wrong.
+    kOrphanFragment,  // Part of an AIS message, without the rest.
+    kLineTooLong,
+  };
+  Cause cause = Cause::kUnrecognised;
+  std::string reason;  // For people. Printable ASCII.
+};
+
+struct Entry {
+  uint64_t line = 0;  // Where the message ends, from 1.
+  Reception reception;
+  // The message as received, without tags. The sentences of an AIS message are joined by spaces.
+  std::string raw;
+  std::variant<Rejection, fgb::Message, sgb::Message, ais::Message, Identification> content;
+  Fields fields;  // Only if asked for.
+};
+
+}  // namespace beaconwatch

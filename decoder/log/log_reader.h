@@ -1,0 +1,73 @@
+// Finds and decodes the messages in a log or a live feed. The formats are in docs/decoding.md.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <string_view>
+
+#include "decoder/log/entry.h"
+#include "decoder/log/fragment_assembler.h"
+#include "decoder/log/line_splitter.h"
+
+namespace beaconwatch {
+
+// Reads one source, in bounded memory. Nothing in the input stops it: what cannot be decoded comes
+// out as a Rejection. Not thread-safe, and the sink must not call back into the reader.
+class LogReader {
+ public:
+  struct Options {
+    // Whether to give AIS messages that are neither from a distress device nor a message 14.
+    // Skipping them is many times faster; they are still verified and counted.
+    bool ordinary_traffic = true;
+    bool list_fields = false;
+    // The receiver's word that second-generation bursts had the self-test spreading codes.
+    bool sgb_self_test = false;
+  };
+  using Sink = std::function<void(Entry&&)>;
+
+  LogReader(const Options& options, Sink sink);
+  LogReader(const LogReader&) = delete;
+  LogReader& operator=(const LogReader&) = delete;
+
+  // Takes the next bytes, which may stop anywhere.
+  void Feed(std::string_view bytes) { lines_.Feed(bytes); }
+  // Ends the line in hand, as the end of a datagram does.
+  void EndLine() { lines_.Finish(); }
+  // For live feeds, every few seconds: gives up fragments that were waiting at the last call.
+  void Expire();
+  // Ends the input, and gives up every fragment that is waiting.
+  void Finish();
+
+  // Whole AIS messages read so far, by type, whether given or skipped.
+  const std::array<uint64_t, 64>& ais_counts() const { return ais_counts_; }
+
+ private:
+  // What came before a message on its line. Parsed only if the message is wanted.
+  struct Preamble {
+    std::string_view logger_text;
+    std::string_view tags;
+  };
+
+  void ReadLine(uint64_t number, std::string_view text, bool overlong);
+  void ReadItems(std::string_view text, const Reception* of_line);
+  size_t ReadSentence(std::string_view text, const Preamble& preamble, const Reception* of_line);
+  bool ReadHex(std::string_view text, const Preamble& preamble, bool must_be_message);
+  Reception ReceptionOf(const Preamble& preamble, const Reception* of_line);
+  void ReadGroup(FragmentGroup&& group);
+  bool SkipIfOrdinary(std::string_view payload);
+  void DecodeAis(std::string_view payload, int fill_bits, Entry& entry);
+  void Reject(std::string_view raw, Rejection rejection, Reception reception = {});
+
+  Options options_;
+  Sink sink_;
+  LineSplitter lines_;
+  FragmentAssembler fragments_;
+  uint64_t line_ = 0;
+  uint64_t line_at_last_expiry_ = 0;
+  // From a $PGHP sentence or a line of tags alone, for the message that comes next.
+  std::optional<Reception> announced_;
+  std::array<uint64_t, 64> ais_counts_{};
+};
+
+}  // namespace beaconwatch
