@@ -1,0 +1,60 @@
+#include "registry/base/sql.h"
+
+#include <fmt/core.h>
+#include <google/protobuf/message_lite.h>
+
+#include <stdexcept>
+
+#include "absl/strings/escaping.h"
+
+namespace beaconwatch::sql {
+
+std::string Value(double number) { return fmt::format("{}", number); }
+
+std::string Value(absl::Time time) {
+  if (time == absl::InfinitePast()) return "-infinity";
+  if (time == absl::InfiniteFuture()) return "infinity";
+  return absl::FormatTime("%Y-%m-%d %H:%M:%E6S+00", time, absl::UTCTimeZone());
+}
+
+std::string Value(const google::protobuf::MessageLite& message) {
+  return "\\x" + absl::BytesToHexString(message.SerializeAsString());
+}
+
+void Array::AddText(std::string_view value) {
+  text_ += text_.empty() ? "\"" : ",\"";
+  size_t quote = value.find('"');
+  size_t backslash = value.find('\\');
+  size_t start = 0;
+  for (size_t at = 0; (at = std::min(quote, backslash)) != std::string_view::npos; start = at) {
+    text_.append(value.substr(start, at - start)) += '\\';
+    (at == quote ? quote : backslash) = value.find(value[at], at + 1);
+  }
+  text_.append(value.substr(start)) += '"';
+}
+
+int64_t Integer(const std::string& column) { return std::stoll(column); }
+
+double Real(const std::string& column) { return std::stod(column); }
+
+absl::Time Time(const std::string& column) {
+  absl::Time time;
+  std::string error;
+  if (!absl::ParseTime("%Y-%m-%d %H:%M:%E*S%Ez", column, &time, &error)) {
+    throw std::runtime_error("a stored time cannot be read: " + error);
+  }
+  return time;
+}
+
+bool Parse(const std::string& column, google::protobuf::MessageLite& message) {
+  return column.starts_with("\\x") &&
+         message.ParseFromString(absl::HexStringToBytes(absl::string_view(column).substr(2)));
+}
+
+void ParseOrThrow(const std::string& column, google::protobuf::MessageLite& message) {
+  if (!Parse(column, message)) {
+    throw std::runtime_error("a stored " + message.GetTypeName() + " cannot be read");
+  }
+}
+
+}  // namespace beaconwatch::sql

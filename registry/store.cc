@@ -1,0 +1,219 @@
+#include "registry/store.h"
+
+#include <algorithm>
+#include <set>
+
+#include "absl/strings/str_split.h"
+#include "absl/time/clock.h"
+#include "decoder/hex_id.h"
+#include "registry/base/text.h"
+#include "registry/base/timestamps.h"
+#include "registry/changes.h"
+
+namespace beaconwatch::registry {
+namespace {
+
+constexpr const char* kAllVersions = R"(
+    (SELECT version, updated_at, body FROM registrations WHERE short_id = $1
+     UNION ALL SELECT version, updated_at, body FROM registration_history WHERE short_id = $1) v)";
+
+// Folded words are letters and digits alone, so they need no escaping. One that is cut must be cut
+// between characters.
+std::string Lexeme(const std::string& word) {
+  size_t size = std::min<size_t>(word.size(), 100);
+  while (size < word.size() && (word[size] & 0xC0) == 0x80) --size;
+  return '\'' + word.substr(0, size) + '\'';
+}
+
+// "O'Brien" is found as "brien" and as "obrien".
+std::string WordsOf(const v1::Registration& record) {
+  std::string vector;
+  const auto add = [&](const std::string& text) {
+    for (const absl::string_view token : absl::StrSplit(text, ' ', absl::SkipEmpty())) {
+      std::vector<std::string> words = FoldedWords({token.data(), token.size()});
+      if (words.size() > 1) words.push_back(Folded({token.data(), token.size()}));
+      for (const std::string& word : words) vector += Lexeme(word) + ' ';
+    }
+  };
+  const auto add_use = [&](const auto& use) {
+    for (const std::string* text : {&use.vessel_name(), &use.mmsi(), &use.call_sign(),
+                                    &use.aircraft_marking(), &use.aircraft_address()}) {
+      add(*text);
+    }
+  };
+  add(record.owner_name());
+  add(record.self_id());
+  add_use(record);
+  for (const v1::Use& use : record.other_uses()) add_use(use);
+  return vector;
+}
+
+std::optional<std::string> NextExpiry(const v1::Registration& record) {
+  if (record.status() != v1::Registration::STATUS_ACTIVE) return std::nullopt;
+  std::string earliest = "infinity";  // Sorts after every date, as text too.
+  for (const std::string* day : {&record.registration_expiry(), &record.battery_expiry()}) {
+    if (!day->empty()) earliest = std::min(earliest, *day);
+  }
+  return earliest;
+}
+
+}  // namespace
+
+void Store::BeginChange() { sql_.Run("UPDATE registry SET revision = revision + 1"); }
+
+void Store::AfterBulkChange(size_t records) {
+  if (records >= 10'000) sql_.Run("ANALYZE registrations");
+}
+
+uint64_t Store::Revision() { return sql::Integer(sql_.Run("SELECT revision FROM registry")[0][0]); }
+
+std::vector<v1::Registration> Store::WithShortIds(const std::vector<std::string>& short_ids) {
+  if (short_ids.empty()) return {};
+  // LIMIT keeps this a probe for each ID, whatever the planner believes of a table that an import
+  // is still filling.
+  return sql::Bodies<v1::Registration>(sql_.Query(R"(
+      SELECT r.body FROM unnest($1::text[]) AS wanted,
+        LATERAL (SELECT body FROM registrations WHERE short_id = wanted LIMIT 1) r)",
+                                                  {sql::Array::Of(short_ids)}));
+}
+
+std::vector<v1::Registration> Store::WithSelfIds(const std::vector<std::string>& self_ids,
+                                                 int limit) {
+  if (self_ids.empty()) return {};
+  return sql::Bodies<v1::Registration>(sql_.Query(R"(
+      SELECT r.body FROM unnest($1::text[]) AS wanted,
+        LATERAL (SELECT body FROM registrations WHERE self_id = wanted ORDER BY hex_id LIMIT $2) r)",
+                                                  {sql::Array::Of(self_ids), sql::Value(limit)}));
+}
+
+void Store::Put(std::vector<v1::Registration>& records, const std::string& change) {
+  if (records.empty()) return;
+  const absl::Time now = absl::Now();
+  sql::Array replaced, hex_ids, self_ids, expiries, words, versions, bodies;
+  for (v1::Registration& record : records) {
+    const int version = record.etag().empty() ? 1 : std::stoi(record.etag()) + 1;
+    if (version > 1) replaced.Add(ShortIdOf(record.hex_id()));
+    record.set_etag(std::to_string(version));
+    record.set_change(change);
+    record.set_updated_by(actor_);
+    *record.mutable_update_time() = StampOf(now);
+    hex_ids.Add(record.hex_id());
+    self_ids.Add(record.self_id());
+    expiries.Add(NextExpiry(record));
+    words.Add(WordsOf(record));
+    versions.Add(version);
+    bodies.Add(record);
+  }
+  if (!replaced.empty()) {
+    sql_.Query(R"(
+        WITH old AS (DELETE FROM registrations WHERE short_id = ANY($1)
+                     RETURNING short_id, version, updated_at, body)
+        INSERT INTO registration_history SELECT * FROM old)",
+               {replaced.str()});
+  }
+  sql_.Query(R"(
+      INSERT INTO registrations (short_id, hex_id, self_id, next_expiry, words, version, updated_at, body)
+      SELECT left(hex_id, 15), hex_id, nullif(self_id, ''), next_expiry, words, version, $7, body
+      FROM unnest($1::text[], $2::text[], $3::date[], $4::tsvector[], $5::integer[], $6::bytea[])
+        AS r(hex_id, self_id, next_expiry, words, version, body))",
+             {hex_ids.str(), self_ids.str(), expiries.str(), words.str(), versions.str(),
+              bodies.str(), sql::Value(TimeOf(StampOf(now)))});
+}
+
+std::optional<v1::Registration> Store::AsOf(const std::string& short_id, absl::Time time) {
+  const sql::Rows rows = sql_.Query(std::string("SELECT body FROM ") + kAllVersions +
+                                        " WHERE updated_at <= $2 ORDER BY version DESC LIMIT 1",
+                                    {short_id, sql::Value(time)});
+  if (rows.empty()) return std::nullopt;
+  return sql::Body<v1::Registration>(rows[0][0]);
+}
+
+std::vector<v1::Registration> Store::VersionsAfter(const std::string& short_id, int64_t version,
+                                                   int limit) {
+  return sql::Bodies<v1::Registration>(
+      sql_.Query(std::string("SELECT body FROM ") + kAllVersions +
+                     " WHERE version > $2::bigint ORDER BY version LIMIT $3",
+                 {short_id, sql::Value(version), sql::Value(limit)}));
+}
+
+void Store::EraseHistory(const std::string& short_id) {
+  for (v1::Registration& old : sql::Bodies<v1::Registration>(
+           sql_.Query("SELECT body FROM registration_history WHERE short_id = $1", {short_id}))) {
+    ErasePersonalData(old);
+    sql_.Query("UPDATE registration_history SET body = $3 WHERE short_id = $1 AND version = $2",
+               {short_id, old.etag(), sql::Value(old)});
+  }
+}
+
+std::vector<v1::Registration> Store::Search(const std::string& query, const std::string& after,
+                                            int limit) {
+  std::vector<std::string> parameters = {after, sql::Value(limit)};
+  const auto page = [&](const std::string& source) {
+    return sql::Bodies<v1::Registration>(
+        sql_.Query(source + " ORDER BY short_id LIMIT $2", parameters));
+  };
+  if (query.empty()) return page("SELECT body FROM registrations WHERE short_id > $1");
+  std::string words;
+  for (const std::string& word : FoldedWords(query))
+    words += (words.empty() ? "" : " & ") + Lexeme(word) + ":*";
+  if (words.empty()) return {};
+
+  const std::string hex = HexDigitsOf(query).value_or("");
+  if (hex.size() == HexId::kShortDigits || hex.size() == HexId::kLongDigits) {
+    std::vector<v1::Registration> whole = WithShortIds({ShortIdOf(hex)});
+    if (!whole.empty()) return ShortIdOf(hex) > after ? whole : std::vector<v1::Registration>();
+  }
+  parameters.push_back(words);
+  if (hex.size() >= 5) {
+    parameters.push_back(hex);
+    return page(R"(
+        WITH found AS MATERIALIZED (
+          SELECT short_id, body FROM registrations WHERE words @@ $3::tsquery
+          UNION SELECT short_id, body FROM registrations WHERE strpos(hex_id, $4) > 0)
+        SELECT body FROM found WHERE short_id > $1)");
+  }
+  // The planner cannot tell a common word from a rare one. A common one fills the page from the
+  // next few thousand records; otherwise there are few enough matches to fetch and sort them all.
+  std::vector<v1::Registration> common = page(R"(
+      SELECT body FROM (SELECT short_id, words, body FROM registrations WHERE short_id > $1
+                        ORDER BY short_id LIMIT 50 * $2::bigint) next
+      WHERE words @@ $3::tsquery)");
+  if (std::ssize(common) == limit) return common;
+  return page(R"(
+      WITH found AS MATERIALIZED (SELECT short_id FROM registrations WHERE words @@ $3::tsquery),
+        chosen AS (SELECT short_id FROM found WHERE short_id > $1 ORDER BY short_id LIMIT $2)
+      SELECT body FROM chosen JOIN registrations USING (short_id))");
+}
+
+std::vector<v1::Registration> Store::ExpiringBy(const std::string& day, const std::string& after,
+                                                int limit) {
+  return sql::Bodies<v1::Registration>(
+      sql_.Query("SELECT body FROM registrations WHERE next_expiry <= $1 AND short_id > $2 ORDER "
+                 "BY short_id LIMIT $3",
+                 {day, after, sql::Value(limit)}));
+}
+
+void Store::LogReads(const std::vector<std::string>& hex_ids, const std::string& method) {
+  if (hex_ids.empty()) return;
+  sql_.Query(R"(
+      INSERT INTO registration_reads (short_id, actor, method)
+      SELECT DISTINCT left(hex_id, 15), $2, $3 FROM unnest($1::text[]) AS hex_id)",
+             {sql::Array::Of(hex_ids), actor_, method});
+}
+
+std::vector<std::pair<int64_t, v1::Read>> Store::ReadsBefore(const std::string& short_id,
+                                                             int64_t before, int limit) {
+  std::vector<std::pair<int64_t, v1::Read>> reads;
+  for (const sql::Row& row : sql_.Query(R"(
+           SELECT id, read_at, actor, method FROM registration_reads
+           WHERE short_id = $1 AND id < $2 ORDER BY id DESC LIMIT $3)",
+                                        {short_id, sql::Value(before), sql::Value(limit)})) {
+    v1::Read& read = reads.emplace_back(sql::Integer(row[0]), v1::Read()).second;
+    *read.mutable_time() = StampOf(sql::Time(row[1]));
+    read.set_actor(row[2]);
+    read.set_method(row[3]);
+  }
+  return reads;
+}
+
+}  // namespace beaconwatch::registry
