@@ -1,0 +1,28 @@
+// Reading incidents, their timelines and their observations.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "beaconwatch/v1/alerts.pb.h"
+#include "services/incidents/incident_table.h"
+
+namespace beaconwatch::alerts {
+
+// NOT_FOUND for anything that is not an incident's id.
+absl::StatusOr<v1::IncidentRecord> LoadIncident(IncidentTable& table, const std::string& id);
+
+std::vector<v1::Event> TimelineOf(sql::Transaction& transaction, IncidentId id);
+
+absl::Status ListIncidents(sql::Transaction& transaction, const v1::ListIncidentsRequest& request,
+                           v1::ListIncidentsResponse& response);
+absl::Status ListObservations(sql::Transaction& transaction,
+                              const v1::ListObservationsRequest& request,
+                              v1::ListObservationsResponse& response);
+
+// Notes, in the registry's log, that the actor was shown the registrations in these incidents.
+void LogPersonalData(sql::Transaction& transaction, const std::string& actor,
+                     const std::string& method, const std::vector<const v1::Incident*>& incidents);
+
+}  // namespace beaconwatch::alerts

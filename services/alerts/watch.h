@@ -1,0 +1,44 @@
+// The distress stream.
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <string>
+#include <thread>
+
+#include "beaconwatch/v1/alerts.pb.h"
+#include "services/runtime/host.h"
+
+namespace beaconwatch::alerts {
+
+struct Subscriber {
+  std::string actor;
+  // Blocks while the subscriber is behind. False once it has gone.
+  std::function<bool(const v1::WatchIncidentsResponse&)> send;
+  std::function<bool()> gone;
+};
+
+// Each subscriber reads the events table at its own pace and holds no connection while it is
+// written to, so a slow one holds up nobody. Thread-safe.
+class Watch {
+ public:
+  explicit Watch(const Host& host);
+
+  // Returns when the subscriber goes, the service stops or the database fails.
+  absl::Status Follow(const v1::WatchIncidentsRequest& request, const Subscriber& subscriber);
+
+ private:
+  void Listen();
+  uint64_t wakings();
+  // Until there has been a waking since `seen`, or for a second.
+  void WaitPast(uint64_t seen);
+
+  const Host& host_;
+  std::mutex mutex_;
+  std::condition_variable woken_;
+  uint64_t wakings_ = 0;
+  std::jthread listener_;
+};
+
+}  // namespace beaconwatch::alerts

@@ -1,0 +1,50 @@
+#include "services/api/observations.h"
+
+#include <fmt/core.h>
+
+#include "registry/base/timestamps.h"
+#include "services/api/messages.h"
+
+namespace beaconwatch {
+
+Arrival Classify(Entry&& entry, absl::Time now) {
+  Arrival arrival = {ReceiverName(entry.reception.receiver),
+                     TimeOf(StampOf(entry.reception.heard.value_or(now)))};
+  if (const auto* ais = std::get_if<ais::Message>(&entry.content); ais != nullptr && !ais->mode) {
+    arrival.content = Traffic{ais->sender, VesselNews::From(*ais, arrival.heard)};
+    return arrival;
+  }
+  entry.reception.heard = arrival.heard;
+  entry.line = 0;
+  v1::DecodedMessage message = ToProto(entry);
+  message.set_receiver(arrival.receiver);
+  if (message.kind() == v1::KIND_HEX_ID) {
+    message.set_kind(v1::KIND_REJECTED);
+    message.set_cause(v1::CAUSE_NOT_A_TRANSMISSION);
+    message.set_reason("a Hex ID by itself is not a transmission; send the whole frame");
+  }
+  if (message.kind() == v1::KIND_REJECTED) {
+    arrival.content = Refusal{std::move(message)};
+  } else {
+    *arrival.content.emplace<v1::Observation>().mutable_message() = std::move(message);
+  }
+  return arrival;
+}
+
+// From what the receiver gave and nothing decoded, so that it stays the same in later releases.
+std::string FingerprintOf(const v1::Observation& observation) {
+  const v1::DecodedMessage& message = observation.message();
+  std::string text = fmt::format(
+      "{}\n{}\n{}\n{}", message.receiver(), absl::ToUnixMicros(TimeOf(message.heard_time())),
+      message.raw(), message.kind() == v1::KIND_SGB && message.mode() == v1::MODE_SELF_TEST);
+  if (observation.has_frequency_hz()) text += fmt::format("\nf{}", observation.frequency_hz());
+  if (observation.has_cn0_dbhz()) text += fmt::format("\nc{}", observation.cn0_dbhz());
+  if (const v1::Position& station = observation.station_position();
+      observation.has_station_position()) {
+    text += fmt::format("\np{} {} {}", station.latitude_deg(), station.longitude_deg(),
+                        station.uncertainty_m());
+  }
+  return text;
+}
+
+}  // namespace beaconwatch

@@ -1,0 +1,36 @@
+// Decides what becomes of each message that arrives. Ingest and `replay` both go by this.
+#pragma once
+
+#include <string>
+#include <variant>
+
+#include "beaconwatch/v1/message.pb.h"
+#include "decoder/log/entry.h"
+#include "services/api/vessels.h"
+
+namespace beaconwatch {
+
+// Ingest wakes the correlator on this PostgreSQL channel.
+inline constexpr const char* kObservationsChannel = "beaconwatch_observations";
+
+struct Traffic {
+  int mmsi = 0;
+  std::optional<VesselNews> news;
+};
+struct Refusal {
+  v1::DecodedMessage message;
+};
+
+struct Arrival {
+  std::string receiver;
+  absl::Time heard;
+  std::variant<Traffic, Refusal, v1::Observation> content;
+};
+
+// `now` is the time heard of an entry that gives none.
+Arrival Classify(Entry&& entry, absl::Time now);
+
+// Bytes that are the same for a resend, and differ for anything else.
+std::string FingerprintOf(const v1::Observation& observation);
+
+}  // namespace beaconwatch

@@ -1,0 +1,73 @@
+// Calls to one service, with errors put in words for people.
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "absl/time/clock.h"
+#include "registry/base/status_macros.h"
+#include "services/runtime/rpc.h"
+#include "services/runtime/settings.h"
+
+namespace beaconwatch::cli {
+
+// The `actor` setting, or else the login.
+std::string ActorIn(const Settings& settings);
+// Says which service could not be reached, and what to do.
+absl::Status Explain(const grpc::Status& status, const std::string& address);
+
+template <typename Service>
+class Client {
+ public:
+  using Stub = typename Service::Stub;
+  template <typename Request, typename Response>
+  using Method = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&, Response*);
+
+  Client(const Settings& settings, std::string Settings::*address)
+      : address_(settings.*address),
+        actor_(ActorIn(settings)),
+        stub_(Service::NewStub(Dial(address_))) {}
+
+  template <typename Request, typename Response>
+  absl::StatusOr<Response> Call(Method<Request, Response> method, const Request& request) const {
+    const auto context = NewContext();
+    context->set_deadline(absl::ToChronoTime(absl::Now() + absl::Minutes(5)));
+    Response response;
+    RETURN_IF_ERROR(Outcome((stub_.get()->*method)(context.get(), request, &response)));
+    return response;
+  }
+
+  template <typename Request, typename Response, typename OnPage>
+  absl::Status ForEachPage(Method<Request, Response> method, Request request,
+                           OnPage on_page) const {
+    request.set_page_size(500);
+    do {
+      ASSIGN_OR_RETURN(const Response page, Call(method, request));
+      on_page(page);
+      request.set_page_token(page.next_page_token());
+    } while (!request.page_token().empty());
+    return absl::OkStatus();
+  }
+
+  // For streams.
+  Stub& stub() const { return *stub_; }
+  std::unique_ptr<grpc::ClientContext> NewContext() const {
+    auto context = std::make_unique<grpc::ClientContext>();
+    SetActor(*context, actor_);
+    return context;
+  }
+  absl::Status Outcome(const grpc::Status& status) const { return Explain(status, address_); }
+
+ private:
+  std::string address_;
+  std::string actor_;
+  std::unique_ptr<Stub> stub_;
+};
+
+// Whether a stream that ended so is worth opening again.
+inline bool IsOutage(const absl::Status& status) {
+  return absl::IsUnavailable(status) || absl::IsCancelled(status) ||
+         absl::IsDeadlineExceeded(status) || absl::IsUnknown(status) || absl::IsInternal(status);
+}
+
+}  // namespace beaconwatch::cli

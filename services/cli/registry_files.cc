@@ -1,0 +1,109 @@
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "beaconwatch/v1/registry.grpc.pb.h"
+#include "registry/files/export.h"
+#include "registry/files/table.h"
+#include "services/api/wording.h"
+#include "services/cli/client.h"
+#include "services/cli/commands.h"
+#include "services/cli/import_options.h"
+#include "services/cli/input.h"
+#include "services/presentation/text.h"
+
+namespace beaconwatch::cli {
+namespace {
+
+std::string Verdict(const v1::ImportProgress& result, bool dry_run) {
+  const std::string counts = fmt::format("{}: {} new, {} updated, {} unchanged, {} refused",
+                                         FormatCount(result.rows(), "row"), result.created(),
+                                         result.updated(), result.unchanged(), result.refused());
+  if (result.committed()) return fmt::format("Imported {}.\n", counts);
+  if (dry_run) return fmt::format("Dry run of {}. Nothing was changed.\n", counts);
+  return fmt::format(
+      "Nothing was imported: {} of {} refused. Correct the file{}.\n", result.refused(),
+      FormatCount(result.rows(), "row"),
+      result.refused() < result.rows() ? ", or take the rest with --skip-bad-rows" : "");
+}
+
+// Errors and warnings go to standard error, and what a dry run would change to standard output.
+void PrintFindings(const Invocation& call, const v1::ImportRegistrationsResponse& news) {
+  for (const v1::Finding& finding : news.findings()) {
+    if (call.Has("--json") || finding.severity() == v1::Finding::SEVERITY_CHANGE) {
+      call.Print(finding, [&] { return presentation::Describe(finding); });
+    } else {
+      fmt::print(stderr, "{}", presentation::Describe(finding));
+    }
+  }
+}
+
+absl::Status ImportFile(const Invocation& call) {
+  const std::string path = call.Text("FILE");
+  std::error_code not_a_file;
+  if (std::filesystem::file_size(path, not_a_file) > registry::kMaxFileBytes && !not_a_file)
+    return registry::FileTooLarge();
+  v1::ImportRegistrationsRequest piece;
+  *piece.mutable_options() = ImportOptionsOf(call);
+
+  const Client<v1::RegistryService> service(call.settings, &Settings::registry_address);
+  const auto context = service.NewContext();
+  const auto stream = service.stub().ImportRegistrations(context.get());
+  absl::Status read = ReadPieces(path, [&](std::string_view bytes) {
+    piece.set_data(bytes.data(), bytes.size());
+    return stream->Write(piece);
+  });
+  if (!read.ok()) {
+    context->TryCancel();
+    return read;
+  }
+  stream->WritesDone();
+
+  v1::ImportProgress progress;
+  absl::Time next_report = absl::Now() + absl::Seconds(2);
+  for (v1::ImportRegistrationsResponse news; stream->Read(&news);) {
+    PrintFindings(call, news);
+    if (news.has_progress()) progress = news.progress();
+    if (absl::Now() < next_report || progress.finished()) continue;
+    fmt::print(stderr, "{} so far...\n", FormatCount(progress.rows(), "row"));
+    next_report = absl::Now() + absl::Seconds(2);
+  }
+  RETURN_IF_ERROR(service.Outcome(stream->Finish()));
+  call.Print(progress, [&] { return Verdict(progress, piece.options().dry_run()); });
+  const bool done = progress.refused() == 0 && (progress.committed() || piece.options().dry_run());
+  return done ? absl::OkStatus() : AlreadyReported();
+}
+
+absl::Status ExportFile(const Invocation& call) {
+  // Without the mark, spreadsheets take UTF-8 for their own code page.
+  std::string start = (call.Has("--bom") ? "\xEF\xBB\xBF" : "") + registry::CsvHeadings();
+  return Client<v1::RegistryService>(call.settings, &Settings::registry_address)
+      .ForEachPage(&v1::RegistryService::Stub::ListRegistrations, {}, [&](const auto& page) {
+        Out(std::exchange(start, ""));
+        for (const v1::Registration& record : page.registrations()) Out(registry::CsvRow(record));
+      });
+}
+
+}  // namespace
+
+Commands RegistryFileCommands() {
+  return {
+      {"registry import",
+       "Add and update registrations from a file: all of it, or none",
+       {"registry import --dry-run beacons.xlsx",
+        "registry import --date-order day-first beacons.csv"},
+       kClientSettings,
+       WithImportOptions({{"FILE", "CSV, TSV or xlsx; or - for standard input"},
+                          {"--dry-run", "Show what would change, and change nothing"},
+                          kJson}),
+       ImportFile},
+      {"registry export",
+       "Write every registration as CSV",
+       {"registry export > beacons.csv"},
+       kClientSettings,
+       {{"--bom", "Begin with a byte-order mark, so that Excel shows accents rightly"}},
+       ExportFile},
+  };
+}
+
+}  // namespace beaconwatch::cli

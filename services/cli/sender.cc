@@ -1,0 +1,105 @@
+#include "services/cli/sender.h"
+
+#include <fmt/core.h>
+
+#include "services/api/wording.h"
+
+namespace beaconwatch::cli {
+
+Sender::Sender(const Settings& settings, absl::Duration patience, OnAnswer on_answer)
+    : client_(settings, &Settings::ingest_address),
+      patience_(patience),
+      on_answer_(std::move(on_answer)),
+      thread_([this] { Run(); }) {}
+
+Sender::~Sender() { Finish().IgnoreError(); }
+
+absl::Status Sender::Add(v1::Submission submission, std::string label) {
+  constexpr size_t kMostUnanswered = 4000;
+  std::unique_lock lock(mutex_);
+  changed_.wait(lock, [&] { return unanswered_.size() < kMostUnanswered || !failure_.ok(); });
+  Unanswered& added = unanswered_.emplace_back(Unanswered{.label = std::move(label)});
+  *added.request.mutable_submission() = std::move(submission);
+  changed_.notify_all();
+  return failure_;
+}
+
+absl::Status Sender::Finish() {
+  std::unique_lock lock(mutex_);
+  finishing_ = true;
+  changed_.notify_all();
+  lock.unlock();
+  if (thread_.joinable()) thread_.join();
+  return failure_;
+}
+
+void Sender::Run() {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    changed_.wait(lock, [&] { return finishing_ || !unanswered_.empty(); });
+    if (unanswered_.empty()) return;
+    written_ = 0;
+    stream_ended_ = false;
+    lock.unlock();
+    const absl::Status status = Converse();
+    lock.lock();
+    if (unanswered_.empty()) continue;
+    if (!outage_began_ && IsOutage(status))
+      fmt::print(stderr, "beaconwatch: {}. Trying again...\n", std::string(status.message()));
+    outage_began_ = outage_began_.value_or(absl::Now());
+    if (!(status.ok() || IsOutage(status)) || absl::Now() - *outage_began_ >= patience_) {
+      failure_ = absl::UnavailableError(fmt::format("{}; {} not acknowledged",
+                                                    std::string(status.message()),
+                                                    FormatCount(unanswered_.size(), "message")));
+      changed_.notify_all();
+      return;
+    }
+    lock.unlock();
+    absl::SleepFor(absl::Milliseconds(200));
+    lock.lock();
+  }
+}
+
+absl::Status Sender::Converse() {
+  const auto context = client_.NewContext();
+  const std::unique_ptr<Stream> stream = client_.stub().SubmitStream(context.get());
+  std::thread writer([&] { WriteTo(*stream); });
+  for (v1::SubmitStreamResponse response; stream->Read(&response);) {
+    if (std::exchange(outage_began_, std::nullopt))
+      fmt::print(stderr, "beaconwatch: sending again.\n");
+    std::unique_lock lock(mutex_);
+    if (written_ == 0) continue;
+    const std::string label = std::move(unanswered_.front().label);
+    unanswered_.pop_front();
+    --written_;
+    changed_.notify_all();
+    lock.unlock();
+    on_answer_(label, response.acknowledgement());
+  }
+  {
+    const std::lock_guard lock(mutex_);
+    stream_ended_ = true;
+    changed_.notify_all();
+  }
+  writer.join();
+  return client_.Outcome(stream->Finish());
+}
+
+void Sender::WriteTo(Stream& stream) {
+  std::unique_lock lock(mutex_);
+  while (true) {
+    changed_.wait(lock,
+                  [&] { return stream_ended_ || finishing_ || written_ < unanswered_.size(); });
+    if (stream_ended_ || written_ == unanswered_.size()) break;
+    const v1::SubmitStreamRequest request = unanswered_[written_++].request;
+    grpc::WriteOptions options;
+    if (written_ < unanswered_.size()) options.set_buffer_hint();
+    lock.unlock();
+    if (!stream.Write(request, options)) return;
+    lock.lock();
+  }
+  lock.unlock();
+  stream.WritesDone();
+}
+
+}  // namespace beaconwatch::cli

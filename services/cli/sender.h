@@ -1,0 +1,58 @@
+// Delivers submissions to ingest, in order, through any outage.
+#pragma once
+
+#include <condition_variable>
+#include <deque>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+#include "beaconwatch/v1/ingest.grpc.pb.h"
+#include "services/cli/client.h"
+
+namespace beaconwatch::cli {
+
+// Keeps each submission until it is answered, and sends again whatever was not. Says on standard
+// error when the connection goes and comes back. Add and Finish are for one thread.
+class Sender {
+ public:
+  // Called in order, on another thread, with the label that the submission was added under.
+  using OnAnswer = std::function<void(const std::string& label, const v1::Acknowledgement&)>;
+
+  // Gives up when an outage has lasted `patience`.
+  Sender(const Settings& settings, absl::Duration patience, OnAnswer on_answer);
+  ~Sender();
+
+  // Waits while many are unanswered. Fails once the sender has given up.
+  absl::Status Add(v1::Submission submission, std::string label);
+  // Waits for every answer.
+  absl::Status Finish();
+
+ private:
+  struct Unanswered {
+    v1::SubmitStreamRequest request;
+    std::string label;
+  };
+  using Stream = grpc::ClientReaderWriter<v1::SubmitStreamRequest, v1::SubmitStreamResponse>;
+
+  void Run();
+  // One stream, for as long as it lasts.
+  absl::Status Converse();
+  void WriteTo(Stream& stream);
+
+  const Client<v1::IngestService> client_;
+  const absl::Duration patience_;
+  const OnAnswer on_answer_;
+  std::optional<absl::Time> outage_began_;
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  std::deque<Unanswered> unanswered_;
+  size_t written_ = 0;  // How many of them the present stream has been given.
+  bool stream_ended_ = false;
+  bool finishing_ = false;
+  absl::Status failure_;
+  std::thread thread_;
+};
+
+}  // namespace beaconwatch::cli

@@ -1,0 +1,89 @@
+#include <fmt/core.h>
+
+#include "registry/base/status_macros.h"
+#include "services/api/wording.h"
+#include "services/cli/commands.h"
+#include "services/runtime/migrate.h"
+#include "services/runtime/signals.h"
+#include "services/stack/stack.h"
+
+namespace beaconwatch::cli {
+namespace {
+
+absl::Status Up(const Invocation& call) {
+  HoldStopSignals();
+  Settings settings = call.settings;
+  settings.UseLoopbackPorts(call.Integer("--base-port", 1, 65'500).value_or(kDefaultBasePort));
+  const std::filesystem::path folder = call.Text("--data-dir", DefaultDataDir());
+  Stack stack(folder, settings);
+  if (absl::Status started = stack.Start(); !started.ok())
+    return absl::IsCancelled(started) ? absl::OkStatus() : started;
+  const std::string config =
+      call.Has("--data-dir")
+          ? " --config " + std::filesystem::absolute(folder / "client.toml").string()
+          : "";
+  Out(
+      fmt::format("Beaconwatch is ready.\n"
+                  "  gRPC       ingest {}, alerts {}, registry {}\n"
+                  "  Log lines  {} (TCP and UDP)\n"
+                  "  Data       {}\n"
+                  "In another terminal: beaconwatch watch{}\n"
+                  "Ctrl-C stops it.\n",
+                  settings.ingest_address, settings.alerts_address, settings.registry_address,
+                  settings.line_address, folder.string(), config));
+  Flush();
+  while (!WaitForStopSignal(absl::Milliseconds(100))) stack.Supervise();
+  return absl::OkStatus();
+}
+
+void RequireDatabase(const Invocation& call) {
+  if (call.settings.database.empty())
+    throw UsageError(
+        "name a PostgreSQL server with --database, or use \"beaconwatch up\" for a private one");
+}
+
+absl::Status ServeOne(const Invocation& call) {
+  std::vector<std::string> names;
+  for (const ServiceSpec& service : AllServices()) names.push_back(service.name);
+  const ServiceSpec& service = AllServices()[call.Choice("NAME", names).value()];
+  RequireDatabase(call);
+  return Serve(service, call.settings).ok() ? absl::OkStatus() : AlreadyReported();
+}
+
+absl::Status MigrateOnly(const Invocation& call) {
+  RequireDatabase(call);
+  Database database(call.settings.database, 1);
+  ASSIGN_OR_RETURN(const int applied, Migrate(database));
+  Out(fmt::format("{} applied; the schema is up to date.\n", FormatCount(applied, "migration")));
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Commands ServerCommands() {
+  return {
+      {"up",
+       "Run every service on this machine, with a private PostgreSQL",
+       {"up", "up --data-dir ./data --base-port 5060",
+        "up --database postgresql://beaconwatch@db.example/beaconwatch"},
+       Setting::kServer | Setting::kUp | Setting::kRule,
+       {{"--data-dir DIR", "By default ~/.local/share/beaconwatch"},
+        {"--base-port PORT", "The first of 14 ports on loopback; by default 4060"}},
+       Up},
+      {"serve",
+       "Run one service",
+       {"serve ingest --database postgresql://beaconwatch@db.example/beaconwatch",
+        "serve correlator --config beaconwatch.toml"},
+       Setting::kApi | Setting::kListener | Setting::kServer | Setting::kRule,
+       {{"NAME", "ingest, correlator, alerts or registry"}},
+       ServeOne},
+      {"migrate",
+       "Bring a database's schema up to date, as every service does when it starts",
+       {"migrate --database postgresql://beaconwatch@db.example/beaconwatch"},
+       Setting::kServer,
+       {},
+       MigrateOnly},
+  };
+}
+
+}  // namespace beaconwatch::cli

@@ -1,0 +1,124 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "absl/strings/str_join.h"
+#include "absl/time/clock.h"
+#include "decoder/log/annotations.h"
+#include "registry/base/status_macros.h"
+#include "services/cli/commands.h"
+#include "services/cli/made_up_beacons.h"
+
+namespace beaconwatch::cli {
+namespace {
+
+using simulation::Plan;
+using simulation::Transmitter;
+using simulation::Uniform;
+
+Plan PlanOf(const Invocation& call) {
+  Plan plan;
+  plan.duration = call.Span("--duration").value_or(absl::Minutes(5));
+  // By default it has just ended, so that `send` delivers nothing from the future.
+  plan.start = call.Time("--start").value_or(absl::FromUnixSeconds(
+      absl::ToUnixSeconds(absl::Now() - plan.duration -
+                          absl::Minutes(call.Has("--cancel") ? 2 : 0) - absl::Seconds(15))));
+  plan.position = call.Place("--position").value_or(Position{50.12333, -4.56778});
+  plan.course_deg = call.Number("--course", 0, 360).value_or(0);
+  plan.speed_kn = call.Number("--speed", 0, 1000).value_or(0);
+  plan.self_test = call.Has("--self-test");
+  plan.cancel = call.Has("--cancel");
+  plan.seed = call.Integer("--seed", 0, 2'000'000'000).value_or(1);
+  return plan;
+}
+
+// The same plan, somewhere nearby and a little later.
+Plan Scattered(Plan plan, double spread_m, std::mt19937_64& random) {
+  const double course_deg = Uniform(random, 0, 360);
+  plan.position = Travel(*plan.position, course_deg, spread_m * std::sqrt(Uniform(random, 0, 1)));
+  const absl::Duration delay = std::min(plan.duration, absl::Seconds(10)) * Uniform(random, 0, 1);
+  plan.start += delay;
+  plan.duration -= delay;
+  plan.seed = random();
+  return plan;
+}
+
+MadeUpBeacon BeaconOfCall(const Invocation& call) {
+  MadeUpBeacon beacon = {
+      .kind = BeaconKinds()[call.Choice("--beacon", BeaconKinds()).value_or(0)],
+      .self_id = call.Integer("--self-id", 970'000'000, 974'999'999),
+      .with_ais = !call.Has("--no-ais") && (!call.Has("--hex-id") || call.Has("--beacon"))};
+  if (call.Has("--hex-id")) {
+    const absl::StatusOr<HexId> id = HexId::Parse(call.Text("--hex-id"));
+    if (!id.ok()) throw UsageError("--hex-id: " + std::string(id.status().message()));
+    beacon.hex_id = *id;
+  }
+  return beacon;
+}
+
+absl::Status Simulate(const Invocation& call) {
+  const Plan plan = PlanOf(call);
+  const int beacons = call.Integer("--beacons", 0, 999'999).value_or(1);
+  const double spread_m = 1000 * call.Number("--spread", 0, 20'000).value_or(50);
+  const std::string receiver = call.Text("--receiver", "simulated");
+  if (receiver.find_first_of("\\,*\r\n") != std::string::npos)
+    throw UsageError("--receiver: a name cannot hold \\ , or *");
+  if (beacons > 1 && (call.Has("--hex-id") || call.Has("--self-id")))
+    throw UsageError("--hex-id and --self-id are for a single beacon");
+
+  std::mt19937_64 random(plan.seed);
+  std::vector<Transmitter> transmitters;
+  for (MadeUpBeacon beacon = BeaconOfCall(call); beacon.number < beacons; ++beacon.number) {
+    Plan own = beacon.number == 0 ? plan : Scattered(plan, spread_m, random);
+    if (call.Has("--no-fix")) own.position.reset();
+    ASSIGN_OR_RETURN(std::vector<Transmitter> made, TransmittersOf(beacon, own));
+    std::move(made.begin(), made.end(), std::back_inserter(transmitters));
+  }
+  for (int number = 0; number < call.Integer("--vessels", 0, 999'999).value_or(0); ++number) {
+    Plan own = Scattered(plan, spread_m, random);
+    own.course_deg = Uniform(random, 0, 360);
+    own.speed_kn = number % 7 == 6 ? 0 : std::round(Uniform(random, 40, 180)) / 10;
+    ASSIGN_OR_RETURN(
+        transmitters.emplace_back(),
+        simulation::AisVessel(232'999'999 - number, fmt::format("MADE UP {}", number + 1),
+                              number % 5 == 4, own));
+  }
+  simulation::Play(std::move(transmitters), [&](const simulation::Transmission& transmission) {
+    const std::string tags =
+        call.Has("--no-tags") ? "" : FormatTagBlock(receiver, transmission.time);
+    for (const std::string& line : transmission.lines) Out(tags + line + '\n');
+  });
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Commands SimulateCommands() {
+  return {
+      {"simulate",
+       "Write a log of made-up beacons, on the standards' schedules. Never transmit it",
+       {"simulate --duration 10m --speed 1.5 --course 70 --vessels 5 > drift.log",
+        "simulate --beacon sgb-plb --cancel", "simulate --hex-id ADCD00800440401 --no-fix"},
+       0,
+       {{"--beacon KIND", absl::StrJoin(BeaconKinds(), ", ") + "; by default epirb, which has AIS"},
+        {"--hex-id ID", "Send this identity, in its own protocol"},
+        {"--self-id ID", "Send on AIS under this number"},
+        {"--no-ais", "Leave out an EPIRB's AIS"},
+        {"--position LAT,LON", "Where it starts; by default 50.12333,-4.56778"},
+        {"--no-fix", "Send no position"},
+        {"--course DEGREES", "Where it drifts to"},
+        {"--speed KNOTS", "How fast"},
+        {"--start TIME", "By default, so that it has just ended"},
+        {"--duration SPAN", "By default 5m"},
+        {"--self-test", "Send one self-test in place of a distress"},
+        {"--cancel", "End with cancellation messages"},
+        {"--beacons COUNT", "How many; by default 1"},
+        {"--vessels COUNT", "Add ordinary AIS traffic"},
+        {"--spread KM", "How far other beacons and vessels are scattered; by default 50"},
+        {"--receiver NAME", "For the tag blocks"},
+        {"--no-tags", "Write bare messages"},
+        {"--seed NUMBER", "For the random intervals and places"}},
+       Simulate}};
+}
+
+}  // namespace beaconwatch::cli

@@ -1,0 +1,150 @@
+#include "services/correlation/announcement.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <vector>
+
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_replace.h"
+#include "registry/base/timestamps.h"
+#include "services/api/messages.h"
+#include "services/api/wording.h"
+#include "services/incidents/lifecycle.h"
+
+namespace beaconwatch::correlation {
+namespace {
+
+using News = std::vector<std::string>;
+
+bool HasFlag(const v1::Incident& incident, v1::Flag code) {
+  return std::any_of(incident.flags().begin(), incident.flags().end(),
+                     [&](const v1::Flagged& flag) { return flag.code() == code; });
+}
+
+std::string Versions(const v1::Incident& incident) {
+  std::string versions = incident.registration().hex_id() + incident.registration().etag();
+  for (const v1::Registration& near : incident.near_matches())
+    versions += ' ' + near.hex_id() + near.etag();
+  return versions;
+}
+
+bool StartedAgain(const v1::IncidentRecord& before, const v1::IncidentRecord& after) {
+  const v1::State was = before.incident().state();
+  if (was == v1::STATE_CLOSED) return after.incident().state() != v1::STATE_CLOSED;
+  return !after.facts().cancelled() &&
+         TimeOf(after.facts().restart_time()) > TimeOf(before.facts().last_alert_time());
+}
+
+void DescribeState(const v1::Incident& before, const v1::Incident& after, News& news) {
+  if (before.state() == after.state()) return;
+  if (after.state() == v1::STATE_SILENT) {
+    news.push_back(fmt::format("Not heard since {}.", FormatUtc(TimeOf(after.last_heard_time()))));
+  } else if (after.state() != v1::STATE_CANCELLED && !before.id().empty()) {  // That has its flag.
+    news.push_back(fmt::format("Now {}.", WordFor(after.state())));
+  }
+}
+
+void DescribeIdentity(const v1::Incident& before, const v1::Incident& after, News& news) {
+  if (after.hex_id() != before.hex_id() && !after.hex_id().empty())
+    news.push_back(fmt::format("Hex ID {}.", after.hex_id()));
+  // Where two devices claim one Hex ID the self-ID alternates, which is no news.
+  if (after.self_id().empty() != before.self_id().empty()) {
+    news.push_back(after.self_id().empty() ? "The AIS reports have proved to be another beacon's."
+                                           : fmt::format("On AIS as {}.", after.self_id()));
+  }
+  if (after.text() != before.text()) news.push_back(fmt::format("Text: \"{}\".", after.text()));
+  if (Versions(after) != Versions(before) && (after.has_registration() || !before.id().empty())) {
+    news.emplace_back(after.has_registration() && !before.has_registration()
+                          ? kRegistrationFound
+                          : "The registry's answer has changed.");
+  }
+  if (absl::StrJoin(after.related_ids(), ",") != absl::StrJoin(before.related_ids(), ",") &&
+      !after.related_ids().empty()) {
+    news.push_back(fmt::format("Related incidents: {}.", absl::StrJoin(after.related_ids(), ", ")));
+  }
+  if (after.centre() != before.centre() ||
+      after.informed_centres_size() != before.informed_centres_size()) {
+    news.push_back(after.centre().empty()
+                       ? "No centre is in charge, so all are told."
+                       : fmt::format("{} is in charge; told: {}.", after.centre(),
+                                     absl::StrJoin(after.informed_centres(), ", ")));
+  }
+}
+
+void DescribePosition(const v1::IncidentRecord& before, const v1::Incident& after,
+                      const Rules& rules, News& news) {
+  const Position told = PlaceOf(before.published_position());
+  const Position place = PlaceOf(after.position());
+  if (after.has_position() &&
+      (!before.has_published_position() || !IsWithin(told, place, rules.update_distance_m) ||
+       told.uncertainty_m - place.uncertainty_m > rules.update_distance_m)) {
+    news.push_back(fmt::format("Position {}, within {}.", FormatDegreesMinutes(place),
+                               FormatDistance(place.uncertainty_m)));
+  } else if (!after.has_position() && before.has_published_position()) {
+    news.emplace_back("The position is withdrawn.");
+  }
+  if (after.has_unverified_position() && !before.incident().has_unverified_position()) {
+    news.push_back(fmt::format("An unverified reading gives {}.",
+                               FormatDegreesMinutes(PlaceOf(after.unverified_position()))));
+  }
+  if (after.has_location_error_m() && !before.incident().has_location_error_m()) {
+    news.push_back(fmt::format("Location error {}.", FormatDistance(after.location_error_m())));
+  }
+}
+
+void DescribeFlags(const v1::Incident& before, const v1::Incident& after, News& news) {
+  for (const v1::Flagged& flag : after.flags()) {
+    const auto same = [&](const v1::Flagged& old) {
+      return old.code() == flag.code() &&
+             (flag.code() != v1::FLAG_EMERGENCY_CODE || old.detail() == flag.detail());
+    };
+    if (std::none_of(before.flags().begin(), before.flags().end(), same))
+      news.push_back(flag.detail());
+  }
+  for (const v1::Flagged& flag : before.flags()) {
+    if (HasFlag(after, flag.code())) continue;
+    news.push_back(flag.code() == v1::FLAG_SINGLE_BURST
+                       ? "More bursts have been heard."
+                       : fmt::format("No longer flagged: {}.",
+                                     absl::StrReplaceAll(WordFor(flag.code()), {{"_", " "}})));
+  }
+}
+
+}  // namespace
+
+std::optional<v1::Event> Announce(const v1::IncidentRecord& before, const Rules& rules,
+                                  v1::IncidentRecord& after) {
+  const v1::Incident& incident = after.incident();
+  const absl::Time last_heard = TimeOf(incident.last_heard_time());
+  v1::Event event;
+  event.set_type(v1::Event::TYPE_UPDATED);
+  News news;
+  if (!before.has_incident() || (after.delivered() && !before.delivered())) {
+    event.set_type(v1::Event::TYPE_OPENED);
+    news.push_back(
+        fmt::format("First heard at {}.", FormatUtc(TimeOf(incident.first_heard_time()))));
+  } else if (StartedAgain(before, after)) {
+    event.set_type(v1::Event::TYPE_REOPENED);
+    news.push_back(fmt::format("Heard again at {}.", FormatUtc(last_heard)));
+    // An officer who has not seen this must not close it unawares.
+    after.set_edit_count(after.edit_count() + 1);
+    Settle(after);
+  }
+  DescribeState(before.incident(), incident, news);
+  DescribeIdentity(before.incident(), incident, news);
+  DescribePosition(before, incident, rules, news);
+  DescribeFlags(before.incident(), incident, news);
+  if (news.empty() && last_heard - TimeOf(before.published_heard_time()) >= rules.update_interval) {
+    news.push_back(fmt::format("Still transmitting at {}.", FormatUtc(last_heard)));
+  }
+  if (news.empty() && incident.etag() == before.incident().etag()) return std::nullopt;
+
+  event.set_text(absl::StrJoin(news, " "));
+  *after.mutable_published_heard_time() = incident.last_heard_time();
+  after.clear_published_position();
+  if (incident.has_position()) *after.mutable_published_position() = incident.position();
+  return event;
+}
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,17 @@
+// Decides whether a change to an incident is news, and words it.
+#pragma once
+
+#include <optional>
+
+#include "beaconwatch/v1/storage.pb.h"
+#include "services/incidents/rules.h"
+
+namespace beaconwatch::correlation {
+
+// The event for the change from `before`, which is empty for a new incident; or nothing, for bursts
+// that only repeat what subscribers know. Notes in `after` what they have then been told. The event
+// has no time yet, and no personal data.
+std::optional<v1::Event> Announce(const v1::IncidentRecord& before, const Rules& rules,
+                                  v1::IncidentRecord& after);
+
+}  // namespace beaconwatch::correlation

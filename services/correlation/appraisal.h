@@ -1,0 +1,14 @@
+// Gets the circumstances of a batch of incidents from the world, and has each judged and routed.
+#pragma once
+
+#include <vector>
+
+#include "services/correlation/world.h"
+
+namespace beaconwatch::correlation {
+
+// The records must be summarised, with their registrations in place. Where they bear on each other
+// they count as they stand here, not as stored; so those that have just merged belong among them.
+void Appraise(const std::vector<v1::IncidentRecord*>& records, const Rules& rules, World& world);
+
+}  // namespace beaconwatch::correlation

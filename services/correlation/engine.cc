@@ -1,0 +1,231 @@
+#include "services/correlation/engine.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include <set>
+
+#include "absl/strings/ascii.h"
+#include "registry/base/timestamps.h"
+#include "services/correlation/announcement.h"
+#include "services/correlation/appraisal.h"
+#include "services/correlation/gathering.h"
+#include "services/correlation/grouping.h"
+#include "services/correlation/summary.h"
+#include "services/incidents/keys.h"
+
+namespace beaconwatch::correlation {
+namespace {
+
+// An incident being changed.
+struct Draft {
+  const v1::IncidentRecord* before;
+  v1::IncidentRecord after;
+  std::string merge_note;
+};
+
+// For each activation, the stored incidents that live on in it, lowest id first. An incident goes
+// where its Hex ID does, and otherwise with most of its sightings.
+std::vector<std::vector<IncidentId>> FindHeirs(const std::vector<Sightings>& activations) {
+  using Share = std::pair<size_t, size_t>;  // Sightings with a Hex ID, and all.
+  std::map<IncidentId, std::pair<Share, size_t>> best;
+  for (size_t index = 0; index < activations.size(); ++index) {
+    std::map<IncidentId, Share> shares;
+    for (const Sighting* sighting : activations[index]) {
+      if (sighting->incident == 0) continue;
+      Share& share = shares[sighting->incident];
+      share.first += sighting->hex_id.empty() ? 0 : 1;
+      ++share.second;
+    }
+    for (const auto& [id, share] : shares) {
+      if (share > best[id].first) best[id] = {share, index};
+    }
+  }
+  std::vector<std::vector<IncidentId>> heirs(activations.size());
+  for (const auto& [id, share_and_index] : best) heirs[share_and_index.second].push_back(id);
+  return heirs;
+}
+
+// The survivor takes over the officers' work, but stays closed only if both were.
+void Merge(Draft& survivor, Draft& ended) {
+  v1::IncidentRecord& into = survivor.after;
+  const v1::IncidentRecord& from = *ended.before;
+  if (into.incident().has_closed() && !from.incident().has_closed()) {
+    VoidClosing(into);
+  } else if (into.incident().has_closed() &&
+             TimeOf(from.closed_through()) > TimeOf(into.closed_through())) {
+    *into.mutable_closed_through() = from.closed_through();
+  }
+  if (!into.incident().has_acknowledged() && from.incident().has_acknowledged() &&
+      !from.incident().has_closed()) {
+    *into.mutable_incident()->mutable_acknowledged() = from.incident().acknowledged();
+    *into.mutable_acknowledged_through() = from.acknowledged_through();
+  }
+  if (into.handed_to().empty()) into.set_handed_to(from.handed_to());
+  for (const std::string& centre : from.incident().informed_centres())
+    Inform(*into.mutable_incident(), centre);
+  into.set_was_false_alert(into.was_false_alert() || from.was_false_alert());
+  into.set_delivered(into.delivered() || from.delivered());
+  into.set_edit_count(into.edit_count() + 1);
+  survivor.merge_note +=
+      fmt::format("Incident {} has merged into this one. ", from.incident().id());
+
+  v1::Incident& gone = *ended.after.mutable_incident();
+  gone.set_merged_into(into.incident().id());
+  gone.clear_registration();
+  gone.clear_near_matches();
+  ended.after.set_edit_count(from.edit_count() + 1);
+  Settle(ended.after);
+}
+
+// A receiver whose clock is ahead would otherwise keep an incident closed until that time came.
+void ReopenIfHeardSinceClosing(const Sightings& activation, v1::IncidentRecord& record) {
+  if (!record.incident().has_closed()) return;
+  const absl::Time closed = TimeOf(record.incident().closed().time());
+  if (std::any_of(activation.begin(), activation.end(), [&](const Sighting* s) {
+        return s->incident == 0 && s->mode != v1::MODE_CANCELLATION && s->heard > closed;
+      })) {
+    VoidClosing(record);
+  }
+}
+
+class Run {
+ public:
+  Run(const Rules& rules, World& world) : rules_(rules), world_(world), lookups_(world) {}
+
+  // Groups the fresh sightings together with those of every incident that they, or the incidents in
+  // hand, could join or part.
+  void Regroup(Sightings sightings) {
+    Gather(sightings, rules_, world_, lookups_, stored_);
+    std::vector<IncidentId> ids;
+    for (const auto& [id, record] : stored_) ids.push_back(id);
+    for (const Sighting* sighting : world_.SightingsOf(ids)) sightings.push_back(sighting);
+    std::vector<Sightings> activations = GroupIntoActivations(
+        std::move(sightings),
+        [&](const std::string& short_id) { return lookups_.SelfIdOf(short_id); }, rules_);
+    const std::vector<std::vector<IncidentId>> heirs = FindHeirs(activations);
+    std::map<IncidentId, Sightings> members;
+    for (size_t index = 0; index < activations.size(); ++index) {
+      Sightings& activation = activations[index];
+      if (heirs[index].size() == 1 && IsUnchanged(activation, stored_.at(heirs[index].front())))
+        continue;
+      Draft& draft = heirs[index].empty() ? NewDraft() : DraftOf(heirs[index].front());
+      for (size_t other = 1; other < heirs[index].size(); ++other) {
+        Merge(draft, DraftOf(heirs[index][other]));
+        members[heirs[index][other]];
+      }
+      ReopenIfHeardSinceClosing(activation, draft.after);
+      Summarise(activation, rules_, draft.after);
+      members[IdOf(draft.after)] = std::move(activation);
+    }
+    world_.Assign(members);
+  }
+
+  // Takes incidents in hand, and asks the registry again where its answer may have changed. Returns
+  // whether a registered self-ID has, which can join or part incidents.
+  bool Reconsider(const std::vector<IncidentId>& ids) {
+    const std::optional<uint64_t> revision = lookups_.Revision();
+    std::set<std::string> stale;
+    for (v1::IncidentRecord& record : world_.Load(ids)) {
+      if (!record.incident().merged_into().empty()) continue;
+      lookups_.Remember(record);
+      if (revision && (record.lookup_owed() || record.registry_revision() != *revision))
+        stale.insert(Lookups::IdentityOf(record.incident()));
+      const IncidentId id = IdOf(record);
+      stored_.emplace(id, std::move(record));
+      DraftOf(id);
+    }
+    lookups_.Ask(std::move(stale), /*again=*/true);
+    return std::any_of(stored_.begin(), stored_.end(), [&](const auto& entry) {
+      const v1::Incident& incident = entry.second.incident();
+      const std::string& self_id = incident.registration().self_id();
+      return !incident.hex_id().empty() && lookups_.SelfIdOf(Lookups::IdentityOf(incident)) !=
+                                               (self_id.empty() ? 0 : std::stoi(self_id));
+    });
+  }
+
+  void Conclude() {
+    if (drafts_.empty()) return;
+    std::set<std::string> identities;
+    std::vector<v1::IncidentRecord*> records;
+    for (auto& [id, draft] : drafts_) {
+      records.push_back(&draft.after);
+      if (draft.after.incident().merged_into().empty())
+        identities.insert(Lookups::IdentityOf(draft.after.incident()));
+    }
+    lookups_.Ask(std::move(identities));
+    for (v1::IncidentRecord* record : records) {
+      if (record->incident().merged_into().empty()) lookups_.Apply(*record);
+    }
+    Appraise(records, rules_, world_);
+    // In order of id, so that subscribers hear of a survivor before the end of what merged into it.
+    std::vector<IncidentChange> changes;
+    for (auto& [id, draft] : drafts_) {
+      std::optional<v1::Event> event = EventFor(draft);
+      if (!event && draft.after.SerializeAsString() == draft.before->SerializeAsString()) continue;
+      changes.push_back({std::move(draft.after), keys::Of(*draft.before), std::move(event)});
+    }
+    world_.Save(std::move(changes));
+  }
+
+ private:
+  static bool IsUnchanged(const Sightings& activation, const v1::IncidentRecord& record) {
+    const IncidentId id = IdOf(record);
+    return activation.size() == record.incident().observation_count() &&
+           std::all_of(activation.begin(), activation.end(),
+                       [&](const Sighting* s) { return s->incident == id; });
+  }
+
+  Draft& DraftOf(IncidentId id) {
+    const v1::IncidentRecord& record = stored_.at(id);
+    return drafts_.try_emplace(id, Draft{&record, record}).first->second;
+  }
+
+  Draft& NewDraft() {
+    const IncidentId id = world_.NewId();
+    Draft& draft = drafts_[id] = {&v1::IncidentRecord::default_instance()};
+    draft.after.mutable_incident()->set_id(std::to_string(id));
+    return draft;
+  }
+
+  std::optional<v1::Event> EventFor(Draft& draft) const {
+    if (const std::string& survivor = draft.after.incident().merged_into(); !survivor.empty()) {
+      v1::Event event;
+      event.set_type(v1::Event::TYPE_MERGED);
+      event.set_text(
+          fmt::format("Incident {} is the same activation as incident {}, and has merged into it.",
+                      draft.after.incident().id(), survivor));
+      return event;
+    }
+    std::optional<v1::Event> event = Announce(*draft.before, rules_, draft.after);
+    if (event)
+      event->set_text(std::string(absl::StripAsciiWhitespace(draft.merge_note + event->text())));
+    return event;
+  }
+
+  const Rules& rules_;
+  World& world_;
+  Lookups lookups_;
+  Records stored_;
+  std::map<IncidentId, Draft> drafts_;
+};
+
+}  // namespace
+
+void Correlate(const std::vector<Sighting>& fresh, const Rules& rules, World& world) {
+  Sightings sightings;
+  for (const Sighting& sighting : fresh) sightings.push_back(&sighting);
+  Run run(rules, world);
+  run.Regroup(std::move(sightings));
+  run.Conclude();
+}
+
+void Review(const std::vector<IncidentId>& ids, const Rules& rules, World& world) {
+  if (ids.empty()) return;
+  Run run(rules, world);
+  if (run.Reconsider(ids)) run.Regroup({});
+  run.Conclude();
+}
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,137 @@
+#include "services/correlation/gathering.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+#include <unordered_map>
+
+#include "registry/base/timestamps.h"
+#include "services/api/messages.h"
+#include "services/correlation/grouping.h"
+#include "services/correlation/nearness.h"
+#include "services/incidents/keys.h"
+
+namespace beaconwatch::correlation {
+namespace {
+
+// When an identity was heard, in one mode.
+struct Stretch {
+  v1::Mode mode;
+  absl::Time first;
+  absl::Time last;
+};
+
+class Gatherer {
+ public:
+  Gatherer(const Rules& rules, World& world, Lookups& lookups, Records& records)
+      : rules_(rules), world_(world), lookups_(lookups), records_(records) {}
+
+  void Seek(const Sighting& sighting) {
+    const Stretch when = {sighting.incident_mode(), sighting.heard, sighting.heard};
+    if (!sighting.hex_id.empty()) SeekHexId(sighting.hex_id, when);
+    if (sighting.self_id != 0) SeekSelfId(FormatMmsi(sighting.self_id), when);
+    if (sighting.hex_id.empty() && sighting.self_id == 0)
+      Add(sought_[keys::Sender(FormatMmsi(sighting.sender))], when);
+  }
+
+  void Seek(const v1::IncidentRecord& record) {
+    const v1::Incident& incident = record.incident();
+    const Stretch when = {incident.mode(), TimeOf(incident.first_heard_time()),
+                          TimeOf(incident.last_heard_time())};
+    lookups_.Remember(record);
+    if (!incident.hex_id().empty()) SeekHexId(incident.hex_id(), when);
+    for (const std::string& self_id : record.facts().self_ids()) SeekSelfId(self_id, when);
+    // The registration may have changed, and the old self-ID's incidents with it.
+    if (!incident.registration().self_id().empty())
+      Add(sought_[keys::SelfId(incident.registration().self_id())], when);
+    if (incident.hex_id().empty() && incident.self_id().empty())
+      Add(sought_[keys::Sender(incident.mmsi())], when);
+  }
+
+  void Run() {
+    while (!sought_.empty() || !hex_ids_.empty()) {
+      // Stored incidents first, as they bring the registry's answers with them.
+      if (sought_.empty()) SeekRegisteredSelfIds();
+      std::vector<std::string> unknown;
+      for (const auto& [key, stretches] : sought_) {
+        if (known_.try_emplace(key).second) unknown.push_back(key);
+      }
+      for (Outline& outline : world_.Find(unknown))
+        known_[outline.key].push_back(std::move(outline));
+      std::set<IncidentId> ids;
+      for (const auto& [key, stretches] : std::exchange(sought_, {})) {
+        for (const Outline& outline : known_[key]) {
+          const Stretch stored = {outline.mode, outline.first_heard, outline.last_heard};
+          if (!records_.contains(outline.id) &&
+              std::any_of(stretches.begin(), stretches.end(),
+                          [&](const Stretch& when) { return Touch(when, stored); })) {
+            ids.insert(outline.id);
+          }
+        }
+      }
+      for (v1::IncidentRecord& record : world_.Load({ids.begin(), ids.end()})) {
+        Seek(record);
+        records_.emplace(IdOf(record), std::move(record));
+      }
+    }
+  }
+
+ private:
+  bool Touch(const Stretch& a, const Stretch& b) const {
+    const absl::Duration gap = GapFor(a.mode, rules_);
+    return a.mode == b.mode && DayFor(a.mode, a.first) == DayFor(b.mode, b.first) &&
+           a.first - b.last <= gap && b.first - a.last <= gap;
+  }
+
+  void Add(std::vector<Stretch>& stretches, const Stretch& when) const {
+    if (stretches.empty() || !Touch(stretches.back(), when)) stretches.push_back(when);
+    stretches.back().first = std::min(stretches.back().first, when.first);
+    stretches.back().last = std::max(stretches.back().last, when.last);
+  }
+
+  void SeekHexId(const std::string& hex_id, const Stretch& when) {
+    Add(sought_[keys::Hex(hex_id)], when);
+    if (when.mode != v1::MODE_SYSTEM) Add(hex_ids_[hex_id.substr(0, HexId::kShortDigits)], when);
+    if (const int digits = SelfIdDigitsIn(hex_id); digits >= 0)
+      Add(sought_[keys::AisDigits(fmt::format("{:04}", digits))], when);
+  }
+
+  void SeekSelfId(const std::string& self_id, const Stretch& when) {
+    Add(sought_[keys::SelfId(self_id)], when);
+    if (self_id.starts_with("974")) Add(sought_[keys::CodedDigits(self_id.substr(5))], when);
+  }
+
+  void SeekRegisteredSelfIds() {
+    std::set<std::string> wanted;
+    for (const auto& [short_id, stretches] : hex_ids_) wanted.insert(short_id);
+    lookups_.Ask(std::move(wanted));
+    for (const auto& [short_id, stretches] : std::exchange(hex_ids_, {})) {
+      const int self_id = lookups_.SelfIdOf(short_id);
+      for (const Stretch& when : stretches) {
+        if (self_id != 0) Add(sought_[keys::SelfId(FormatMmsi(self_id))], when);
+      }
+    }
+  }
+
+  const Rules& rules_;
+  World& world_;
+  Lookups& lookups_;
+  Records& records_;
+  std::unordered_map<std::string, std::vector<Stretch>> sought_;
+  std::unordered_map<std::string, std::vector<Stretch>>
+      hex_ids_;  // Whose registered self-ID is still to be sought.
+  std::unordered_map<std::string, std::vector<Outline>> known_;
+};
+
+}  // namespace
+
+void Gather(const Sightings& fresh, const Rules& rules, World& world, Lookups& lookups,
+            Records& records) {
+  Gatherer gatherer(rules, world, lookups, records);
+  for (const auto& [id, record] : records) gatherer.Seek(record);
+  for (const Sighting* sighting : fresh) gatherer.Seek(*sighting);
+  gatherer.Run();
+}
+
+}  // namespace beaconwatch::correlation

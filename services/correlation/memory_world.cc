@@ -1,0 +1,144 @@
+#include "services/correlation/memory_world.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "registry/base/timestamps.h"
+#include "registry/matching.h"
+#include "services/correlation/engine.h"
+#include "services/incidents/keys.h"
+
+namespace beaconwatch::correlation {
+
+void MemoryWorld::Receive(const Arrival& arrival) {
+  if (const auto* observation = std::get_if<v1::Observation>(&arrival.content)) {
+    if (!fingerprints_.insert(FingerprintOf(*observation)).second) return;
+    batches_.back().push_back(Sighting::Of(std::ssize(fingerprints_), *observation));
+  } else if (const auto* traffic = std::get_if<Traffic>(&arrival.content);
+             traffic != nullptr && traffic->news) {
+    VesselNews& vessel = vessels_[traffic->mmsi];
+    if (vessel.report) by_cell_[GridCellOf(vessel.report->place)].erase(traffic->mmsi);
+    vessel.Merge(*traffic->news);
+    if (vessel.report) by_cell_[GridCellOf(vessel.report->place)][traffic->mmsi] = &*vessel.report;
+  }
+}
+
+void MemoryWorld::CorrelateReceived(const Rules& rules) {
+  Correlate(batches_.back(), rules, *this);
+  batches_.emplace_back();
+}
+
+void MemoryWorld::ReviewAll(const Rules& rules) {
+  std::vector<IncidentId> ids;
+  for (const auto& [id, record] : incidents_) {
+    if (IsUnderReview(record) || record.lookup_owed()) ids.push_back(id);
+  }
+  Review(ids, rules, *this);
+}
+
+std::vector<Outline> MemoryWorld::Find(const std::vector<std::string>& keys) {
+  std::vector<Outline> outlines;
+  for (const std::string& key : keys) {
+    const auto found = by_key_.find(key);
+    if (found == by_key_.end()) continue;
+    for (const IncidentId id : found->second)
+      outlines.push_back(Outline::Of(key, incidents_.at(id)));
+  }
+  return outlines;
+}
+
+std::vector<v1::IncidentRecord> MemoryWorld::Load(const std::vector<IncidentId>& ids) {
+  std::vector<v1::IncidentRecord> records;
+  records.reserve(ids.size());
+  for (const IncidentId id : ids) records.push_back(incidents_.at(id));
+  return records;
+}
+
+Sightings MemoryWorld::SightingsOf(const std::vector<IncidentId>& ids) {
+  Sightings sightings;
+  for (const IncidentId id : ids)
+    sightings.insert(sightings.end(), members_[id].begin(), members_[id].end());
+  return sightings;
+}
+
+void MemoryWorld::Assign(const std::map<IncidentId, Sightings>& members) {
+  for (const auto& [id, sightings] : members) {
+    // Every sighting that the engine sees here is one of this world's own.
+    for (const Sighting* sighting : sightings) const_cast<Sighting*>(sighting)->incident = id;
+    members_[id] = sightings;
+  }
+}
+
+void MemoryWorld::Save(std::vector<IncidentChange> changes) {
+  for (IncidentChange& change : changes) {
+    const IncidentId id = IdOf(change.record);
+    for (const std::string& key : change.old_keys) by_key_[key].erase(id);
+    for (const std::string& key : keys::Of(change.record)) by_key_[key].insert(id);
+    if (change.event && subscriber_) {
+      *change.event->mutable_time() = StampOf(now_);
+      subscriber_(change);
+    }
+    incidents_[id] = std::move(change.record);
+  }
+}
+
+std::optional<v1::MatchBeaconsResponse> MemoryWorld::Match(const v1::MatchBeaconsRequest& request) {
+  v1::MatchBeaconsResponse response;
+  response.set_revision(registrations_.revision());
+  for (v1::Match& match : registrations_.empty()
+                              ? std::vector<v1::Match>(request.queries_size())
+                              : registry::MatchBeacons(registrations_, request)) {
+    *response.add_matches() = std::move(match);
+  }
+  return response;
+}
+
+std::map<std::string, v1::VesselReport> MemoryWorld::Vessels(
+    const std::vector<std::string>& mmsis) {
+  std::map<std::string, v1::VesselReport> reports;
+  for (const std::string& mmsi : mmsis) {
+    const auto found = vessels_.find(std::stoi(mmsi));
+    if (found != vessels_.end()) reports[mmsi] = found->second.ToProto(found->first);
+  }
+  return reports;
+}
+
+std::vector<v1::VesselReport> MemoryWorld::VesselsNear(const Position& place, double range_m,
+                                                       absl::Time since, int count) {
+  constexpr double kRadians = std::numbers::pi / 180;
+  std::vector<std::pair<double, int>> candidates;
+  for (const int cell : GridCellsAround(place, range_m)) {
+    const auto found = by_cell_.find(cell);
+    if (found == by_cell_.end()) continue;
+    for (const auto& [mmsi, report] : found->second) {
+      if (report->time < since || report->status == kStatusMoored ||
+          report->status == kStatusAground)
+        continue;
+      // The haversine, which orders them nearly as the ellipsoid does, and far sooner.
+      const double north =
+          std::sin((report->place.latitude_deg - place.latitude_deg) * kRadians / 2);
+      const double east =
+          std::sin((report->place.longitude_deg - place.longitude_deg) * kRadians / 2);
+      candidates.emplace_back(north * north + std::cos(place.latitude_deg * kRadians) *
+                                                  std::cos(report->place.latitude_deg * kRadians) *
+                                                  east * east,
+                              mmsi);
+    }
+  }
+  const auto end =
+      candidates.begin() + std::min<ptrdiff_t>(std::ssize(candidates), 2 * ptrdiff_t{count});
+  std::partial_sort(candidates.begin(), end, candidates.end());
+  std::vector<v1::VesselReport> reports;
+  for (auto next = candidates.begin(); next != end; ++next)
+    reports.push_back(vessels_.at(next->second).ToProto(next->second));
+  return reports;
+}
+
+std::map<std::string, absl::Time> MemoryWorld::Clocks(const std::vector<std::string>& receivers) {
+  std::map<std::string, absl::Time> clocks;
+  for (const std::string& receiver : receivers) clocks[receiver] = now_;
+  return clocks;
+}
+
+}  // namespace beaconwatch::correlation

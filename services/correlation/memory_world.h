@@ -1,0 +1,75 @@
+// A whole service in memory, on a clock that the caller sets: for `replay`, and for tests.
+#pragma once
+
+#include <functional>
+#include <map>
+#include <set>
+#include <unordered_map>
+#include <unordered_set>
+#include <vector>
+
+#include "registry/records.h"
+#include "services/api/observations.h"
+#include "services/correlation/world.h"
+
+namespace beaconwatch::correlation {
+
+// Not thread-safe.
+class MemoryWorld : public World {
+ public:
+  // Does what ingest does: keeps an observation once, and a vessel's latest report.
+  void Receive(const Arrival& arrival);
+  // Does what the correlator does with the observations received since the last call.
+  void CorrelateReceived(const Rules& rules);
+  // Reviews every incident that can still change.
+  void ReviewAll(const Rules& rules);
+
+  void set_now(absl::Time now) { now_ = now; }
+  // Is given each event as it is saved.
+  void set_subscriber(std::function<void(const IncidentChange&)> subscriber) {
+    subscriber_ = std::move(subscriber);
+  }
+  void AnnounceTest(const std::string& key, const v1::TestWindow& window) {
+    tests_.emplace(key, window);
+  }
+  registry::MemoryRecords& registrations() { return registrations_; }
+  Routing& centres() { return routing_; }
+  // With those that have merged.
+  const std::map<IncidentId, v1::IncidentRecord>& incidents() const { return incidents_; }
+
+  size_t thorough_batch() const override { return SIZE_MAX; }
+  std::vector<Outline> Find(const std::vector<std::string>& keys) override;
+  std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override;
+  Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
+  IncidentId NewId() override { return ++last_id_; }
+  void Assign(const std::map<IncidentId, Sightings>& members) override;
+  void Save(std::vector<IncidentChange> changes) override;
+  std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) override;
+  std::map<std::string, v1::VesselReport> Vessels(const std::vector<std::string>& mmsis) override;
+  std::vector<v1::VesselReport> VesselsNear(const Position& place, double range_m, absl::Time since,
+                                            int count) override;
+  std::multimap<std::string, v1::TestWindow> TestWindows(
+      const std::vector<std::string>& /*keys*/) override {
+    return tests_;
+  }
+  const Routing& routing() override { return routing_; }
+  std::map<std::string, absl::Time> Clocks(const std::vector<std::string>& receivers) override;
+
+ private:
+  absl::Time now_;
+  std::function<void(const IncidentChange&)> subscriber_;
+  registry::MemoryRecords registrations_;
+  Routing routing_;
+  std::multimap<std::string, v1::TestWindow> tests_;
+
+  std::unordered_set<std::string> fingerprints_;
+  std::vector<std::vector<Sighting>> batches_ = {{}};  // The last is still being received.
+  std::unordered_map<IncidentId, Sightings> members_;
+  std::map<IncidentId, v1::IncidentRecord> incidents_;
+  std::unordered_map<std::string, std::set<IncidentId>> by_key_;
+  IncidentId last_id_ = 0;
+  std::unordered_map<int, VesselNews> vessels_;
+  std::unordered_map<int, std::map<int, const VesselNews::Report*>> by_cell_;
+};
+
+}  // namespace beaconwatch::correlation

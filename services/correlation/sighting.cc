@@ -1,0 +1,113 @@
+#include "services/correlation/sighting.h"
+
+#include <algorithm>
+#include <tuple>
+
+#include "decoder/caveat.h"
+#include "registry/base/timestamps.h"
+#include "registry/cell_spelling.h"
+#include "services/api/messages.h"
+
+namespace beaconwatch::correlation {
+namespace {
+
+std::optional<Fix> FixOf(const v1::Position& position) {
+  if (!position.has_latitude_deg()) return std::nullopt;
+  return Fix{PlaceOf(position), TimeOf(position.time()), position.source(), position.last_known()};
+}
+
+// Receivers differ in talker, channel and sequence id, but not in the payload.
+std::string_view PayloadOf(std::string_view sentence) {
+  for (int field = 0; field < 5; ++field) sentence.remove_prefix(sentence.find(',') + 1);
+  return sentence.substr(0, sentence.find(','));
+}
+
+}  // namespace
+
+v1::Position Fix::ToProto() const {
+  v1::Position position = beaconwatch::ToProto(place, source, time);
+  position.set_last_known(last_known);
+  return position;
+}
+
+Sighting Sighting::Of(int64_t id, const v1::Observation& observation) {
+  const v1::DecodedMessage& message = observation.message();
+  Sighting sighting;
+  sighting.observation = id;
+  sighting.heard = TimeOf(message.heard_time());
+  sighting.receiver = message.receiver();
+  sighting.hex_id = message.hex_id();
+  sighting.mode = message.mode();
+  sighting.type = message.beacon_type();
+  sighting.on_ais = message.kind() == v1::KIND_AIS;
+  sighting.has_position_field = !sighting.on_ais || message.ais().type() != 14;
+  sighting.content = std::hash<std::string_view>()(sighting.on_ais ? PayloadOf(message.raw())
+                                                                   : message.message_hex());
+  sighting.reported = FixOf(message.position());
+  for (const v1::Flagged& flag : message.flags()) {
+    if (flag.code() <= kCaveatCount) sighting.flags |= uint32_t{1} << flag.code();
+  }
+  Extras extras = {FixOf(message.unverified_position()), FixOf(observation.station_position()), "",
+                   message.emergency(),
+                   message.has_altitude_m() ? std::to_string(message.altitude_m()) + " m"
+                                            : message.altitude_band()};
+  if (sighting.on_ais) {
+    if (!message.hex_id().empty())
+      sighting.hex_id = registry::ParseRecordId(message.hex_id()).value().ToString();
+    if (!message.self_id().empty()) {
+      sighting.self_id = std::stoi(message.self_id());
+    } else if (message.hex_id().empty()) {
+      sighting.sender = message.mmsi().empty() ? 0 : std::stoi(message.mmsi());
+      extras.text = message.text();
+    }
+  }
+  if (extras.unverified || extras.station || !extras.text.empty() || !extras.emergency.empty() ||
+      !extras.altitude.empty()) {
+    sighting.rare = std::make_shared<const Extras>(std::move(extras));
+  }
+  return sighting;
+}
+
+const Sighting::Extras& Sighting::extras() const {
+  static const Extras kNone;
+  return rare != nullptr ? *rare : kNone;
+}
+
+void SortByTimeHeard(Sightings& sightings) {
+  const auto earlier = [](const Sighting* a, const Sighting* b) {
+    if (a->heard != b->heard) return a->heard < b->heard;
+    // Within one tick of a coarse clock, a distress is taken to follow a cancellation.
+    return std::tie(b->mode, a->content, a->receiver, a->flags, a->observation) <
+           std::tie(a->mode, b->content, b->receiver, b->flags, b->observation);
+  };
+  std::stable_sort(sightings.begin(), sightings.end(), earlier);
+}
+
+std::vector<size_t> FindBursts(SightingSpan sightings, const Rules& rules) {
+  // Bounds the work where a log gives many messages one time.
+  constexpr size_t kMostCopies = 64;
+  std::vector<size_t> first_copy(sightings.size());
+  for (size_t i = 0; i < sightings.size(); ++i) {
+    const Sighting& copy = *sightings[i];
+    first_copy[i] = i;
+    for (size_t j = i;
+         j-- > 0 && i - j <= kMostCopies && copy.heard - sightings[j]->heard <= rules.same_burst;) {
+      const Sighting& other = *sightings[j];
+      // Copies of a 406 MHz burst may differ in what was beyond repair.
+      if (other.on_ais != copy.on_ais || other.mode != copy.mode ||
+          (copy.on_ais && other.content != copy.content))
+        continue;
+      if (first_copy[i] != i && first_copy[j] != first_copy[i]) continue;
+      // One receiver does not hear one burst at two times.
+      if (other.receiver == copy.receiver && other.heard != copy.heard) {
+        first_copy[i] = i;
+        break;
+      }
+      if (copy.heard - sightings[first_copy[j]]->heard <= rules.same_burst)
+        first_copy[i] = first_copy[j];
+    }
+  }
+  return first_copy;
+}
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,73 @@
+// An observation, cut down to what correlation needs.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "absl/time/time.h"
+#include "beaconwatch/v1/message.pb.h"
+#include "decoder/position.h"
+#include "services/incidents/rules.h"
+
+namespace beaconwatch::correlation {
+
+struct Fix {
+  Position place;
+  absl::Time time;
+  v1::Source source = v1::SOURCE_UNSPECIFIED;
+  bool last_known = false;
+
+  v1::Position ToProto() const;
+};
+
+struct Sighting {
+  // What few sightings have. Kept apart, as a long activation has tens of thousands.
+  struct Extras {
+    std::optional<Fix> unverified;
+    std::optional<Fix> station;
+    std::string text;  // Of a MAYDAY.
+    std::string emergency;
+    std::string altitude;
+  };
+
+  int64_t observation = 0;  // Its id.
+  int64_t incident = 0;     // The one that it is stored under, or 0 if it is new.
+  absl::Time heard;
+  std::string receiver;
+  std::string hex_id;  // In its default form; 15 or 23 digits; or empty.
+  int self_id = 0;     // Or 0.
+  int sender = 0;      // The MMSI of a vessel that sent a text itself.
+  v1::Mode mode = v1::MODE_UNSPECIFIED;
+  v1::BeaconType type = v1::BEACON_TYPE_UNSPECIFIED;
+  bool on_ais = false;
+  bool has_position_field = false;  // Whether the message has room for a position.
+  uint32_t flags = 0;               // A bit for each of the decoder's, by its code.
+  size_t content = 0;               // A hash of the message after repair.
+  std::optional<Fix> reported;
+  std::shared_ptr<const Extras> rare;
+
+  static Sighting Of(int64_t id, const v1::Observation& observation);
+
+  const Extras& extras() const;
+  bool Has(v1::Flag flag) const { return (flags >> flag & 1) != 0; }
+  // The mode of its incident: a cancellation belongs with the distress.
+  v1::Mode incident_mode() const {
+    return mode == v1::MODE_CANCELLATION ? v1::MODE_DISTRESS : mode;
+  }
+};
+
+// In the order heard.
+using Sightings = std::vector<const Sighting*>;
+using SightingSpan = std::span<const Sighting* const>;
+
+// Equal times are settled by content, never by the order of arrival.
+void SortByTimeHeard(Sightings& sightings);
+
+// For each sighting, the index of the first copy of the same transmission.
+std::vector<size_t> FindBursts(SightingSpan sightings, const Rules& rules);
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,206 @@
+#include "services/correlation/summary.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "decoder/country.h"
+#include "decoder/log/hex_message.h"
+#include "registry/base/timestamps.h"
+#include "registry/validation.h"
+#include "services/api/messages.h"
+#include "services/correlation/track.h"
+
+namespace beaconwatch::correlation {
+namespace {
+
+constexpr int kMostReceiversListed = 20;
+
+void ClearSummary(v1::Incident& incident) {
+  incident.clear_hex_id();
+  incident.clear_self_id();
+  incident.clear_mmsi();
+  incident.clear_call_sign();
+  incident.clear_aircraft_address();
+  incident.clear_aircraft_marking();
+  incident.clear_country_code();
+  incident.clear_country();
+  incident.clear_beacon_type();
+  incident.clear_text();
+  incident.clear_position();
+  incident.clear_unverified_position();
+  incident.clear_location_error_m();
+  incident.clear_drift();
+  incident.clear_altitude();
+  incident.clear_receivers();
+}
+
+void SetCodedIdentity(const std::string& hex_id, v1::Incident& incident, v1::Facts& facts) {
+  v1::DecodedMessage coded;
+  SetIdentity(BeaconOf(Identify(HexId::Parse(hex_id).value())), coded);
+  incident.set_hex_id(hex_id);
+  incident.set_mmsi(coded.mmsi());
+  incident.set_call_sign(coded.call_sign());
+  incident.set_aircraft_address(coded.aircraft_address());
+  incident.set_aircraft_marking(coded.aircraft_marking());
+  incident.set_country_code(coded.country_code());
+  incident.set_country(coded.country());
+  if (coded.beacon_type() != v1::BEACON_TYPE_UNSPECIFIED)
+    incident.set_beacon_type(coded.beacon_type());
+  facts.set_self_id_digits(coded.self_id_digits());
+}
+
+void Identity(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) {
+  const Sighting* named = nullptr;
+  const auto authority = [](const Sighting* s) {
+    return std::pair(!s->on_ais, !s->Has(v1::FLAG_UNCONFIRMED_DECODE));
+  };
+  std::set<int> self_ids;
+  std::set<std::string_view> receivers;
+  int self_id = 0;
+  bool claimed = false;
+  for (const Sighting* sighting : sightings) {
+    if (!sighting->hex_id.empty() && (named == nullptr || authority(sighting) >= authority(named)))
+      named = sighting;
+    if (sighting->self_id != 0) {
+      self_ids.insert(self_id = sighting->self_id);
+      incident.set_beacon_type(sighting->type);
+      claimed |= !sighting->hex_id.empty();
+    }
+    receivers.insert(sighting->receiver);
+    if (!sighting->extras().text.empty()) incident.set_text(sighting->extras().text);
+    if (!sighting->extras().altitude.empty()) incident.set_altitude(sighting->extras().altitude);
+  }
+  for (const int heard : self_ids) facts.add_self_ids(FormatMmsi(heard));
+  if (self_id != 0) incident.set_self_id(FormatMmsi(self_id));
+  for (const std::string_view receiver : receivers) {
+    if (incident.receivers_size() < kMostReceiversListed)
+      incident.add_receivers(std::string(receiver));
+  }
+  if (named != nullptr) {
+    if (!named->on_ais && named->type != v1::BEACON_TYPE_UNSPECIFIED)
+      incident.set_beacon_type(named->type);
+    SetCodedIdentity(named->hex_id, incident, facts);
+    if (self_id != 0 && !claimed) {
+      *facts.add_flags() = MakeFlag(
+          v1::FLAG_JOINED_WITHOUT_HEX_ID,
+          fmt::format("AIS self-ID {} has not given its Hex ID. It is taken for this beacon by {}.",
+                      incident.self_id(),
+                      incident.self_id().substr(5) == facts.self_id_digits()
+                          ? "its last four digits and its nearness"
+                          : "its registration"));
+    }
+  } else if (self_id == 0) {
+    incident.set_mmsi(FormatMmsi(sightings.front()->sender));
+    if (const int code = registry::CountryOfMmsi(incident.mmsi()); !CountryName(code).empty()) {
+      incident.set_country_code(code);
+      incident.set_country(std::string(CountryName(code)));
+    }
+  }
+}
+
+// When it alerted, started again and was cancelled. Returns the latest cancellation, if any.
+const Sighting* Chronology(SightingSpan sightings, const std::vector<size_t>& bursts,
+                           const Rules& rules, v1::Facts& facts) {
+  const Sighting* cancellation = nullptr;
+  absl::Time last_alert = absl::InfinitePast();
+  absl::Time restart = absl::InfinitePast();
+  for (size_t i = 0; i < sightings.size(); ++i) {
+    const Sighting& sighting = *sightings[i];
+    if (bursts[i] != i) continue;
+    if (sighting.mode == v1::MODE_CANCELLATION) {
+      cancellation = &sighting;
+      continue;
+    }
+    if (cancellation != nullptr || sighting.heard - last_alert > rules.silent_after)
+      restart = sighting.heard;
+    cancellation = nullptr;
+    last_alert = sighting.heard;
+  }
+  if (last_alert != absl::InfinitePast()) {
+    *facts.mutable_last_alert_time() = StampOf(last_alert);
+    *facts.mutable_restart_time() = StampOf(restart);
+  }
+  facts.set_cancelled(cancellation != nullptr);
+  return cancellation;
+}
+
+// A doubt about one message matters only while no other message is free of it. One about the
+// beacon's coding always does.
+void DecodingFlags(SightingSpan sightings, size_t burst_count, v1::Facts& facts) {
+  uint32_t of_any = 0;
+  uint32_t of_all = ~uint32_t{0};
+  for (const Sighting* sighting : sightings) {
+    of_any |= sighting->flags;
+    of_all &= sighting->flags;
+  }
+  const auto add_from = [&](uint32_t flags, Caveat caveat) {
+    if ((flags >> FlagFor(caveat) & 1) != 0)
+      *facts.add_flags() = MakeFlag(FlagFor(caveat), std::string(SentenceFor(caveat)));
+  };
+  if (burst_count == 1) add_from(of_all, Caveat::kUnconfirmedRepair);
+  for (const Caveat caveat :
+       {Caveat::kUnchecked, Caveat::kUnreadableSync, Caveat::kUnknownDeviceState,
+        Caveat::kOldLongMessage, Caveat::kPositionOutOfRange, Caveat::kIncomplete}) {
+    add_from(of_all, caveat);
+  }
+  for (const Caveat caveat : {Caveat::kMixedSigns, Caveat::kUnallocatedCountry,
+                              Caveat::kSpareProtocol, Caveat::kIrregularCoding}) {
+    add_from(of_any, caveat);
+  }
+}
+
+void DistressFlags(SightingSpan sightings, const Sighting* cancellation,
+                   const v1::Incident& incident, v1::Facts& facts) {
+  if (cancellation != nullptr) {
+    *facts.add_flags() = MakeFlag(
+        v1::FLAG_CANCELLED,
+        fmt::format("The beacon sent a cancellation at {}.", FormatUtc(cancellation->heard)));
+  }
+  if (incident.burst_count() == 1) {
+    *facts.add_flags() = MakeFlag(
+        v1::FLAG_SINGLE_BURST,
+        fmt::format("Only one burst has been heard, at {}. A sinking or a crash can leave no more.",
+                    FormatUtc(sightings.front()->heard)));
+  }
+  const auto coded = std::find_if(sightings.rbegin(), sightings.rend(),
+                                  [](const Sighting* s) { return !s->extras().emergency.empty(); });
+  if (coded != sightings.rend()) {
+    *facts.add_flags() = MakeFlag(
+        v1::FLAG_EMERGENCY_CODE,
+        fmt::format("An emergency code was entered: {}. Its bits have no error protection.",
+                    (*coded)->extras().emergency));
+  }
+  if (incident.beacon_type() == v1::BEACON_TYPE_SHIP_SECURITY) {
+    *facts.add_flags() = MakeFlag(v1::FLAG_SHIP_SECURITY,
+                                  "This is a covert ship security alert. Do not call the vessel: "
+                                  "tell its flag state's competent authority.");
+  }
+}
+
+}  // namespace
+
+void Summarise(SightingSpan sightings, const Rules& rules, v1::IncidentRecord& record) {
+  v1::Incident& incident = *record.mutable_incident();
+  v1::Facts& facts = *record.mutable_facts();
+  ClearSummary(incident);
+  facts.Clear();
+  const std::vector<size_t> bursts = FindBursts(sightings, rules);
+  size_t burst_count = 0;
+  for (size_t i = 0; i < bursts.size(); ++i) burst_count += bursts[i] == i ? 1 : 0;
+
+  incident.set_mode(sightings.front()->incident_mode());
+  *incident.mutable_first_heard_time() = StampOf(sightings.front()->heard);
+  *incident.mutable_last_heard_time() = StampOf(sightings.back()->heard);
+  incident.set_observation_count(sightings.size());
+  incident.set_burst_count(burst_count);
+  facts.set_last_receiver(sightings.back()->receiver);
+  Identity(sightings, incident, facts);
+  const Sighting* cancellation = Chronology(sightings, bursts, rules, facts);
+  DecodingFlags(sightings, burst_count, facts);
+  if (incident.mode() == v1::MODE_DISTRESS) DistressFlags(sightings, cancellation, incident, facts);
+  SummariseTrack(sightings, bursts, rules, incident, facts);
+}
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,13 @@
+// What follows from an activation's sightings alone.
+#pragma once
+
+#include "beaconwatch/v1/storage.pb.h"
+#include "services/correlation/sighting.h"
+
+namespace beaconwatch::correlation {
+
+// Replaces the record's facts, and the incident's identity, positions, times and counts. Keeps the
+// work of officers, the routing and the registration. `sightings` is not empty.
+void Summarise(SightingSpan sightings, const Rules& rules, v1::IncidentRecord& record);
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,54 @@
+// Everything outside itself that correlation reads and writes.
+#pragma once
+
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "beaconwatch/v1/registry.pb.h"
+#include "services/correlation/sighting.h"
+#include "services/incidents/incident_table.h"
+#include "services/incidents/routing.h"
+
+namespace beaconwatch::correlation {
+
+// The service gives the engine PostgreSQL and the registry behind this; `replay` and the tests give
+// it memory. Calls take batches, so that the service needs few round trips.
+class World {
+ public:
+  virtual ~World() = default;
+
+  // The most incidents for which the costly searches, for near matches and nearby vessels, are made
+  // at once. With more, alerts go out first and the reviews catch up.
+  virtual size_t thorough_batch() const = 0;
+
+  virtual std::vector<Outline> Find(const std::vector<std::string>& keys) = 0;
+  virtual std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) = 0;
+  // They stay where they are until Assign.
+  virtual Sightings SightingsOf(const std::vector<IncidentId>& ids) = 0;
+  virtual IncidentId NewId() = 0;
+  // Makes these the incidents' sightings. One that is given none has merged.
+  virtual void Assign(const std::map<IncidentId, Sightings>& members) = 0;
+  // Gives events their time.
+  virtual void Save(std::vector<IncidentChange> changes) = 0;
+
+  // Nothing if the registry does not answer at once.
+  virtual std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) = 0;
+
+  // Those that have been heard.
+  virtual std::map<std::string, v1::VesselReport> Vessels(
+      const std::vector<std::string>& mmsis) = 0;
+  // At least the `count` nearest within `range_m` that have reported since `since` and are neither
+  // moored nor aground. There may be others, in any order.
+  virtual std::vector<v1::VesselReport> VesselsNear(const Position& place, double range_m,
+                                                    absl::Time since, int count) = 0;
+
+  virtual std::multimap<std::string, v1::TestWindow> TestWindows(
+      const std::vector<std::string>& keys) = 0;
+  virtual const Routing& routing() = 0;
+  // The time now, as each receiver would give it.
+  virtual std::map<std::string, absl::Time> Clocks(const std::vector<std::string>& receivers) = 0;
+};
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,174 @@
+#include "services/correlator/sql_world.h"
+
+#include <utility>
+
+#include "absl/time/clock.h"
+#include "registry/base/timestamps.h"
+#include "services/api/vessels.h"
+
+namespace beaconwatch::correlator {
+namespace {
+
+using correlation::Sighting;
+using correlation::Sightings;
+
+// From anything named v that has a vessel's columns.
+constexpr const char* kVesselColumns = R"(
+    SELECT mmsi, reported_at, latitude_deg, longitude_deg, uncertainty_m, status, speed_kn, course_deg,
+      (SELECT value FROM vessel_names n WHERE n.mmsi = v.mmsi AND field = 'name'),
+      (SELECT value FROM vessel_names n WHERE n.mmsi = v.mmsi AND field = 'call_sign') )";
+
+v1::VesselReport VesselIn(const sql::Row& row) {
+  VesselNews news;
+  if (!row[1].empty()) {
+    auto& report = news.report.emplace();
+    report.time = sql::Time(row[1]);
+    report.place = {sql::Real(row[2]), sql::Real(row[3]), sql::Real(row[4])};
+    if (!row[5].empty()) report.status = sql::Integer(row[5]);
+    if (!row[6].empty()) report.speed_kn = sql::Real(row[6]);
+    if (!row[7].empty()) report.course_deg = sql::Real(row[7]);
+  }
+  news.name = {.text = row[8]};
+  news.call_sign = {.text = row[9]};
+  return news.ToProto(static_cast<int>(sql::Integer(row[0])));
+}
+
+}  // namespace
+
+SqlWorld::SqlWorld(sql::Transaction& transaction, RegistryClient& registry, Memory& memory)
+    : sql_(transaction), table_(transaction), registry_(registry), memory_(memory) {
+  table_.BeginWriting();
+}
+
+Sightings SqlWorld::SightingsOf(const std::vector<IncidentId>& ids) {
+  std::map<IncidentId, SightingCache::Members> missing;
+  sql::Array missing_ids;
+  for (const IncidentId id : ids) {
+    if (memory_.sightings.Find(id) != nullptr) continue;
+    missing[id];
+    missing_ids.Add(id);
+  }
+  if (!missing.empty()) {
+    for (const sql::Row& row :
+         sql_.Query("SELECT id, incident_id, body FROM observations WHERE incident_id = ANY($1)",
+                    {missing_ids.str()})) {
+      const IncidentId id = sql::Integer(row[1]);
+      missing[id]
+          .emplace_back(Sighting::Of(sql::Integer(row[0]), sql::Body<v1::Observation>(row[2])))
+          .incident = id;
+    }
+  }
+  for (auto& [id, members] : missing) memory_.sightings.Put(id, std::move(members));
+  Sightings sightings;
+  for (const IncidentId id : ids) {
+    for (const Sighting& sighting : *memory_.sightings.Find(id)) sightings.push_back(&sighting);
+  }
+  return sightings;
+}
+
+void SqlWorld::Assign(const std::map<IncidentId, Sightings>& members) {
+  sql::Array observations, incidents;
+  // All are copied before any is replaced, as one incident's may be among another's.
+  std::map<IncidentId, SightingCache::Members> copies;
+  for (const auto& [id, sightings] : members) {
+    SightingCache::Members& copy = copies[id];
+    copy.reserve(sightings.size());
+    for (const Sighting* sighting : sightings) {
+      copy.emplace_back(*sighting).incident = id;
+      if (sighting->incident == id) continue;
+      observations.Add(sighting->observation);
+      incidents.Add(id);
+    }
+  }
+  for (auto& [id, copy] : copies) memory_.sightings.Put(id, std::move(copy));
+  if (observations.empty()) return;
+  sql_.Query(R"(
+      UPDATE observations SET state = 'correlated', incident_id = ($2::bigint[])[array_position($1::bigint[], id)]
+      WHERE id = ANY($1::bigint[]))",
+             {observations.str(), incidents.str()});
+}
+
+void SqlWorld::Save(std::vector<IncidentChange> changes) {
+  const google::protobuf::Timestamp now = StampOf(absl::Now());
+  for (IncidentChange& change : changes) {
+    if (change.event) *change.event->mutable_time() = now;
+  }
+  table_.Save(changes);
+  for (IncidentChange& change : changes) {
+    if (change.event) announced_.push_back(std::move(change));
+  }
+}
+
+std::map<std::string, v1::VesselReport> SqlWorld::Vessels(const std::vector<std::string>& mmsis) {
+  std::map<std::string, v1::VesselReport> reports;
+  if (mmsis.empty()) return reports;
+  for (const sql::Row& row : sql_.Query(std::string(kVesselColumns) + R"(
+           FROM (SELECT * FROM unnest($1::integer[]) AS mmsi LEFT JOIN vessels USING (mmsi)) v)",
+                                        {sql::Array::Of(mmsis)})) {
+    if (row[1].empty() && row[8].empty() && row[9].empty()) continue;
+    const v1::VesselReport report = VesselIn(row);
+    reports[report.mmsi()] = report;
+  }
+  return reports;
+}
+
+// Twice as many as asked for, in order of the haversine, which is nearly the ellipsoid's order.
+std::vector<v1::VesselReport> SqlWorld::VesselsNear(const Position& place, double range_m,
+                                                    absl::Time since, int count) {
+  std::vector<v1::VesselReport> reports;
+  for (const sql::Row& row :
+       sql_.Query(std::string(kVesselColumns) + R"(
+           FROM (SELECT * FROM vessels
+                 WHERE cell = ANY($1) AND reported_at >= $2 AND coalesce(status, -1) NOT IN ($6, $7)
+                 ORDER BY sind((latitude_deg - $3) / 2) ^ 2
+                          + cosd($3) * cosd(latitude_deg) * sind((longitude_deg - $4) / 2) ^ 2, mmsi
+                 LIMIT $5) v)",
+                  {sql::Array::Of(GridCellsAround(place, range_m)), sql::Value(since),
+                   sql::Value(place.latitude_deg), sql::Value(place.longitude_deg),
+                   sql::Value(2 * count), sql::Value(kStatusMoored), sql::Value(kStatusAground)})) {
+    reports.push_back(VesselIn(row));
+  }
+  return reports;
+}
+
+std::multimap<std::string, v1::TestWindow> SqlWorld::TestWindows(
+    const std::vector<std::string>& keys) {
+  std::multimap<std::string, v1::TestWindow> windows;
+  if (keys.empty()) return windows;
+  for (const sql::Row& row :
+       sql_.Query("SELECT key, body FROM test_windows WHERE key = ANY($1) ORDER BY announced_at",
+                  {sql::Array::Of(keys)})) {
+    windows.emplace(row[0], sql::Body<v1::TestWindow>(row[1]));
+  }
+  return windows;
+}
+
+const Routing& SqlWorld::routing() {
+  if (std::exchange(routing_checked_, true)) return memory_.routing;
+  const std::string version =
+      sql_.Run("SELECT string_agg(version::text, ' ' ORDER BY name) FROM centres")[0][0];
+  if (version == memory_.routing_version) return memory_.routing;
+  memory_.routing = {};
+  for (const v1::Centre& centre :
+       sql::Bodies<v1::Centre>(sql_.Run("SELECT body FROM centres ORDER BY name"))) {
+    // Checked when it was stored. Should it fail now, the alert still goes out, to the others.
+    const absl::Status added = memory_.routing.Add(centre);
+    if (!added.ok())
+      Log(Level::kError, "a centre's area is unusable",
+          {{"centre", centre.name()}, {"cause", std::string(added.message())}});
+  }
+  memory_.routing_version = version;
+  return memory_.routing;
+}
+
+std::map<std::string, absl::Time> SqlWorld::Clocks(const std::vector<std::string>& receivers) {
+  std::map<std::string, absl::Time> clocks;
+  for (const sql::Row& row :
+       sql_.Query("SELECT name, clock_timestamp() - lag FROM receivers WHERE name = ANY($1)",
+                  {sql::Array::Of(receivers)})) {
+    clocks[row[0]] = sql::Time(row[1]);
+  }
+  return clocks;
+}
+
+}  // namespace beaconwatch::correlator

@@ -1,0 +1,59 @@
+// Correlation's world, in PostgreSQL and the registry service.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "services/correlation/world.h"
+#include "services/correlator/registry_client.h"
+#include "services/correlator/sighting_cache.h"
+
+namespace beaconwatch::correlator {
+
+// What the leader keeps from one transaction to the next, to save reading it again.
+struct Memory {
+  SightingCache sightings;
+  Routing routing;
+  std::string routing_version = "unread";
+};
+
+// Lasts for one transaction, and takes the right to write incidents for it.
+class SqlWorld final : public correlation::World {
+ public:
+  SqlWorld(sql::Transaction& transaction, RegistryClient& registry, Memory& memory);
+
+  // What has been saved with an event.
+  std::vector<IncidentChange> TakeAnnounced() { return std::move(announced_); }
+
+  size_t thorough_batch() const override { return 32; }
+  std::vector<Outline> Find(const std::vector<std::string>& keys) override {
+    return table_.Find(keys);
+  }
+  std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override {
+    return table_.Load(ids);
+  }
+  correlation::Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
+  IncidentId NewId() override { return table_.NewId(); }
+  void Assign(const std::map<IncidentId, correlation::Sightings>& members) override;
+  void Save(std::vector<IncidentChange> changes) override;
+  std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) override {
+    return registry_.Match(request);
+  }
+  std::map<std::string, v1::VesselReport> Vessels(const std::vector<std::string>& mmsis) override;
+  std::vector<v1::VesselReport> VesselsNear(const Position& place, double range_m, absl::Time since,
+                                            int count) override;
+  std::multimap<std::string, v1::TestWindow> TestWindows(
+      const std::vector<std::string>& keys) override;
+  const Routing& routing() override;
+  std::map<std::string, absl::Time> Clocks(const std::vector<std::string>& receivers) override;
+
+ private:
+  sql::Transaction& sql_;
+  IncidentTable table_;
+  RegistryClient& registry_;
+  Memory& memory_;
+  bool routing_checked_ = false;
+  std::vector<IncidentChange> announced_;
+};
+
+}  // namespace beaconwatch::correlator

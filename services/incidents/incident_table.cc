@@ -1,0 +1,159 @@
+#include "services/incidents/incident_table.h"
+
+#include "registry/base/timestamps.h"
+#include "services/incidents/keys.h"
+
+namespace beaconwatch {
+namespace {
+
+// An incident that no centre has in its charge is everyone's.
+std::string AudienceOf(const v1::Incident& incident) {
+  return incident.centre().empty() ? "{}" : sql::Array::Of(incident.informed_centres());
+}
+
+}  // namespace
+
+Outline Outline::Of(const std::string& key, const v1::IncidentRecord& record) {
+  const v1::Incident& incident = record.incident();
+  return {key,
+          IdOf(record),
+          incident.mode(),
+          incident.state(),
+          record.was_false_alert(),
+          TimeOf(incident.first_heard_time()),
+          TimeOf(incident.last_heard_time())};
+}
+
+void IncidentTable::BeginWriting() {
+  // Two statements, so that the second sees what the lock's last holder committed.
+  const sql::Row row = sql_.Run(R"(
+      SELECT pg_advisory_xact_lock(406, 3);
+      SELECT last_event, last_incident FROM stream)")[0];
+  last_event_ = sql::Integer(row[0]);
+  last_incident_ = sql::Integer(row[1]);
+}
+
+std::vector<Outline> IncidentTable::Find(const std::vector<std::string>& keys) {
+  std::vector<Outline> outlines;
+  if (keys.empty()) return outlines;
+  for (const sql::Row& row : sql_.Query(R"(
+           SELECT key, id, mode, state, was_false_alert, first_heard_at, last_heard_at
+           FROM incident_keys JOIN incidents ON id = incident_id WHERE key = ANY($1))",
+                                        {sql::Array::Of(keys)})) {
+    outlines.push_back({row[0], sql::Integer(row[1]), static_cast<v1::Mode>(sql::Integer(row[2])),
+                        static_cast<v1::State>(sql::Integer(row[3])), sql::Boolean(row[4]),
+                        sql::Time(row[5]), sql::Time(row[6])});
+  }
+  return outlines;
+}
+
+std::vector<v1::IncidentRecord> IncidentTable::Load(const std::vector<IncidentId>& ids) {
+  if (ids.empty()) return {};
+  return sql::Bodies<v1::IncidentRecord>(sql_.Query(
+      "SELECT body FROM incidents WHERE id = ANY($1) ORDER BY id", {sql::Array::Of(ids)}));
+}
+
+IncidentId IncidentTable::NewId() { return ++last_incident_; }
+
+void IncidentTable::Save(const std::vector<IncidentChange>& changes) {
+  if (changes.empty()) return;
+  sql::Array ids, modes, states, delivered, false_alerts, merged, firsts, lasts, latitudes,
+      longitudes, centres, reviewed, owed, events, bodies;
+  int64_t event = last_event_;
+  for (const IncidentChange& change : changes) {
+    const v1::IncidentRecord& record = change.record;
+    const v1::Incident& incident = record.incident();
+    const v1::Position& position = incident.position();
+    ids.Add(incident.id());
+    modes.Add(static_cast<int>(incident.mode()));
+    states.Add(static_cast<int>(incident.state()));
+    delivered.Add(record.delivered());
+    false_alerts.Add(record.was_false_alert());
+    merged.Add(incident.merged_into());
+    firsts.Add(TimeOf(incident.first_heard_time()));
+    lasts.Add(TimeOf(incident.last_heard_time()));
+    latitudes.Add(incident.has_position() ? std::optional(position.latitude_deg()) : std::nullopt);
+    longitudes.Add(incident.has_position() ? std::optional(position.longitude_deg())
+                                           : std::nullopt);
+    centres.Add(AudienceOf(incident));
+    reviewed.Add(IsUnderReview(record));
+    owed.Add(record.lookup_owed() && incident.state() != v1::STATE_CLOSED);
+    events.Add(change.event ? ++event : 0);
+    bodies.Add(record);
+  }
+  sql_.Query(R"(
+      INSERT INTO incidents (id, mode, state, delivered, was_false_alert, merged_into, first_heard_at,
+        last_heard_at, latitude_deg, longitude_deg, centres, under_review, lookup_owed, last_event, body)
+      SELECT a, b, c, d, e, nullif(f, '')::bigint, g, h, i, j, k::text[], l, m, n, o
+      FROM unnest($1::bigint[], $2::integer[], $3::integer[], $4::boolean[], $5::boolean[], $6::text[],
+        $7::timestamptz[], $8::timestamptz[], $9::float8[], $10::float8[], $11::text[], $12::boolean[],
+        $13::boolean[], $14::bigint[], $15::bytea[]) AS r(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o)
+      ON CONFLICT (id) DO UPDATE SET
+        (state, delivered, was_false_alert, merged_into, first_heard_at, last_heard_at, latitude_deg,
+         longitude_deg, centres, under_review, lookup_owed, last_event, body) =
+        (excluded.state, excluded.delivered, excluded.was_false_alert, excluded.merged_into,
+         excluded.first_heard_at, excluded.last_heard_at, excluded.latitude_deg, excluded.longitude_deg,
+         excluded.centres, excluded.under_review, excluded.lookup_owed,
+         greatest(incidents.last_event, excluded.last_event), excluded.body))",
+             {ids.str(), modes.str(), states.str(), delivered.str(), false_alerts.str(),
+              merged.str(), firsts.str(), lasts.str(), latitudes.str(), longitudes.str(),
+              centres.str(), reviewed.str(), owed.str(), events.str(), bodies.str()});
+  SaveKeys(changes);
+  SaveEvents(changes);
+}
+
+void IncidentTable::SaveKeys(const std::vector<IncidentChange>& changes) {
+  sql::Array added_keys, added_ids, dropped_keys, dropped_ids;
+  for (const IncidentChange& change : changes) {
+    std::set<std::string> dropped = change.old_keys;
+    for (const std::string& key : keys::Of(change.record)) {
+      if (dropped.erase(key) > 0) continue;
+      added_keys.Add(key);
+      added_ids.Add(change.record.incident().id());
+    }
+    for (const std::string& key : dropped) {
+      dropped_keys.Add(key);
+      dropped_ids.Add(change.record.incident().id());
+    }
+  }
+  if (!added_keys.empty()) {
+    sql_.Query(
+        "INSERT INTO incident_keys SELECT * FROM unnest($1::text[], $2::bigint[]) ON CONFLICT DO "
+        "NOTHING",
+        {added_keys.str(), added_ids.str()});
+  }
+  if (!dropped_keys.empty()) {
+    sql_.Query(
+        "DELETE FROM incident_keys WHERE (key, incident_id) IN (SELECT * FROM unnest($1::text[], "
+        "$2::bigint[]))",
+        {dropped_keys.str(), dropped_ids.str()});
+  }
+}
+
+void IncidentTable::SaveEvents(const std::vector<IncidentChange>& changes) {
+  sql::Array numbers, ids, delivered, centres, events, incidents;
+  for (const IncidentChange& change : changes) {
+    if (!change.event) continue;
+    v1::Incident copy = change.record.incident();
+    copy.clear_registration();
+    copy.clear_near_matches();
+    numbers.Add(++last_event_);
+    ids.Add(copy.id());
+    delivered.Add(change.record.delivered());
+    centres.Add(AudienceOf(copy));
+    events.Add(*change.event);
+    incidents.Add(copy);
+  }
+  if (numbers.empty()) return;  // Nor is there a new incident, as each comes with an event.
+  sql_.Query(
+      R"(
+      WITH appended AS (
+        INSERT INTO events (number, incident_id, delivered, centres, event, incident)
+        SELECT a, b, c, d::text[], e, f
+        FROM unnest($1::bigint[], $2::bigint[], $3::boolean[], $4::text[], $5::bytea[], $6::bytea[]) AS r(a, b, c, d, e, f))
+      UPDATE stream SET last_event = $7, last_incident = $8 RETURNING pg_notify($9, ''))",
+      {numbers.str(), ids.str(), delivered.str(), centres.str(), events.str(), incidents.str(),
+       sql::Value(last_event_), sql::Value(last_incident_), kEventsChannel});
+}
+
+}  // namespace beaconwatch

@@ -1,0 +1,52 @@
+// The tables of incidents and events, as the correlator, alerts and the registry all use them.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "registry/base/sql.h"
+#include "services/incidents/lifecycle.h"
+
+namespace beaconwatch {
+
+inline constexpr const char* kEventsChannel = "beaconwatch_events";
+
+// An incident in brief, as found under one key.
+struct Outline {
+  std::string key;
+  IncidentId id = 0;
+  v1::Mode mode = v1::MODE_UNSPECIFIED;
+  v1::State state = v1::STATE_UNSPECIFIED;
+  bool was_false_alert = false;
+  absl::Time first_heard;
+  absl::Time last_heard;
+
+  static Outline Of(const std::string& key, const v1::IncidentRecord& record);
+};
+
+// Works within one transaction, which it borrows.
+class IncidentTable {
+ public:
+  explicit IncidentTable(sql::Transaction& transaction) : sql_(transaction) {}
+
+  // Call before reading anything that will be saved. Until commit, no other writer can begin.
+  void BeginWriting();
+
+  std::vector<Outline> Find(const std::vector<std::string>& keys);
+  // Those that exist, in order of id.
+  std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids);
+
+  // These need BeginWriting. Ids and events are numbered in the order of the calls and changes.
+  IncidentId NewId();
+  void Save(const std::vector<IncidentChange>& changes);
+
+ private:
+  void SaveKeys(const std::vector<IncidentChange>& changes);
+  void SaveEvents(const std::vector<IncidentChange>& changes);
+
+  sql::Transaction& sql_;
+  int64_t last_event_ = 0;
+  IncidentId last_incident_ = 0;
+};
+
+}  // namespace beaconwatch

@@ -1,0 +1,67 @@
+#include "services/incidents/keys.h"
+
+#include "registry/base/status_macros.h"
+#include "registry/base/text.h"
+#include "registry/cell_spelling.h"
+#include "registry/validation.h"
+
+namespace beaconwatch::keys {
+
+std::string CallSign(const std::string& call_sign) {
+  return "call:" + Folded(call_sign.substr(0, 100));
+}
+
+std::set<std::string> OfBeacon(const v1::IncidentRecord& record) {
+  std::set<std::string> keys;
+  if (!record.incident().hex_id().empty()) keys.insert(Hex(record.incident().hex_id()));
+  for (const std::string& self_id : record.facts().self_ids()) keys.insert(SelfId(self_id));
+  return keys;
+}
+
+std::set<std::string> OfVessel(const v1::Incident& incident) {
+  std::set<std::string> keys;
+  if (!incident.mmsi().empty()) keys.insert(Vessel(incident.mmsi()));
+  if (!incident.call_sign().empty()) keys.insert(CallSign(incident.call_sign()));
+  if (!incident.has_registration()) return keys;
+  for (const std::string& mmsi : registry::MmsisOf(incident.registration()))
+    keys.insert(Vessel(mmsi));
+  for (const std::string& sign : registry::CallSignsOf(incident.registration()))
+    keys.insert(CallSign(sign));
+  return keys;
+}
+
+std::set<std::string> Of(const v1::IncidentRecord& record) {
+  const v1::Incident& incident = record.incident();
+  if (!incident.merged_into().empty()) return {};
+  std::set<std::string> keys = OfBeacon(record);
+  if (keys.empty() && !incident.mmsi().empty()) keys.insert(Sender(incident.mmsi()));
+  keys.merge(OfVessel(incident));
+  for (const std::string& self_id : record.facts().self_ids()) {
+    if (self_id.starts_with("974")) keys.insert(AisDigits(self_id.substr(5)));
+  }
+  if (!record.facts().self_id_digits().empty())
+    keys.insert(CodedDigits(record.facts().self_id_digits()));
+  if (!incident.registration().self_id().empty())
+    keys.insert(SelfId(incident.registration().self_id()));
+  if (incident.has_registration()) keys.insert(Copy(incident.registration().hex_id()));
+  for (const v1::Registration& near : incident.near_matches()) keys.insert(Copy(near.hex_id()));
+  return keys;
+}
+
+absl::StatusOr<std::string> ForBeaconId(const std::string& text) {
+  if (text.size() == 9 && IsDigits(text)) {
+    ASSIGN_OR_RETURN(const std::string self_id,
+                     registry::Respell(registry::CellKind::kSelfId, text, {}));
+    return SelfId(self_id);
+  }
+  ASSIGN_OR_RETURN(const HexId id, registry::ParseRecordId(text));
+  return Hex(id.ToString());
+}
+
+std::set<std::string> ForSearch(const std::string& text) {
+  std::set<std::string> keys = {Vessel(Folded(text)), CallSign(text)};
+  if (const absl::StatusOr<std::string> key = ForBeaconId(text); key.ok()) keys.insert(*key);
+  return keys;
+}
+
+}  // namespace beaconwatch::keys

@@ -1,0 +1,50 @@
+// An incident's state, and what officers can do to it. Pure functions of their arguments.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "beaconwatch/v1/alerts.pb.h"
+#include "beaconwatch/v1/storage.pb.h"
+
+namespace beaconwatch {
+
+using IncidentId = int64_t;
+inline IncidentId IdOf(const v1::IncidentRecord& record) {
+  return std::stoll(record.incident().id());
+}
+
+// A record to be stored.
+struct IncidentChange {
+  v1::IncidentRecord record;
+  std::set<std::string> old_keys;  // As stored before; empty for a new incident.
+  std::optional<v1::Event> event;  // Nothing if subscribers need not be told.
+};
+
+// Sets `state` and `etag` from the rest of the record.
+void Settle(v1::IncidentRecord& record);
+
+// Takes away an acknowledgement, or a closing as well, so that the incident alerts again.
+void VoidAcknowledgement(v1::IncidentRecord& record);
+void VoidClosing(v1::IncidentRecord& record);
+
+// Puts a centre among those told. Returns whether it is new there.
+bool Inform(v1::Incident& incident, const std::string& centre);
+
+// Whether the record can change without a new observation.
+bool IsUnderReview(const v1::IncidentRecord& record);
+
+// Each checks the etag and the request, changes the record, and returns the timeline's entry.
+absl::StatusOr<v1::Event> Act(const v1::AcknowledgeIncidentRequest& request,
+                              const v1::Signature& by, v1::IncidentRecord& record);
+absl::StatusOr<v1::Event> Act(const v1::NoteIncidentRequest& request, const v1::Signature& by,
+                              v1::IncidentRecord& record);
+absl::StatusOr<v1::Event> Act(const v1::HandOverIncidentRequest& request, const v1::Signature& by,
+                              v1::IncidentRecord& record);
+absl::StatusOr<v1::Event> Act(const v1::CloseIncidentRequest& request, const v1::Signature& by,
+                              v1::IncidentRecord& record);
+
+}  // namespace beaconwatch

@@ -1,0 +1,52 @@
+#include "services/incidents/routing.h"
+
+#include <algorithm>
+
+#include "registry/base/status_macros.h"
+#include "services/api/messages.h"
+#include "services/incidents/lifecycle.h"
+
+namespace beaconwatch {
+
+absl::Status Routing::Add(const v1::Centre& centre) {
+  ASSIGN_OR_RETURN(ServiceArea area, ServiceArea::FromGeoJson(centre.area_geojson()));
+  centres_.push_back({centre, std::move(area)});
+  return absl::OkStatus();
+}
+
+std::vector<std::string> Routing::CentresFor(const v1::Position* position,
+                                             uint32_t country_code) const {
+  std::vector<std::string> fitting;
+  std::vector<std::string> fallback;
+  for (const auto& [centre, area] : centres_) {
+    const auto& codes = centre.country_codes();
+    if (position != nullptr ? area.Contains(PlaceOf(*position))
+                            : std::find(codes.begin(), codes.end(), country_code) != codes.end()) {
+      fitting.push_back(centre.name());
+    }
+    if (centre.is_default()) fallback.push_back(centre.name());
+  }
+  return fitting.empty() ? fallback : fitting;
+}
+
+void Routing::Route(v1::IncidentRecord& record) const {
+  v1::Incident& incident = *record.mutable_incident();
+  std::vector<std::string> told =
+      CentresFor(incident.has_position() ? &incident.position() : nullptr, incident.country_code());
+  if (std::any_of(centres_.begin(), centres_.end(),
+                  [&](const Known& known) { return known.centre.name() == record.handed_to(); })) {
+    told.insert(told.begin(), record.handed_to());
+  }
+  const bool had_centre = !incident.centre().empty();
+  incident.set_centre(told.empty() ? "" : told.front());
+  if (!told.empty() && Inform(incident, told.front()) && had_centre && incident.has_acknowledged())
+    VoidAcknowledgement(record);
+  // Where it began, in case it has left that area within one batch of observations.
+  if (record.facts().has_first_position()) {
+    for (std::string& name : CentresFor(&record.facts().first_position(), 0))
+      told.push_back(std::move(name));
+  }
+  for (const std::string& name : told) Inform(incident, name);
+}
+
+}  // namespace beaconwatch

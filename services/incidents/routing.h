@@ -1,0 +1,34 @@
+// Which rescue centres are told of an incident.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/status.h"
+#include "beaconwatch/v1/storage.pb.h"
+#include "services/incidents/service_area.h"
+
+namespace beaconwatch {
+
+class Routing {
+ public:
+  // Where several centres fit, the one added first is put in charge. Fails on a bad area.
+  absl::Status Add(const v1::Centre& centre);
+
+  // Sets `centre`, and adds to `informed_centres`, from which none is ever dropped. A centre that
+  // is put in charge without having known of the incident has to acknowledge it.
+  void Route(v1::IncidentRecord& record) const;
+
+ private:
+  struct Known {
+    v1::Centre centre;
+    ServiceArea area;
+  };
+
+  // By area if there is a position, and otherwise by country; failing that, the default.
+  std::vector<std::string> CentresFor(const v1::Position* position, uint32_t country_code) const;
+
+  std::vector<Known> centres_;
+};
+
+}  // namespace beaconwatch

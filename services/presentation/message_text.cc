@@ -1,0 +1,88 @@
+#include <fmt/core.h>
+
+#include "registry/base/beacon_types.h"
+#include "registry/base/timestamps.h"
+#include "services/api/messages.h"
+#include "services/api/wording.h"
+#include "services/presentation/page.h"
+#include "services/presentation/text.h"
+
+namespace beaconwatch::presentation {
+namespace {
+
+std::string Headline(const v1::DecodedMessage& message) {
+  if (message.kind() == v1::KIND_REJECTED) return "REFUSED: " + message.reason();
+  const std::string type = message.beacon_type() == v1::BEACON_TYPE_UNSPECIFIED
+                               ? ""
+                               : std::string(NameOf(message.beacon_type()));
+  const char* kind = message.kind() == v1::KIND_HEX_ID ? "Hex ID"
+                     : message.kind() == v1::KIND_AIS  ? ""
+                                                       : "406 MHz";
+  return Join({ModeInCapitals(message.mode()), Join({type, kind, message.protocol()})}, ": ");
+}
+
+void AddFields(const v1::DecodedMessage& message, std::string& text) {
+  constexpr size_t kBitsInARow = 30;
+  text +=
+      fmt::format("\n  {:<8} {:<35} {:<{}} {}\n", "Bits", "Field", "Value", kBitsInARow, "Meaning");
+  for (const v1::BitField& field : message.fields()) {
+    const std::string range = field.first_bit() == field.last_bit()
+                                  ? std::to_string(field.first_bit())
+                                  : fmt::format("{}-{}", field.first_bit(), field.last_bit());
+    text +=
+        fmt::format("  {:<8} {:<35} {:<{}} {}", range, field.name(),
+                    field.bits().substr(0, kBitsInARow), kBitsInARow, OnOneLine(field.meaning()));
+    text.resize(text.find_last_not_of(' ') + 1);
+    for (size_t at = kBitsInARow; at < field.bits().size(); at += kBitsInARow)
+      text += fmt::format("\n{:47}{}", "", field.bits().substr(at, kBitsInARow));
+    text += '\n';
+  }
+}
+
+}  // namespace
+
+std::string Summary(const v1::DecodedMessage& message) {
+  const bool repaired = message.corrected_bits() > 0;
+  return OnOneLine(
+             Join({ModeInCapitals(message.mode()), message.hex_id(),
+                   IfAny("self-ID ", message.self_id()), IfAny("MMSI ", message.mmsi()),
+                   IfAny("\"", message.text(), "\""),
+                   message.has_position() ? FormatDegreesMinutes(PlaceOf(message.position())) : "",
+                   repaired ? FormatCount(message.corrected_bits(), "bit") + " repaired" : ""})) +
+         '\n';
+}
+
+std::string Describe(const v1::DecodedMessage& message) {
+  Page page;
+  page.Heading((message.line() > 0 ? fmt::format("Line {}: ", message.line()) : "") +
+               Headline(message));
+  if (message.kind() == v1::KIND_REJECTED) page.Line("Input", message.raw());
+  page.Line("Heard", Join({message.has_heard_time() ? FormatUtc(TimeOf(message.heard_time())) : "",
+                           IfAny("by ", message.receiver())},
+                          " "));
+  page.Line("Hex ID", message.hex_id());
+  if (message.has_country_code())
+    page.Line("Country", Join({std::to_string(message.country_code()), message.country()}, " "));
+  page.Line("MMSI", message.mmsi());
+  page.Line("Self-ID", Join({message.self_id(), IfAny("ends in ", message.self_id_digits())}));
+  page.Line("Name", message.ais().name());
+  page.Line("Call sign", message.call_sign());
+  page.Line("Aircraft",
+            Join({message.aircraft_marking(), IfAny("address ", message.aircraft_address()),
+                  IfAny("operator ", message.aircraft_operator())}));
+  page.Line("Text", message.text());
+  page.Line("Emergency", message.emergency());
+  page.Line("Position", Where(message.position()));
+  if (!message.has_position() && message.has_corrected_bits()) page.Line("Position", "none");
+  page.Line("Unverified", Where(message.unverified_position()));
+  page.Line("Message", Join({message.message_hex(),
+                             message.corrected_bits() > 0
+                                 ? FormatCount(message.corrected_bits(), "bit") + " repaired"
+                                 : ""}));
+  page.Flags(message.flags());
+  std::string text = page.text();
+  if (!message.fields().empty()) AddFields(message, text);
+  return text;
+}
+
+}  // namespace beaconwatch::presentation

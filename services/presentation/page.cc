@@ -1,0 +1,87 @@
+#include "services/presentation/page.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
+#include "absl/strings/str_split.h"
+#include "registry/base/timestamps.h"
+#include "services/api/messages.h"
+#include "services/api/wording.h"
+
+namespace beaconwatch::presentation {
+
+std::string OnOneLine(std::string_view text) {
+  std::string line = absl::StrReplaceAll({text.data(), text.size()}, {{"\n", " / "}});
+  std::replace_if(
+      line.begin(), line.end(), [](unsigned char c) { return absl::ascii_iscntrl(c); }, '?');
+  return line;
+}
+
+std::string Join(std::initializer_list<std::string> parts, std::string_view separator) {
+  std::string text;
+  for (const std::string& part : parts) {
+    if (!part.empty()) text.append(text.empty() ? "" : separator).append(part);
+  }
+  return text;
+}
+
+std::string IfAny(std::string_view before, const std::string& value, std::string_view after) {
+  return value.empty() ? "" : fmt::format("{}{}{}", before, value, after);
+}
+
+std::string Where(const v1::Position& position) {
+  if (!position.has_latitude_deg()) return "";
+  const Position place = PlaceOf(position);
+  return fmt::format(
+      "{} ({:.5f} {} {:.5f} {}){}", FormatDegreesMinutes(place), std::abs(place.latitude_deg),
+      place.latitude_deg < 0 ? 'S' : 'N', std::abs(place.longitude_deg),
+      place.longitude_deg < 0 ? 'W' : 'E',
+      place.uncertainty_m > 0 ? ", within " + FormatDistance(place.uncertainty_m) : "");
+}
+
+std::string Whence(const v1::Position& position) {
+  if (!position.has_latitude_deg()) return "";
+  const char* source = position.source() == v1::SOURCE_AIS       ? "AIS"
+                       : position.source() == v1::SOURCE_STATION ? "the station"
+                                                                 : "406 MHz";
+  return fmt::format("from {} at {}{}", source, FormatUtc(TimeOf(position.time())),
+                     position.last_known() ? " or earlier" : "");
+}
+
+std::string ModeInCapitals(v1::Mode mode) {
+  return mode == v1::MODE_UNSPECIFIED
+             ? ""
+             : absl::StrReplaceAll(absl::AsciiStrToUpper(WordFor(mode)), {{"_", "-"}});
+}
+
+void Page::Line(std::string_view label, const std::string& value) {
+  constexpr size_t kLabelWidth = 14;
+  constexpr size_t kTextWidth = 84;
+  if (value.empty()) return;
+  text_ += fmt::format("  {:<{}}", std::string(label) + ' ', kLabelWidth);
+  size_t used = 0;
+  const std::string line = OnOneLine(value);
+  for (const absl::string_view word : absl::StrSplit(line, ' ')) {
+    if (used > 0 && used + 1 + word.size() > kTextWidth) {
+      text_ += '\n' + std::string(2 + kLabelWidth, ' ');
+      used = 0;
+    }
+    if (used++ > 0) text_ += ' ';
+    text_.append(word.data(), word.size());
+    used += word.size();
+  }
+  text_ += '\n';
+}
+
+void Page::Flags(const google::protobuf::RepeatedPtrField<v1::Flagged>& flags) {
+  for (const v1::Flagged& flag : flags) {
+    Line("Flag", absl::StrReplaceAll(absl::AsciiStrToUpper(WordFor(flag.code())), {{"_", " "}}) +
+                     ": " + flag.detail());
+  }
+}
+
+}  // namespace beaconwatch::presentation

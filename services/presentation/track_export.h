@@ -1,0 +1,19 @@
+// An incident and its track, for maps and chart plotters.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "beaconwatch/v1/incident.pb.h"
+
+namespace beaconwatch::presentation {
+
+// The positions in the observations, without repeats, unverified readings or lost fixes.
+std::vector<v1::Position> TrackOf(const std::vector<v1::Observation>& observations);
+
+// The best position, and a line for each source. Neither holds personal data.
+// GeoJSON lines are cut where they cross 180 degrees, as RFC 7946 asks.
+std::string ToGeoJson(const v1::Incident& incident, const std::vector<v1::Position>& track);
+std::string ToGpx(const v1::Incident& incident, const std::vector<v1::Position>& track);
+
+}  // namespace beaconwatch::presentation

@@ -1,0 +1,166 @@
+#include "services/runtime/database.h"
+
+#include <pqxx/pqxx>
+
+#include "absl/cleanup/cleanup.h"
+#include "absl/strings/ascii.h"
+#include "absl/time/clock.h"
+#include "registry/base/text.h"
+
+namespace beaconwatch {
+namespace {
+
+// Whatever the server's defaults: values in the forms that sql.h reads, no compiling of short
+// queries, and commits that wait at least for the local disk.
+constexpr const char* kSessionSettings = R"(
+    SET client_encoding = 'UTF8'; SET client_min_messages = error; SET TimeZone = 'UTC';
+    SET DateStyle = 'ISO'; SET bytea_output = 'hex'; SET extra_float_digits = 1; SET jit = off;
+    SET default_transaction_isolation = 'read committed';
+    SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off')";
+
+// The first line alone: those after it can quote the values in a row.
+std::string CauseOf(const std::exception& error) {
+  const std::string_view what = error.what();
+  return Printable(what.substr(0, what.find('\n')), 500);
+}
+
+// A lost connection, a server shutting down or short of resources, a deadlock, or a standby.
+bool IsPassing(const std::string& state) {
+  return state.empty() || state.starts_with("08") || state.starts_with("40") ||
+         state.starts_with("53") || state.starts_with("55") || state.starts_with("57") ||
+         state.starts_with("58") || state == "25006";
+}
+
+class PqxxTransaction final : public sql::Transaction {
+ public:
+  explicit PqxxTransaction(pqxx::work& work) : work_(work) {}
+
+  sql::Rows Query(const std::string& statement,
+                  const std::vector<std::string>& parameters) override {
+    return RowsOf(work_.exec_params(statement, pqxx::prepare::make_dynamic_params(parameters)));
+  }
+  sql::Rows Run(const std::string& statements) override { return RowsOf(work_.exec(statements)); }
+
+ private:
+  static sql::Rows RowsOf(const pqxx::result& result) {
+    sql::Rows rows;
+    rows.reserve(result.size());
+    for (const auto& from : result) {
+      sql::Row& row = rows.emplace_back();
+      for (const auto& field : from) row.emplace_back(field.c_str(), field.size());
+    }
+    return rows;
+  }
+
+  pqxx::work& work_;
+};
+
+}  // namespace
+
+struct Database::Connection {
+  explicit Connection(const std::string& connection_string) : pqxx(connection_string) {
+    pqxx::nontransaction(pqxx).exec(kSessionSettings);
+    session = pqxx.backendpid();
+  }
+  pqxx::connection pqxx;
+  int session;
+};
+
+Database::Database(std::string connection_string, int pool_size)
+    : connection_string_(std::move(connection_string)), idle_(pool_size) {}
+
+Database::~Database() = default;
+
+absl::Status Database::Transact(const Work& work) {
+  std::unique_lock lock(mutex_);
+  if (!returned_.wait_for(lock, std::chrono::seconds(30), [&] { return !idle_.empty(); })) {
+    return absl::UnavailableError(
+        "the database is not answering: every connection has been busy for 30 s");
+  }
+  std::unique_ptr<Connection> connection = std::move(idle_.back());
+  idle_.pop_back();
+  lock.unlock();
+  const absl::Cleanup give_back = [&] {
+    lock.lock();
+    idle_.push_back(std::move(connection));
+    returned_.notify_one();
+  };
+  const bool was_connected = connection != nullptr;
+  bool began = false;
+  absl::Status status = Attempt(connection, work, began);
+  // A connection can die unnoticed while idle.
+  if (was_connected && !began) status = Attempt(connection, work, began);
+  return status;
+}
+
+absl::Status Database::Attempt(std::unique_ptr<Connection>& connection, const Work& work,
+                               bool& began) {
+  absl::Status status;
+  try {
+    if (connection == nullptr) connection = std::make_unique<Connection>(connection_string_);
+    pqxx::work transaction(connection->pqxx);
+    // libpqxx 6 begins lazily, and may then reconnect by itself, without our settings or locks.
+    transaction.exec("SELECT");
+    if (connection->pqxx.backendpid() != connection->session) throw pqxx::broken_connection();
+    began = true;
+    PqxxTransaction adapter(transaction);
+    status = work(adapter);
+    if (status.ok()) transaction.commit();
+    return status;
+  } catch (const pqxx::sql_error& error) {
+    status = absl::Status(
+        IsPassing(error.sqlstate()) ? absl::StatusCode::kUnavailable : absl::StatusCode::kInternal,
+        "database error: " + CauseOf(error));
+  } catch (const pqxx::failure& error) {
+    status = absl::UnavailableError("the database is out of reach: " + CauseOf(error));
+  } catch (const std::exception& error) {
+    status = absl::InternalError(CauseOf(error));
+  }
+  connection.reset();
+  return status;
+}
+
+absl::Status Database::Read(const Work& work) {
+  return Transact([&](sql::Transaction& transaction) {
+    transaction.Run("SET LOCAL synchronous_commit = off");
+    return work(transaction);
+  });
+}
+
+struct Listener::Subscription {
+  struct Receiver final : pqxx::notification_receiver {
+    Receiver(pqxx::connection& on, const std::string& name)
+        : pqxx::notification_receiver(on, name) {}
+    void operator()(const std::string& /*payload*/, int /*sender*/) override {}
+  };
+  Subscription(const std::string& connection_string, const std::string& channel)
+      : connection(connection_string), receiver(connection, channel) {}
+  pqxx::connection connection;
+  Receiver receiver;
+  pqxx::quiet_errorhandler quiet{connection};
+};
+
+Listener::Listener(std::string connection_string, std::string channel)
+    : connection_string_(std::move(connection_string)), channel_(std::move(channel)) {}
+
+Listener::~Listener() = default;
+
+bool Listener::Wait(absl::Duration longest) {
+  try {
+    if (subscription_ == nullptr) {
+      subscription_ = std::make_unique<Subscription>(connection_string_, channel_);
+      return true;
+    }
+    const timeval wait = absl::ToTimeval(std::max(longest, absl::ZeroDuration()));
+    const bool woken = subscription_->connection.await_notification(wait.tv_sec, wait.tv_usec) > 0;
+    if (!subscription_->connection.is_open()) throw pqxx::broken_connection();
+    return woken;
+  } catch (const std::exception&) {
+    // The caller's own queries report an outage.
+    subscription_.reset();
+    absl::SleepFor(longest);
+    return false;
+  }
+}
+
+}  // namespace beaconwatch

@@ -1,0 +1,47 @@
+// What every service process has: migrations, gRPC with health and reflection, metrics, a clean
+// stop.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "absl/synchronization/notification.h"
+#include "services/runtime/database.h"
+#include "services/runtime/settings.h"
+
+namespace grpc {
+class Service;
+}
+namespace prometheus {
+class Registry;
+}
+
+namespace beaconwatch {
+
+// All of it outlives the service.
+struct Host {
+  const Settings& settings;
+  Database& database;
+  prometheus::Registry& metrics;
+  // Notified first when stopping. Calls then have two seconds to end, and the service is destroyed.
+  const absl::Notification& stopping;
+};
+
+struct ServiceSpec {
+  std::string name;
+  std::string rpc_name;  // The gRPC service's full name, under which its health is also given.
+  std::string Settings::*address;
+  std::string Settings::*metrics_address;
+  std::function<absl::StatusOr<std::unique_ptr<grpc::Service>>(const Host&)> make;
+};
+
+// Waits for the database, and then serves until a stop signal. Health is SERVING while the database
+// answers.
+absl::Status Serve(const ServiceSpec& spec, const Settings& settings);
+
+// Whether the service at an address says that it is SERVING.
+bool IsServing(const std::string& address);
+
+}  // namespace beaconwatch

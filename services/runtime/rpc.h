@@ -1,0 +1,50 @@
+// What gRPC handlers and clients have in common.
+#pragma once
+
+#include <grpcpp/grpcpp.h>
+
+#include <algorithm>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+
+namespace beaconwatch {
+
+// The two libraries number their codes alike.
+grpc::Status ToGrpc(const absl::Status& status);
+absl::Status FromGrpc(const grpc::Status& status);
+
+// Connects when first used, and tries again at least every second.
+std::shared_ptr<grpc::Channel> Dial(const std::string& address);
+
+// Who a call says it is from. Nothing verifies this.
+void SetActor(grpc::ClientContext& context, const std::string& actor);
+std::string ActorOf(const grpc::ServerContext& context);
+
+// How many items to fetch for a page: one more than it holds, to know whether another follows.
+inline int FetchSize(uint32_t page_size) {
+  return static_cast<int>(page_size == 0 ? 100 : std::min(page_size, 500U)) + 1;
+}
+
+// A token that is a number; `first` for the empty one.
+absl::StatusOr<int64_t> NumberInToken(const std::string& token, int64_t first);
+
+// Moves `fetched`, got with FetchSize, into a page that stays well within gRPC's message limit.
+// Returns the next page's token: `token_after` the index of the last item, or empty at the end.
+template <typename Item, typename List, typename TokenAfter>
+std::string FillPage(std::vector<Item> fetched, uint32_t page_size, List& page,
+                     TokenAfter token_after) {
+  constexpr size_t kMostBytes = size_t{1} << 20;
+  size_t bytes = 0;
+  for (Item& item : fetched) {
+    if (page.size() + 1 == FetchSize(page_size) || bytes > kMostBytes)
+      return token_after(page.size() - 1);
+    bytes += item.ByteSizeLong();
+    page.Add(std::move(item));
+  }
+  return "";
+}
+
+}  // namespace beaconwatch

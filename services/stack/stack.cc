@@ -1,0 +1,198 @@
+#include "services/stack/stack.h"
+
+#include <arpa/inet.h>
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <pwd.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <fstream>
+
+#include "absl/time/clock.h"
+#include "registry/base/status_macros.h"
+#include "services/alerts/service.h"
+#include "services/correlator/service.h"
+#include "services/ingest/service.h"
+#include "services/registry/service.h"
+#include "services/runtime/migrate.h"
+#include "services/runtime/signals.h"
+
+namespace beaconwatch {
+namespace {
+
+// Under another name first, so that no reader finds it half written.
+absl::Status WriteWhole(const std::filesystem::path& path, const std::string& text,
+                        std::filesystem::perms permissions) {
+  const std::filesystem::path draft = path.string() + ".new";
+  std::ofstream file(draft);
+  std::error_code error;
+  std::filesystem::permissions(draft, permissions, error);
+  if (!error && (file << text).flush()) std::filesystem::rename(draft, path, error);
+  if (file && !error) return absl::OkStatus();
+  return absl::UnavailableError(
+      fmt::format("cannot write {}: {}", path.string(), std::generic_category().message(errno)));
+}
+
+bool CanBind(int type, int port) {
+  const int probe = socket(AF_INET, type | SOCK_CLOEXEC, 0);
+  const int reuse = type == SOCK_STREAM ? 1 : 0;
+  setsockopt(probe, SOL_SOCKET, SO_REUSEADDR, &reuse, sizeof reuse);
+  const sockaddr_in address = {
+      .sin_family = AF_INET, .sin_port = htons(port), .sin_addr = {htonl(INADDR_LOOPBACK)}};
+  const bool bound = bind(probe, reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0;
+  close(probe);
+  return bound;
+}
+
+}  // namespace
+
+const std::vector<ServiceSpec>& AllServices() {
+  static const std::vector<ServiceSpec> kServices = {registry::Spec(), ingest::Spec(),
+                                                     alerts::Spec(), correlator::Spec()};
+  return kServices;
+}
+
+std::filesystem::path DefaultDataDir() {
+  if (const char* data = std::getenv("XDG_DATA_HOME"); data != nullptr && *data == '/')
+    return std::filesystem::path(data) / "beaconwatch";
+  const char* home = std::getenv("HOME");
+  if (const passwd* user = getpwuid(geteuid());
+      (home == nullptr || *home == '\0') && user != nullptr)
+    home = user->pw_dir;
+  return std::filesystem::path(home != nullptr ? home : ".") / ".local/share/beaconwatch";
+}
+
+absl::Status CheckPortsFree(const Settings& settings) {
+  Settings copy = settings;
+  for (const Setting& setting : SettingsOf(copy)) {
+    if (!setting.key.ends_with("_address")) continue;
+    const int port = std::stoi(setting.Get().substr(setting.Get().rfind(':') + 1));
+    if (!CanBind(SOCK_STREAM, port) ||
+        (setting.key == "line_address" && !CanBind(SOCK_DGRAM, port))) {
+      return absl::UnavailableError(
+          fmt::format("port {} is in use or not allowed; choose others with --base-port", port));
+    }
+  }
+  return absl::OkStatus();
+}
+
+Stack::Stack(std::filesystem::path data_dir, Settings settings)
+    : data_dir_(std::move(data_dir)), settings_(std::move(settings)) {}
+
+Stack::~Stack() {
+  // The database last, so that the services can finish writing.
+  for (Member& member : members_) {
+    if (member.name != "postgres") member.child.AskToStop();
+  }
+  for (; !members_.empty(); members_.pop_back()) {
+    members_.back().child.Stop();
+    unlink(PidFile(members_.back().name).c_str());
+  }
+  if (lock_ >= 0) close(lock_);
+}
+
+absl::Status Stack::Start() {
+  RETURN_IF_ERROR(PrepareFolder());
+  RETURN_IF_ERROR(CheckPortsFree(settings_));
+  RETURN_IF_ERROR(StartDatabase());
+
+  // In the environment, where other users cannot read a password as they could in arguments.
+  Launch launch = {.environment = {"BEACONWATCH_CONFIG="}};
+  std::string client_file = "# Where the client commands find this stack: --config FILE\n";
+  for (const Setting& setting : SettingsOf(settings_)) {
+    launch.environment.push_back(setting.variable() + '=' + setting.Get());
+    if (setting.group == Setting::kApi)
+      client_file += fmt::format("{} = \"{}\"\n", setting.key, setting.Get());
+  }
+  for (const ServiceSpec& service : AllServices()) {
+    launch.command = {std::filesystem::read_symlink("/proc/self/exe"), "serve", service.name};
+    launch.log_file = LogFile(service.name);
+    RETURN_IF_ERROR(StartMember(members_.emplace_back(service.name, launch)));
+  }
+  for (const ServiceSpec& service : AllServices()) {
+    RETURN_IF_ERROR(WaitUntil(service.name, [&] { return IsServing(settings_.*service.address); }));
+  }
+  return WriteWhole(data_dir_ / "client.toml", client_file, std::filesystem::perms(0600));
+}
+
+absl::Status Stack::PrepareFolder() {
+  std::error_code error;
+  for (const char* part : {"run", "log"}) {
+    if (!error) std::filesystem::create_directories(data_dir_ / part, error);
+  }
+  if (!error) data_dir_ = std::filesystem::canonical(data_dir_);
+  if (!error &&
+      (lock_ = open((data_dir_ / "run/lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0600)) < 0)
+    error.assign(errno, std::generic_category());
+  if (error)
+    return absl::PermissionDeniedError(
+        fmt::format("cannot use {} for data: {}", data_dir_.string(), error.message()));
+  if (flock(lock_, LOCK_EX | LOCK_NB) != 0)
+    return absl::FailedPreconditionError("Beaconwatch is already running in " + data_dir_.string());
+  return absl::OkStatus();
+}
+
+absl::Status Stack::StartDatabase() {
+  if (settings_.database.empty()) {
+    ASSIGN_OR_RETURN(postgres_,
+                     PrivatePostgres::Prepare(data_dir_ / "postgres", settings_.postgres_bin,
+                                              LogFile("postgres")));
+    settings_.database = postgres_->connection_string();
+    RETURN_IF_ERROR(StartMember(members_.emplace_back("postgres", postgres_->launch())));
+  }
+  Database database(settings_.database, 1);
+  return WaitUntil("PostgreSQL", [&]() -> absl::StatusOr<bool> {
+    absl::Status status = Migrate(database).status();
+    // Our own server takes a while to start or recover. An outside one should be there already.
+    if (status.ok() || (postgres_ != nullptr && absl::IsUnavailable(status))) return status.ok();
+    return status;
+  });
+}
+
+absl::Status Stack::StartMember(Member& member) {
+  member.started = absl::Now();
+  RETURN_IF_ERROR(member.child.Start());
+  member.mourned = false;
+  return WriteWhole(PidFile(member.name), fmt::format("{}\n", member.child.pid()),
+                    std::filesystem::perms(0644));
+}
+
+absl::Status Stack::WaitUntil(const std::string& what,
+                              const std::function<absl::StatusOr<bool>()>& done) {
+  const absl::Time deadline = absl::Now() + absl::Minutes(10);
+  while (absl::Now() < deadline) {
+    ASSIGN_OR_RETURN(const bool ready, done());
+    for (Member& member : members_) {
+      if (member.child.pid() != 0) continue;
+      return absl::UnavailableError(fmt::format("{} did not start ({}):\n{}", member.name,
+                                                member.child.failure(), member.child.LogTail()));
+    }
+    if (ready) return absl::OkStatus();
+    if (WaitForStopSignal(absl::Milliseconds(30)))
+      return absl::CancelledError("stopped while starting");
+  }
+  return absl::DeadlineExceededError(fmt::format("{} has not answered for ten minutes; see {}",
+                                                 what, (data_dir_ / "log").string()));
+}
+
+void Stack::Supervise() {
+  for (Member& member : members_) {
+    if (member.child.pid() != 0) continue;
+    if (!std::exchange(member.mourned, true)) {
+      const std::string& how = member.child.failure();
+      fmt::print(stderr, "{} has stopped ({}); starting it again. Its log is {}\n", member.name,
+                 how.empty() ? "exit status 0" : how, LogFile(member.name));
+    }
+    // At most once a second, for one that dies as it starts.
+    if (absl::Now() - member.started < absl::Seconds(1)) continue;
+    if (const absl::Status status = StartMember(member); !status.ok())
+      fmt::print(stderr, "{}\n", std::string(status.message()));
+  }
+}
+
+std::string Stack::LogFile(const std::string& name) const {
+  return data_dir_ / "log" / (name + ".log");
+}
+
+}  // namespace beaconwatch

@@ -1,0 +1,65 @@
+// The whole service on one machine: PostgreSQL, unless an outside one is named, and every service.
+#pragma once
+
+#include <filesystem>
+#include <list>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "services/runtime/host.h"
+#include "services/stack/child.h"
+#include "services/stack/private_postgres.h"
+
+namespace beaconwatch {
+
+// In the order that they are started.
+const std::vector<ServiceSpec>& AllServices();
+
+// Where `up` keeps its data unless told otherwise, and so where clients look for it.
+std::filesystem::path DefaultDataDir();
+
+// Fails, naming the port, unless every one that the settings give is free.
+absl::Status CheckPortsFree(const Settings& settings);
+
+// For the main thread, after HoldStopSignals. Destroying it stops everything.
+class Stack {
+ public:
+  Stack(std::filesystem::path data_dir, Settings settings);
+  Stack(const Stack&) = delete;
+  Stack& operator=(const Stack&) = delete;
+  ~Stack();
+
+  // Returns when every service is serving. CANCELLED if a stop signal comes first.
+  absl::Status Start();
+  // Starts again whatever has died, and says so on standard error. Call it often.
+  void Supervise();
+
+ private:
+  struct Member {
+    Member(std::string member_name, Launch launch)
+        : name(std::move(member_name)), child(std::move(launch)) {}
+    std::string name;
+    Child child;
+    absl::Time started;
+    bool mourned = false;
+  };
+
+  absl::Status PrepareFolder();
+  absl::Status StartDatabase();
+  absl::Status StartMember(Member& member);
+  absl::Status WaitUntil(const std::string& what,
+                         const std::function<absl::StatusOr<bool>()>& done);
+  std::string LogFile(const std::string& name) const;
+  std::filesystem::path PidFile(const std::string& name) const {
+    return data_dir_ / "run" / (name + ".pid");
+  }
+
+  std::filesystem::path data_dir_;
+  Settings settings_;
+  int lock_ = -1;
+  std::unique_ptr<PrivatePostgres> postgres_;
+  std::list<Member> members_;
+};
+
+}  // namespace beaconwatch
