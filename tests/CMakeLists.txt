@@ -17,3 +17,8 @@ function(beaconwatch_tests name folder)
 endfunction()
 
 beaconwatch_tests(decoder_tests decoder beaconwatch_decoder)
+if(BEACONWATCH_SERVICES)
+  beaconwatch_tests(registry_tests registry beaconwatch_registry)
+  beaconwatch_tests(correlation_tests services beaconwatch_services_correlation)
+endif()
+add_subdirectory(bench)

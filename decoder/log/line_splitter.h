@@ -17,7 +17,8 @@ class LineSplitter {
   // Lines count from 1. An overlong one is given by its first bytes. `text` lasts for the call.
   using Sink = std::function<void(uint64_t number, std::string_view text, bool overlong)>;
 
-  explicit LineSplitter(Sink sink) : sink_(std::move(sink)) {}
+  LineSplitter(Sink sink, bool may_be_utf16)
+      : sink_(std::move(sink)), encoding_(may_be_utf16 ? Encoding::kUndecided : Encoding::kUtf8) {}
 
   // Takes the next bytes, which may stop anywhere.
   void Feed(std::string_view bytes);
@@ -33,7 +34,7 @@ class LineSplitter {
   void Keep(std::string_view piece);
 
   Sink sink_;
-  Encoding encoding_ = Encoding::kUndecided;
+  Encoding encoding_;
   std::string held_;     // Too few bytes to tell the encoding by, or half a UTF-16 unit.
   std::string partial_;  // At most one byte over the limit.
   bool after_return_ = false;

@@ -76,9 +76,9 @@ Rejection RejectionFor(ais::SentenceFault fault) {
 LogReader::LogReader(const Options& options, Sink sink)
     : options_(options),
       sink_(std::move(sink)),
-      lines_([this](uint64_t number, std::string_view text, bool overlong) {
-        ReadLine(number, text, overlong);
-      }),
+      lines_([this](uint64_t number, std::string_view text,
+                    bool overlong) { ReadLine(number, text, overlong); },
+             options.may_be_utf16),
       fragments_([this](FragmentGroup&& group) { ReadGroup(std::move(group)); }) {}
 
 void LogReader::Expire() { fragments_.GiveUpThrough(std::exchange(line_at_last_expiry_, line_)); }

@@ -23,6 +23,8 @@ class LogReader {
     bool list_fields = false;
     // The receiver's word that second-generation bursts had the self-test spreading codes.
     bool sgb_self_test = false;
+    // Turn off for a live feed, where noise at the start could pass for UTF-16 and garble the rest.
+    bool may_be_utf16 = true;
   };
   using Sink = std::function<void(Entry&&)>;
 

@@ -13,7 +13,8 @@ namespace {
 // Equal times are settled by content, as ingest's SQL settles them.
 auto Recency(const VesselNews::Report& report) {
   return std::tuple(report.time, report.place.latitude_deg, report.place.longitude_deg,
-                    report.status.value_or(-1));
+                    report.status.value_or(-1), report.speed_kn.value_or(-1),
+                    report.course_deg.value_or(-1), report.place.uncertainty_m);
 }
 auto Recency(const VesselNews::Label& label) { return std::tie(label.time, label.text); }
 

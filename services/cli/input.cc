@@ -89,7 +89,12 @@ InputReport ReadInputs(const std::vector<std::string>& inputs, const LogReader::
   InputReport report;
   for (auto next = inputs.begin(); next != inputs.end();) {
     const std::string file = IsMessage(*next) ? "" : *next;
-    LogReader reader(options, [&](Entry&& entry) {
+    // A serial line is never UTF-16, though the noise that it starts with may look so.
+    LogReader::Options of_input = options;
+    std::error_code not_a_file;
+    of_input.may_be_utf16 =
+        !std::filesystem::is_character_file(file == "-" ? "/dev/stdin" : file, not_a_file);
+    LogReader reader(of_input, [&](Entry&& entry) {
       if (file.empty()) entry.line = 0;
       sink(file, std::move(entry));
     });

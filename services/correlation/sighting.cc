@@ -43,6 +43,7 @@ Sighting Sighting::Of(int64_t id, const v1::Observation& observation) {
   sighting.has_position_field = !sighting.on_ais || message.ais().type() != 14;
   sighting.content = std::hash<std::string_view>()(sighting.on_ais ? PayloadOf(message.raw())
                                                                    : message.message_hex());
+  sighting.dates_its_fix = message.has_rotating_field() && message.rotating_field() <= 1;
   sighting.reported = FixOf(message.position());
   for (const v1::Flagged& flag : message.flags()) {
     if (flag.code() <= kCaveatCount) sighting.flags |= uint32_t{1} << flag.code();

@@ -45,6 +45,7 @@ struct Sighting {
   v1::BeaconType type = v1::BEACON_TYPE_UNSPECIFIED;
   bool on_ais = false;
   bool has_position_field = false;  // Whether the message has room for a position.
+  bool dates_its_fix = false;       // Whether it says when the fix was taken.
   uint32_t flags = 0;               // A bit for each of the decoder's, by its code.
   size_t content = 0;               // A hash of the message after repair.
   std::optional<Fix> reported;

@@ -36,13 +36,15 @@ class FixSorter {
   FixSorter(SightingSpan sightings, const std::vector<size_t>& bursts, const Speeds& speeds,
             const Rules& rules) {
     Sightings confirmed;
+    Sightings dated;
     for (const Sighting* s : sightings) {
       if (!s->on_ais && s->reported && !s->Has(v1::FLAG_UNCONFIRMED_DECODE)) confirmed.push_back(s);
+      if (s->reported && s->dates_its_fix) dated.push_back(s);
     }
     for (size_t i = 0; i < sightings.size(); ++i) {
       const Sighting& sighting = *sightings[i];
       if (const auto& station = sighting.extras().station) usable_.push_back(&*station);
-      if (sighting.reported) {
+      if (sighting.reported && !RepeatsDatedFix(sighting, dated)) {
         // A full-power repair can keep the Hex ID and yet change the position.
         const Sighting* witness = sighting.Has(v1::FLAG_UNCONFIRMED_DECODE)
                                       ? NearestInTime(confirmed, sighting.heard)
@@ -67,6 +69,13 @@ class FixSorter {
   const Fix* unverified() const { return unverified_; }
 
  private:
+  // A second-generation beacon may say the age of its fix only in every other burst.
+  static bool RepeatsDatedFix(const Sighting& sighting, SightingSpan dated) {
+    const Sighting* nearest =
+        sighting.on_ais || sighting.dates_its_fix ? nullptr : NearestInTime(dated, sighting.heard);
+    return nearest != nullptr && nearest->reported->place == sighting.reported->place;
+  }
+
   // A lost fix repeats the last position, which is as old as when it was first given.
   void AddReported(const Fix& fix) {
     if (fix.source == v1::SOURCE_AIS) {

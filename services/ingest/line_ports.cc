@@ -29,7 +29,8 @@ constexpr auto kPause = std::chrono::milliseconds(100);
 class Source {
  public:
   Source(std::string name, Intake& intake)
-      : intake_(intake), reader_({}, [this, name = std::move(name)](Entry&& entry) {
+      : intake_(intake),
+        reader_({.may_be_utf16 = false}, [this, name = std::move(name)](Entry&& entry) {
           if (entry.reception.receiver.empty()) entry.reception.receiver = name;
           read_.push_back(Receive(std::move(entry), absl::Now()));
         }) {}

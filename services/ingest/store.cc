@@ -68,8 +68,11 @@ void StoreReports(sql::Transaction& transaction, const std::map<int, VesselNews>
         (reported_at, latitude_deg, longitude_deg, uncertainty_m, cell, status, speed_kn, course_deg) =
         (excluded.reported_at, excluded.latitude_deg, excluded.longitude_deg, excluded.uncertainty_m,
          excluded.cell, excluded.status, excluded.speed_kn, excluded.course_deg)
-      WHERE (excluded.reported_at, excluded.latitude_deg, excluded.longitude_deg, coalesce(excluded.status, -1))
-          > (v.reported_at, v.latitude_deg, v.longitude_deg, coalesce(v.status, -1))
+      WHERE (excluded.reported_at, excluded.latitude_deg, excluded.longitude_deg,
+             coalesce(excluded.status, -1), coalesce(excluded.speed_kn, -1),
+             coalesce(excluded.course_deg, -1), excluded.uncertainty_m)
+          > (v.reported_at, v.latitude_deg, v.longitude_deg, coalesce(v.status, -1),
+             coalesce(v.speed_kn, -1), coalesce(v.course_deg, -1), v.uncertainty_m)
          OR v.reported_at > now() + interval '1 hour' AND excluded.reported_at <= now() + interval '1 minute')",
       {mmsis.str(), times.str(), latitudes.str(), longitudes.str(), uncertainties.str(),
        cells.str(), statuses.str(), speeds.str(), courses.str()});

@@ -1,0 +1,3 @@
+find_package(benchmark REQUIRED)
+add_executable(decoder_bench decoder_bench.cc)
+target_link_libraries(decoder_bench PRIVATE beaconwatch_decoder benchmark::benchmark)

@@ -1,0 +1,235 @@
+"""Runs the real executable, with a real PostgreSQL, on loopback ports that are free."""
+
+import json
+import os
+import pathlib
+import queue
+import random
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import time
+import urllib.request
+
+import grpc
+from prometheus_client.parser import text_string_to_metric_families
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+PROGRAM = pathlib.Path(os.environ.get("TEST_PROGRAM", ROOT / "build/bin/beaconwatch"))
+EXAMPLES = ROOT / "docs/examples"
+PATIENCE = 60
+PORTS = {"ingest": 0, "alerts": 1, "registry": 2, "lines": 3, "correlator": 5}
+METRICS_PORTS = {"ingest": 10, "alerts": 11, "registry": 12, "correlator": 13}
+
+# MMSI 235999123 at 50.12333 N 4.56778 W.
+FRAME = "FFFE2F8EB2F3ED303220929D39B79DA41586"
+HEX_ID = "1D65E7DA60FFBFF"
+SELF_TEST = "FFFED0" + FRAME[6:]
+
+
+def generate_python_client(folder):
+    """As docs/api.md says to."""
+    plugin = shutil.which("grpc_python_plugin")
+    outputs = [
+        f"--python_out={folder}",
+        f"--grpc_out={folder}",
+        f"--plugin=protoc-gen-grpc={plugin}",
+    ]
+    protos = (ROOT / "proto/beaconwatch/v1").glob("*.proto")
+    subprocess.run(["protoc", "-I", ROOT / "proto", *outputs, *protos], check=True)
+    sys.path.insert(0, str(folder))
+
+
+def flipped(frame, *bits):
+    value = int(frame, 16)
+    for bit in bits:
+        value ^= 1 << (4 * len(frame) - bit)
+    return f"{value:0{len(frame)}X}"
+
+
+def summed(body):
+    total = 0
+    for byte in body.encode():
+        total ^= byte
+    return f"{body}*{total:02X}"
+
+
+def tagged(message, second, receiver="rx1"):
+    return "\\" + summed(f"s:{receiver},c:{second}") + "\\" + message
+
+
+def run(*arguments, status=0, stdin=None, **options):
+    result = subprocess.run(
+        [PROGRAM, *map(str, arguments)],
+        input=stdin,
+        capture_output=True,
+        text=True,
+        timeout=PATIENCE,
+        **options,
+    )
+    assert status is None or result.returncode == status, result.stdout + result.stderr
+    return result
+
+
+def objects(result):
+    return [json.loads(line) for line in result.stdout.splitlines()]
+
+
+def eventually(check):
+    """Returns the first true result."""
+    deadline = time.monotonic() + PATIENCE
+    while not (result := check()):
+        assert time.monotonic() < deadline, "it never came true"
+        time.sleep(0.05)
+    return result
+
+
+def codes(incident):
+    return {flag["code"] for flag in incident.get("flags", [])}
+
+
+def free_base_port():
+    while True:
+        base = random.SystemRandom().randrange(20_000, 30_000)
+        try:
+            for port in range(base, base + 14):
+                with socket.socket() as probe:
+                    probe.bind(("127.0.0.1", port))
+            return base
+        except OSError:
+            continue
+
+
+class Process:
+    """A command that keeps running, and the lines that it prints."""
+
+    def __init__(self, *arguments, program=PROGRAM, merged=False, **options):
+        self.popen = subprocess.Popen(
+            [program, *map(str, arguments)],
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT if merged else None,
+            text=True,
+            **options,
+        )
+        self.seen = []
+        self._lines = queue.Queue()
+        threading.Thread(target=self._read, daemon=True).start()
+
+    def _read(self):
+        for line in self.popen.stdout:
+            self._lines.put(line)
+        self._lines.put(None)
+
+    def until(self, wanted):
+        while True:
+            line = self._lines.get(timeout=PATIENCE)
+            assert line is not None, f"it ended, after {self.seen}"
+            self.seen.append(line)
+            if wanted(line):
+                return line
+
+    def next_object(self, wanted=lambda _: True):
+        return json.loads(self.until(lambda line: wanted(json.loads(line))))
+
+    def stop(self, how=signal.SIGTERM):
+        self.popen.send_signal(how)
+        return self.popen.wait(PATIENCE)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+
+
+class Stack:
+    """`beaconwatch up`, and the client commands against it."""
+
+    def __init__(self, folder, *arguments, **options):
+        self.folder = pathlib.Path(folder)
+        self.base = free_base_port()
+        self._arguments = arguments
+        self._options = options
+
+    def start(self):
+        self.up = Process(
+            "up",
+            "--data-dir",
+            self.folder,
+            "--base-port",
+            self.base,
+            *self._arguments,
+            merged=True,
+            **self._options,
+        )
+        try:
+            self.up.until(lambda line: " ready" in line)
+        except BaseException:
+            self.up.stop()
+            raise
+        return self
+
+    __enter__ = start
+
+    def __exit__(self, *_):
+        self.up.stop()
+
+    def run(self, *arguments, **options):
+        return run(*arguments, "--config", self.folder / "client.toml", **options)
+
+    def objects(self, *arguments, **options):
+        return objects(self.run(*arguments, "--json", **options))
+
+    def spawn(self, *arguments, **options):
+        return Process(*arguments, "--config", self.folder / "client.toml", **options)
+
+    def send(self, *lines, **options):
+        """Sends, and waits until the correlator has dealt with it."""
+        result = self.run("send", "-", stdin="\n".join(lines), **options)
+        self.settle()
+        return result
+
+    def settle(self):
+        eventually(
+            lambda: self.sql("SELECT count(*) FROM observations WHERE state = 'pending'") == "0"
+        )
+
+    def incidents(self, *arguments):
+        return self.objects("incidents", "list", *arguments)
+
+    def pid(self, name):
+        return int((self.folder / "run" / f"{name}.pid").read_text())
+
+    def address(self, name):
+        return f"127.0.0.1:{self.base + PORTS[name]}"
+
+    def channel(self, name):
+        return grpc.insecure_channel(self.address(name), [("grpc.enable_http_proxy", 0)])
+
+    def database(self, name="postgres"):
+        """A connection string. The path goes by a descriptor, as it may be too long for a socket."""
+        if not hasattr(self, "_socket_folder"):
+            self._socket_folder = os.open(self.folder / "postgres", os.O_RDONLY)
+        return f"host=/proc/{os.getpid()}/fd/{self._socket_folder} user=beaconwatch dbname={name}"
+
+    def sql(self, statement, name="postgres", check=True):
+        result = subprocess.run(
+            ["psql", "-XAtc", statement, self.database(name)],
+            capture_output=True,
+            text=True,
+            timeout=PATIENCE,
+        )
+        assert not check or result.returncode == 0, result.stderr
+        return (result.stdout + result.stderr).strip()
+
+    def metric(self, service, name, **labels):
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with opener.open(f"http://127.0.0.1:{self.base + METRICS_PORTS[service]}/metrics") as page:
+            families = list(text_string_to_metric_families(page.read().decode()))
+        samples = [sample for family in families for sample in family.samples]
+        return sum(
+            s.value for s in samples if s.name == name and labels.items() <= s.labels.items()
+        )

@@ -1,0 +1,13 @@
+add_custom_target(fuzzers)
+function(beaconwatch_fuzzer name)
+  add_executable(fuzz_${name} ${name}.cc)
+  target_link_options(fuzz_${name} PRIVATE -fsanitize=fuzzer)
+  target_link_libraries(fuzz_${name} PRIVATE ${ARGN})
+  add_dependencies(fuzzers fuzz_${name})
+endfunction()
+
+beaconwatch_fuzzer(log beaconwatch_services_api)
+beaconwatch_fuzzer(frames beaconwatch_decoder)
+beaconwatch_fuzzer(ais beaconwatch_decoder)
+beaconwatch_fuzzer(registry_file beaconwatch_registry)
+beaconwatch_fuzzer(area beaconwatch_services_incidents)

@@ -1,0 +1,49 @@
+// Any bytes as a log: lines, encodings, tags, times, JSON, sentences, fragments and hex.
+#include <string>
+
+#include "decoder/log/log_reader.h"
+#include "registry/base/text.h"
+#include "registry/base/timestamps.h"
+#include "services/api/messages.h"
+#include "tests/fuzz/require.h"
+
+namespace beaconwatch {
+namespace {
+
+std::string ReadInPieces(std::string_view bytes, size_t piece) {
+  std::string found;
+  LogReader reader({.list_fields = true}, [&](Entry&& entry) {
+    const v1::DecodedMessage message = ToProto(entry);
+    Require(IsUtf8(message.raw() + message.reason() + message.receiver() + message.text()),
+            "text is UTF-8");
+    Require(IsUsable(message.heard_time()), "the time can be stored");
+    Require(!message.has_position() || IsUsable(message.position()), "the position is on Earth");
+    found += message.SerializeAsString();
+  });
+  for (size_t at = 0; at < bytes.size(); at += piece) reader.Feed(bytes.substr(at, piece));
+  reader.Finish();
+  return found;
+}
+
+// Random changes would seldom get past a checksum.
+std::string WithRightChecksums(std::string text) {
+  for (size_t star = text.find('*'); star != std::string::npos && star + 2 < text.size();
+       star = text.find('*', star + 1)) {
+    const size_t start = text.find_last_of("!$\\", star) + 1;
+    const uint8_t sum = ais::Checksum(std::string_view(text).substr(start, star - start));
+    text[star + 1] = HexDigit(sum >> 4);
+    text[star + 2] = HexDigit(sum);
+  }
+  return text;
+}
+
+}  // namespace
+}  // namespace beaconwatch
+
+extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
+  const std::string_view bytes = AsText(data, size);
+  Require(beaconwatch::ReadInPieces(bytes, 3) == beaconwatch::ReadInPieces(bytes, size + 1),
+          "where the pieces are cut makes no difference");
+  beaconwatch::ReadInPieces(beaconwatch::WithRightChecksums(std::string(bytes)), size + 1);
+  return 0;
+}

@@ -1,0 +1,1 @@
+<x><si><t>Hex ID</t></si><si><r><t>Own</t></r><r><t>er_x000D_</t></r></si><row r="2"><c r="A2" t="s"><v>0</v></c><c t="s"><v>1</v></c><c t="inlineStr"><is><t>Last service</t></is></c></row><row/><row><c t="str"><f>A</f><v>1D65E7DA60FFBFF</v></c><c r="C4"><v>46461.5</v></c></row></x>
