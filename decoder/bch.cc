@@ -1,5 +1,6 @@
 #include "decoder/bch.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "decoder/bits.h"
@@ -44,14 +45,8 @@ BchCode::BchCode(const Spec& spec)
     element <<= 1;
     if (element > field_order_) element ^= static_cast<int>(spec.field_polynomial);
   }
-  for (uint64_t byte = 0; byte < 256; ++byte) {
-    uint64_t remainder = byte << (parity_bits_ - 8);
-    for (int step = 0; step < 8; ++step) {
-      remainder <<= 1;
-      if ((remainder >> parity_bits_) != 0) remainder ^= spec.generator;
-    }
-    byte_remainders_[byte] = remainder;
-  }
+  TabulateParity();
+  TabulateCycles();
   for (int bit = 0; bit < parity_bits_; ++bit) {
     for (int i = 0; i < spec.power; ++i) {
       odd_syndromes_[bit] |= uint64_t{exp_[bit * (2 * i + 1) % field_order_]} << (8 * i);
@@ -59,18 +54,44 @@ BchCode::BchCode(const Spec& spec)
   }
 }
 
-uint64_t BchCode::Parity(std::span<const uint64_t> message) const {
-  const int last_data_bit = spec_.last_bit - parity_bits_;
-  const uint64_t mask = Ones(parity_bits_);
-  uint64_t remainder = 0;
-  // The odd bits go first, as a byte with leading zeros, which leave the remainder as it is.
-  int first = spec_.first_bit;
-  for (int last = first + (last_data_bit - first) % 8; last <= last_data_bit; last += 8) {
-    const uint64_t top = (remainder >> (parity_bits_ - 8)) ^ GetBits(message, first, last);
-    remainder = ((remainder << 8) & mask) ^ byte_remainders_[top];
-    first = last + 1;
+void BchCode::TabulateParity() {
+  const int data_bits = spec_.last_bit - parity_bits_ - spec_.first_bit + 1;
+  byte_parities_.resize((data_bits + 7) / 8);
+  uint64_t remainder = spec_.generator & Ones(parity_bits_);  // Of the last data bit alone.
+  for (auto& parities : byte_parities_) {
+    for (int bit = 1; bit < 256; bit <<= 1) {
+      for (int lower = 0; lower < bit; ++lower) parities[bit | lower] = remainder ^ parities[lower];
+      remainder <<= 1;
+      if ((remainder >> parity_bits_) != 0) remainder ^= spec_.generator;
+    }
   }
-  return remainder;
+}
+
+void BchCode::TabulateCycles() {
+  cycles_.resize(kMaxLength);  // Zeros, for a coefficient of zero.
+  for (int term = 1; term <= spec_.power; ++term) {
+    for (int first = 1; first <= field_order_; ++first) {
+      if (cycle_starts_[term][first] != 0) continue;
+      auto value = static_cast<uint8_t>(first);
+      for (int place = 0; place < field_order_ + kMaxLength; ++place) {
+        int& start = cycle_starts_[term][value];
+        if (start == 0) start = static_cast<int>(cycles_.size());
+        cycles_.push_back(value);
+        value = Multiply(value, exp_[field_order_ - term]);
+      }
+    }
+  }
+}
+
+uint64_t BchCode::Parity(std::span<const uint64_t> message) const {
+  uint64_t parity = 0;
+  auto table = byte_parities_.begin();
+  for (int last = spec_.last_bit - parity_bits_; last >= spec_.first_bit; last -= 64) {
+    const int first = std::max(spec_.first_bit, last - 63);
+    uint64_t data = GetBits(message, first, last);
+    for (int bit = first; bit <= last; bit += 8, data >>= 8) parity ^= (*table++)[data & 0xFF];
+  }
+  return parity;
 }
 
 void BchCode::Protect(std::span<uint64_t> message) const {
@@ -124,19 +145,19 @@ std::optional<int> BchCode::Repair(std::span<uint64_t> message) const {
   // Chien search, a term at a time, over the transmitted bits alone: a root in the padding is not
   // found, and then too few are.
   const int length = spec_.last_bit - spec_.first_bit + 1;
-  std::array<uint8_t, 256> sums{};
+  std::array<uint8_t, kMaxLength> sums{};
   for (int term = 1; term <= locator.degree; ++term) {
-    if (locator.coefficients[term] == 0) continue;
-    int exponent = log_[locator.coefficients[term]];
-    for (int place = 0; place < length; ++place) {
-      sums[place] ^= exp_[exponent];
-      exponent += exponent < term ? field_order_ - term : -term;
-    }
+    std::array<uint8_t, kMaxLength> values;  // A copy, so that the compiler can vectorise the sum.
+    std::copy_n(&cycles_[cycle_starts_[term][locator.coefficients[term]]], kMaxLength,
+                values.begin());
+    for (int place = 0; place < kMaxLength; ++place) sums[place] ^= values[place];
   }
+  const std::string_view places(reinterpret_cast<const char*>(sums.data()), length);
   std::array<int, kMaxPower> errors{};
   int found = 0;
-  for (int place = 0; place < length && found < locator.degree; ++place) {
-    if (sums[place] == 1) errors[found++] = spec_.last_bit - place;
+  for (size_t root = 0;
+       found < locator.degree && (root = places.find('\1', root)) != std::string_view::npos;) {
+    errors[found++] = spec_.last_bit - static_cast<int>(root++);
   }
   if (found != locator.degree) return std::nullopt;
   for (int i = 0; i < found; ++i) FlipBit(message, errors[i]);

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <vector>
 
 namespace beaconwatch {
 
@@ -30,6 +31,7 @@ class BchCode {
 
  private:
   static constexpr int kMaxPower = 6;
+  static constexpr int kMaxLength = 256;
 
   struct Spec {
     int first_bit;
@@ -45,6 +47,8 @@ class BchCode {
 
   explicit BchCode(const Spec& spec);
 
+  void TabulateParity();
+  void TabulateCycles();
   uint64_t Parity(std::span<const uint64_t> message) const;
   Locator FindLocator(uint64_t remainder) const;
   uint8_t Multiply(uint8_t a, uint8_t b) const {
@@ -56,7 +60,13 @@ class BchCode {
   int field_order_;  // Non-zero elements of the Galois field.
   std::array<uint8_t, 512> exp_{};
   std::array<uint8_t, 256> log_{};
-  std::array<uint64_t, 256> byte_remainders_{};
+  // For each byte of the data, counted from the last, what each of its values adds to the parity.
+  std::vector<std::array<uint64_t, 256>> byte_parities_;
+  // A term of the locator takes, from place to place, values that go round a cycle. `cycles_` has
+  // each cycle written out at length, and `cycle_starts_` where each coefficient of each term
+  // begins.
+  std::vector<uint8_t> cycles_;
+  std::array<std::array<int, 256>, kMaxPower + 1> cycle_starts_{};
   // For each bit of a remainder, what it adds to syndromes 1, 3, 5..., a byte each.
   std::array<uint64_t, 64> odd_syndromes_{};
 };

@@ -7,6 +7,8 @@
 #include <string>
 #include <string_view>
 
+#include "decoder/byte_words.h"
+
 namespace beaconwatch {
 
 // The low `width` bits set, for a width of 1 to 64.
@@ -50,6 +52,17 @@ inline int HexValue(char digit) {
   return kValues[static_cast<uint8_t>(digit)];
 }
 
+// The value of eight hex digits in either case, or -1.
+inline int64_t EightHexDigits(const char* digits) {
+  const uint64_t word = EightBytes(digits);
+  const uint64_t letters = BytesBetween(word | EachByte(0x20), 'a', 'f');
+  if ((letters | BytesBetween(word, '0', '9')) != EachByte(0x80)) return -1;
+  uint64_t value = (word & EachByte(0x0F)) + (letters >> 7) * 9;
+  value = (value << 4 | value >> 8) & 0x00FF00FF00FF00FF;
+  value = (value << 8 | value >> 16) & 0x0000FFFF0000FFFF;
+  return static_cast<int64_t>((value << 16 | value >> 32) & 0xFFFFFFFF);
+}
+
 constexpr char HexDigit(uint64_t value) { return "0123456789ABCDEF"[value & 15]; }
 
 // A value type of `kSize` bits, all zero at first. Ranges are not checked.
@@ -63,18 +76,18 @@ class Bits {
 
   // Writes four bits a digit from `first` on. False if any character is not a hex digit.
   [[nodiscard]] bool SetHex(int first, std::string_view hex) {
-    int all = 0;
-    for (size_t start = 0; start < hex.size(); start += 16) {
-      const std::string_view digits = hex.substr(start, 16);
-      uint64_t value = 0;
-      for (const char digit : digits) {
-        all |= HexValue(digit);
-        value = value << 4 | (HexValue(digit) & 15);
-      }
-      const int at = first + static_cast<int>(start) * 4;
-      Set(at, at + static_cast<int>(digits.size()) * 4 - 1, value);
+    for (; hex.size() >= 8; hex.remove_prefix(8), first += 32) {
+      const int64_t value = EightHexDigits(hex.data());
+      if (value < 0) return false;
+      Set(first, first + 31, value);
     }
-    return all >= 0;
+    uint64_t rest = 0;
+    for (const char digit : hex) {
+      if (HexValue(digit) < 0) return false;
+      rest = rest << 4 | HexValue(digit);
+    }
+    if (!hex.empty()) Set(first, first + static_cast<int>(hex.size()) * 4 - 1, rest);
+    return true;
   }
 
   // Upper-case hex of a range whose length is a multiple of four.

@@ -15,14 +15,6 @@ void FieldCodec::Signed(int first, int last, const char* name, int& value) {
   Explain([&] { return std::to_string(value); });
 }
 
-void FieldCodec::Optional(int first, int last, const char* name, std::optional<int>& value,
-                          int absent) {
-  int raw = value.value_or(absent);
-  Number(first, last, name, raw);
-  value = raw == absent ? std::nullopt : std::optional(raw);
-  if (!value) Explain([] { return "not available"; });
-}
-
 void FieldCodec::Text(int first, int last, const char* name, std::string& text, Alphabet alphabet,
                       Pad pad) {
   const int width = std::countr_zero(alphabet.size());
@@ -56,6 +48,10 @@ void FieldCodec::Text(int first, int last, const char* name, std::string& text, 
 
 absl::Status FieldCodec::status() const {
   return regular() ? absl::OkStatus() : absl::InvalidArgumentError(broken_rule_);
+}
+
+void FieldCodec::Break(const char* rule) {
+  if (broken_rule_.empty()) broken_rule_ = rule;
 }
 
 void FieldCodec::Write(int first, int last, const char* name, uint64_t value) {

@@ -54,7 +54,12 @@ class FieldCodec {
   void Signed(int first, int last, const char* name, int& value);
 
   // A number with one code that means "not available".
-  void Optional(int first, int last, const char* name, std::optional<int>& value, int absent);
+  void Optional(int first, int last, const char* name, std::optional<int>& value, int absent) {
+    int raw = value.value_or(absent);
+    Number(first, last, name, raw);
+    value = raw == absent ? std::nullopt : std::optional(raw);
+    if (!value) Explain([] { return "not available"; });
+  }
 
   // A number whose values have names.
   template <typename T>
@@ -95,7 +100,7 @@ class FieldCodec {
   // Gives the last field the meaning that `describe` returns. Only called if fields are listed.
   template <typename Describe>
   void Explain(Describe describe) {
-    if (fields_ != nullptr) fields_->back().meaning = describe();
+    if (fields_ != nullptr) SetMeaning(describe);
   }
 
   // The alternative that a layout calls for: made when reading, required when writing.
@@ -108,7 +113,7 @@ class FieldCodec {
 
   // States a rule of the standard, and returns `holds`. The first broken one is kept.
   bool Require(bool holds, const char* broken) {
-    if (!holds && broken_rule_.empty()) broken_rule_ = broken;
+    if (!holds) Break(broken);
     return holds;
   }
 
@@ -128,6 +133,12 @@ class FieldCodec {
     Show(first, last, name);
     return GetBits(in_, first, last);
   }
+  // Kept out of line, as decoding in bulk never comes here.
+  template <typename Describe>
+  [[gnu::noinline, gnu::cold]] void SetMeaning(const Describe& describe) {
+    fields_->back().meaning = describe();
+  }
+  [[gnu::noinline, gnu::cold]] void Break(const char* rule);
   void Write(int first, int last, const char* name, uint64_t value);
   void Record(int first, int last, const char* name);
 

@@ -30,17 +30,17 @@ Position RoundedPosition(double latitude_deg, double longitude_deg, double step_
   if (std::abs(longitude_deg) > 180) longitude_deg -= std::copysign(360, longitude_deg);
   const double half_step = step_deg / 2;
   const double widest_latitude = std::max(0.0, std::abs(latitude_deg) - half_step);
-  const double narrowing = std::cos(widest_latitude * std::numbers::pi / 180);
+  // The start of the cosine's series, which is quicker and never less.
+  const double square =
+      widest_latitude * widest_latitude * (std::numbers::pi / 180) * (std::numbers::pi / 180);
+  const double narrowing = 1 - square * (0.5 - square * (1.0 / 24));
   const double corner_m = half_step * kMetresPerDegree * std::sqrt(1 + narrowing * narrowing);
   // Adding zero turns a negative zero into zero.
   return {latitude_deg + 0.0, longitude_deg + 0.0, std::ceil(corner_m + fix_error_m)};
 }
 
 double DistanceM(const Position& from, const Position& to) {
-  double metres = 0;
-  GeographicLib::Geodesic::WGS84().Inverse(from.latitude_deg, from.longitude_deg, to.latitude_deg,
-                                           to.longitude_deg, metres);
-  return metres;
+  return LegBetween(from, to).distance_m;
 }
 
 bool IsWithin(const Position& a, const Position& b, double metres) {
@@ -49,12 +49,14 @@ bool IsWithin(const Position& a, const Position& b, double metres) {
   return along_grid_deg * kMetresPerDegree <= metres || DistanceM(a, b) <= metres;
 }
 
-double BearingDeg(const Position& from, const Position& to) {
-  double setting_out = 0;
+Leg LegBetween(const Position& from, const Position& to) {
+  Leg leg;
   double arriving = 0;
   GeographicLib::Geodesic::WGS84().Inverse(from.latitude_deg, from.longitude_deg, to.latitude_deg,
-                                           to.longitude_deg, setting_out, arriving);
-  return std::fmod(setting_out + 360, 360);
+                                           to.longitude_deg, leg.distance_m, leg.bearing_deg,
+                                           arriving);
+  leg.bearing_deg = std::fmod(leg.bearing_deg + 360, 360);
+  return leg;
 }
 
 Position Travel(const Position& from, double course_deg, double distance_m) {

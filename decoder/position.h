@@ -33,8 +33,11 @@ double DistanceM(const Position& from, const Position& to);
 // Whether two places are at most `metres` apart. Cheap where they are much closer than that.
 bool IsWithin(const Position& a, const Position& b, double metres);
 
-// The true course, 0 up to 360, on which the shortest path sets out.
-double BearingDeg(const Position& from, const Position& to);
+struct Leg {
+  double distance_m = 0;
+  double bearing_deg = 0;  // The true course, 0 up to 360, on which the shortest path sets out.
+};
+Leg LegBetween(const Position& from, const Position& to);
 
 // The place reached by setting out on a true course and keeping to the shortest path.
 Position Travel(const Position& from, double course_deg, double distance_m);

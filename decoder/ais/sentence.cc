@@ -3,7 +3,6 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstring>
 
 #include "decoder/bits.h"
 
@@ -12,32 +11,18 @@ namespace {
 
 constexpr size_t kAddressSize = 7;  // "!AIVDM,"
 
-// Every sentence of a feed passes through here, so bytes are handled eight at a time.
-uint64_t EightBytes(const char* at) {
-  uint64_t word = 0;
-  std::memcpy(&word, at, sizeof word);
-  return word;
-}
-
-// The top bit of each byte that is at least `bound`, given bytes below 0x80.
-constexpr uint64_t AtLeast(uint64_t word, uint8_t bound) {
-  return word + 0x0101010101010101 * (0x80 - bound);
-}
-
 // The payload alphabet is '0' to 'W' and '`' to 'w'.
 bool IsPayload(std::string_view text) {
   if (text.size() < 8) {
     return std::all_of(text.begin(), text.end(),
                        [](char c) { return (c >= '0' && c <= 'W') || (c >= '`' && c <= 'w'); });
   }
-  constexpr uint64_t kTopBits = 0x8080808080808080;
-  uint64_t good = kTopBits;
+  uint64_t good = EachByte(0x80);
   for (size_t at = 0; at < text.size(); at += 8) {
     const uint64_t word = EightBytes(text.data() + std::min(at, text.size() - 8));
-    good &=
-        ~word & (AtLeast(word, '0') ^ AtLeast(word, 'X') ^ AtLeast(word, '`') ^ AtLeast(word, 'x'));
+    good &= BytesBetween(word, '0', 'W') | BytesBetween(word, '`', 'w');
   }
-  return good == kTopBits;
+  return good == EachByte(0x80);
 }
 
 // Takes a short field and its comma from the front of `rest`, which is emptied if there is none.
@@ -77,7 +62,11 @@ uint8_t Checksum(std::string_view text) {
   uint64_t sum = 0;
   size_t at = 0;
   for (; at + 8 <= text.size(); at += 8) sum ^= EightBytes(text.data() + at);
-  for (; at < text.size(); ++at) sum ^= static_cast<uint8_t>(text[at]);
+  if (at > 0 && at < text.size()) {
+    sum ^= EightBytes(text.data() + text.size() - 8) >> (8 * (8 - text.size() % 8));
+  } else {
+    for (; at < text.size(); ++at) sum ^= static_cast<uint8_t>(text[at]);
+  }
   sum ^= sum >> 32;
   sum ^= sum >> 16;
   return static_cast<uint8_t>(sum ^ sum >> 8);
@@ -100,6 +89,22 @@ SentenceFault ParseSentence(std::string_view text, Sentence& sentence) {
   // A sentence that was cut short may run straight into a good one, whose checksum that was.
   sentence.text = sentence.text.substr(0, sentence.text.find_first_of("!$\\", 1));
   return sentence.text.size() < star + 3 ? SentenceFault::kNoChecksum : fault;
+}
+
+[[gnu::flatten]] std::string_view PayloadIfPlain(std::string_view text) {
+  constexpr size_t kHead = 14;  // "!AIVDM,1,1,,A,"
+  constexpr size_t kTail = 5;   // ",0*hh"
+  const auto is_letter = [](char c) { return c >= 'A' && c <= 'Z'; };
+  if (text.size() <= kHead + kTail || !text.starts_with('!') || !is_letter(text[1]) ||
+      !is_letter(text[2]) || EightBytes(&text[3]) != EightBytes("VDM,1,1,") || text[11] != ',' ||
+      !is_letter(text[12]) || text[13] != ',') {
+    return {};
+  }
+  const std::string_view payload(&text[kHead], text.size() - kHead - kTail);
+  const std::string_view tail(&text[text.size() - kTail], kTail);
+  const bool sound = tail[0] == ',' && tail[1] >= '0' && tail[1] <= '5' && IsPayload(payload) &&
+                     ChecksumMatches({&text[1], text.size() - 4}, tail.substr(2));
+  return sound ? payload : std::string_view();
 }
 
 std::vector<std::string> FormatSentences(const Payload& payload, char channel, int sequence_id) {

@@ -35,8 +35,12 @@ inline bool StartsAisSentence(std::string_view text) {
 }
 
 // Parses the sentence that begins `text`. `sentence.text` is set even after a fault, so that
-// reading can go on behind it. The result is a parameter as this runs for every line of a feed.
+// reading can go on behind it.
 SentenceFault ParseSentence(std::string_view text, Sentence& sentence);
+
+// The payload, if `text` is exactly one sound sentence of the commonest form, "!AIVDM,1,1,,A,...";
+// otherwise empty, and ParseSentence must decide. Several times quicker than that.
+std::string_view PayloadIfPlain(std::string_view text);
 
 // The six bits of a payload character.
 constexpr uint64_t SixBits(char character) {

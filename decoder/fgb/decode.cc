@@ -83,7 +83,8 @@ void ReadRest(FieldCodec& codec, const CodedPosition& coarse, Message& message, 
 
 }  // namespace
 
-absl::StatusOr<Message> Decode(const Frame& frame, Fields* fields) {
+// Flattened, so that each field's bit numbers become constants.
+[[gnu::flatten]] absl::StatusOr<Message> Decode(const Frame& frame, Fields* fields) {
   absl::StatusOr<Message> result(absl::in_place);
   Message& message = *result;
   message.frame = frame;

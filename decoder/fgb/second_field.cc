@@ -20,28 +20,22 @@ struct Reading {
   int repairs = 0;
   bool plausible = false;  // Repairable, with its fixed bits and ranges right.
   bool regular = true;
-  Content content;
   std::optional<Position> position;
-  Fields fields;
 };
 
-Reading Read(const Message& message, const CodedPosition& coarse, bool list_fields) {
-  Reading reading;
-  reading.bits = message.frame.bits;
+// Puts the supplementary data straight into `message`; Unread takes them out again.
+Reading Read(const CodedPosition& coarse, Message& message, Fields* fields) {
+  Reading reading = {message.frame.bits};
   const std::optional<int> repairs = BchCode::SecondField().Repair(reading.bits.words());
   if (!repairs || IsFiller(reading.bits)) return reading;
   reading.repairs = *repairs;
-  FieldCodec codec =
-      FieldCodec::Reading(reading.bits.words(), list_fields ? &reading.fields : nullptr);
-
+  FieldCodec codec = FieldCodec::Reading(reading.bits.words(), fields);
   const Family family = message.protocol->family;
-  reading.content.protocol = message.protocol;
-  reading.content.homing = message.homing;
   if (family == Family::kTracking && reading.bits.Get(67, 85) == kCancellationFirstField) {
-    reading.plausible = codec.Fixed(107, 132, "cancellation", kCancellationSecondField);
-    reading.content.cancellation = true;
+    reading.plausible = message.cancellation =
+        codec.Fixed(107, 132, "cancellation", kCancellationSecondField);
   } else {
-    const SecondFieldShape shape = SecondFields(codec, reading.content);
+    const SecondFieldShape shape = SecondFields(codec, message);
     CodedPosition coded;
     if (shape.holds_position) {
       coded = family == Family::kUser ? ReadBasePosition(codec, family)
@@ -56,31 +50,40 @@ Reading Read(const Message& message, const CodedPosition& coarse, bool list_fiel
   return reading;
 }
 
+void Unread(Message& message) {
+  message.internal_navigation.reset();
+  message.supplement = {};
+  if (!message.protocol->user()) message.homing.reset();
+}
+
 // Noise passes BCH-2 one time in six, nearly always with two repairs, which are therefore not
 // trusted. The cancellation pattern is the exception: all 26 of its bits are fixed.
-void Accept(Reading& reading, Message& message, Fields* fields) {
+void Accept(const Reading& reading, Message& message) {
   message.frame.bits = reading.bits;
   message.corrected_bits += reading.repairs;
-  if (fields != nullptr)
-    fields->insert(fields->end(), reading.fields.begin(), reading.fields.end());
-  if (reading.repairs > 1 && !reading.content.cancellation) {
+  if (reading.repairs > 1 && !message.cancellation) {
+    Unread(message);
     message.unverified_position = reading.position;
     message.caveats.Add(Caveat::kSecondFieldUnusable);
     return;
   }
-  if (reading.position) message.position = reading.position;
-  message.cancellation = reading.content.cancellation;
-  message.internal_navigation = reading.content.internal_navigation;
-  message.homing = reading.content.homing;
-  message.supplement = std::move(reading.content.supplement);
+  message.position = reading.position;
   message.caveats.AddIf(!reading.regular, Caveat::kIrregularCoding);
+}
+
+// The position as the old long message has it, unless BCH-2 is clean.
+std::optional<Position> OldPosition(const Message& message, const Reading& reading) {
+  if (message.protocol->family != Family::kUser || (reading.plausible && reading.repairs == 0))
+    return std::nullopt;
+  FrameBits recoded = message.frame.bits;
+  BchCode::SecondField().Protect(recoded.words());
+  return recoded == message.frame.bits ? std::nullopt : ReadOldLongPosition(message.frame.bits);
 }
 
 // Whether bits that pass the old long message's checks are better read that way, given that BCH-2
 // is not clean. The old format was an EPIRB's, and an EPIRB's exact reading beats two repairs. It
 // beats one only if bits 107-112 also hold the old format's default, which few positions share.
 bool PreferOldFormat(const Message& message, const Reading& reading) {
-  if (!reading.plausible) return true;
   if (message.beacon.type != BeaconType::kEpirb) return false;
   return reading.repairs > 1 || (message.frame.bits.Get(107, 112) & 0b101111) == 0;
 }
@@ -97,27 +100,25 @@ void ReadSecondField(const CodedPosition& coarse, Message& message, Fields* fiel
   }
 
   if (!IsFiller(received)) {
-    Reading reading = Read(message, coarse, fields != nullptr);
-    FrameBits recoded = received;
-    std::optional<Position> old_position;
-    if (message.protocol->family == Family::kUser && (!reading.plausible || reading.repairs > 0)) {
-      BchCode::SecondField().Protect(recoded.words());
-      if (recoded != received) old_position = ReadOldLongPosition(received);
-    }
-    if (old_position && PreferOldFormat(message, reading)) {
-      UnprotectedFields(codec, message);
-      message.unverified_position = ReadOldLongPosition(received, fields);
-      message.caveats.Add(Caveat::kOldLongMessage);
-      message.caveats.Add(Caveat::kUnprotectedBits);
-      return;
-    }
-    if (reading.plausible) {
-      Accept(reading, message, fields);
+    const size_t listed = fields == nullptr ? 0 : fields->size();
+    const Reading reading = Read(coarse, message, fields);
+    const std::optional<Position> old_position = OldPosition(message, reading);
+    if (reading.plausible && !(old_position && PreferOldFormat(message, reading))) {
+      Accept(reading, message);
       // One repair stands, but the reader should know of an EPIRB's other possible position.
       if (old_position && message.beacon.type == BeaconType::kEpirb) {
         message.unverified_position = old_position;
         message.caveats.Add(Caveat::kOldLongMessage);
       }
+      return;
+    }
+    Unread(message);
+    if (fields != nullptr) fields->resize(listed);
+    if (old_position) {
+      UnprotectedFields(codec, message);
+      message.unverified_position = ReadOldLongPosition(received, fields);
+      message.caveats.Add(Caveat::kOldLongMessage);
+      message.caveats.Add(Caveat::kUnprotectedBits);
       return;
     }
   }

@@ -46,7 +46,8 @@ void Maritime(FieldCodec& codec, Beacon& beacon) {
   Vessel vessel;
   vessel.beacon_number = coded.beacon_number;
   if (codec.Require(beacon.country_code < 1000, "the country code has over three digits")) {
-    vessel.mmsi = beacon.country_code * 1'000'000 + std::stoi(coded.text);
+    vessel.mmsi = beacon.country_code;
+    for (const char digit : coded.text) *vessel.mmsi = *vessel.mmsi * 10 + (digit - '0');
   }
   beacon.identity = vessel;
 }

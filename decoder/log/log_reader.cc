@@ -96,6 +96,12 @@ void LogReader::ReadLine(uint64_t number, std::string_view text, bool overlong) 
   }
   text = Trim(text);
   if (text.empty() || text.front() == '#') return;
+  // Nearly every line of a feed ends here.
+  if (!options_.ordinary_traffic &&
+      SkipIfOrdinary(ais::PayloadIfPlain(text.substr(TagBlocksSize(text))))) {
+    announced_.reset();
+    return;
+  }
   if (text.front() != '{') {
     ReadItems(text, nullptr);
     return;

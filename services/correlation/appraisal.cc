@@ -25,10 +25,9 @@ std::vector<std::string> PossibleMmsis(const v1::Incident& incident) {
 
 void SetRangeAndBearing(const v1::Incident& incident, v1::VesselReport& vessel) {
   if (!incident.has_position() || !vessel.has_position()) return;
-  const Position from = PlaceOf(incident.position());
-  const Position to = PlaceOf(vessel.position());
-  vessel.set_range_m(std::round(DistanceM(from, to)));
-  vessel.set_bearing_deg(std::fmod(std::round(BearingDeg(from, to)), 360));
+  const Leg leg = LegBetween(PlaceOf(incident.position()), PlaceOf(vessel.position()));
+  vessel.set_range_m(std::round(leg.distance_m));
+  vessel.set_bearing_deg(std::fmod(std::round(leg.bearing_deg), 360));
 }
 
 void SetOwnVessel(const std::map<std::string, v1::VesselReport>& vessels, const Rules& rules,

@@ -193,11 +193,11 @@ void MeasureDrift(const Fixes& fixes, const Fix& best, absl::Time since, v1::Inc
       continue;  // Too coarse to tell; a later one may.
     }
     if (from->place.uncertainty_m > 20 * best.place.uncertainty_m) continue;
-    const double speed_kn = DistanceM(from->place, best.place) /
-                            absl::ToDoubleSeconds(best.time - from->time) / kMetresPerSecondPerKnot;
+    const Leg astern = LegBetween(best.place, from->place);
+    const double speed_kn =
+        astern.distance_m / absl::ToDoubleSeconds(best.time - from->time) / kMetresPerSecondPerKnot;
     incident.mutable_drift()->set_speed_kn(std::round(speed_kn * 10) / 10);
-    incident.mutable_drift()->set_course_deg(
-        std::fmod(std::round(BearingDeg(best.place, from->place)) + 180, 360));
+    incident.mutable_drift()->set_course_deg(std::fmod(std::round(astern.bearing_deg) + 180, 360));
     return;
   }
 }

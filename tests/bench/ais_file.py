@@ -8,11 +8,13 @@ from measure import PROGRAM, simulate, timed
 
 LINES = 3_000_000
 
-for name, tags in [("bare sentences", ["--no-tags"]), ("with tag blocks", [])]:
-    lines = simulate("--beacons", 0, "--vessels", 5000, "--duration", "130m", *tags)[: LINES - 480]
+for name, options in [("bare sentences", ["--no-tags"]), ("with tag blocks", [])]:
+    lines = simulate("--beacons", 0, "--vessels", 5000, "--duration", "130m", *options)[
+        : LINES - 480
+    ]
     while b"VDM,2,1" in lines[-1]:
         lines.pop()
-    distress = simulate("--beacon", "sart", "--beacons", 6, "--duration", "12m", *tags)
+    distress = simulate("--beacon", "sart", "--beacons", 6, "--duration", "12m", *options)
     places = random.Random(1)
     for line in distress[: LINES - len(lines)]:
         lines.insert(places.randrange(len(lines)), line)
@@ -20,9 +22,9 @@ for name, tags in [("bare sentences", ["--no-tags"]), ("with tag blocks", [])]:
         log = pathlib.Path(folder, "feed.log")
         log.write_bytes(b"".join(lines))
         ours, megabytes, found = timed([PROGRAM, "decode", "--json", log], runs=9)
-        theirs, _, texts = timed(["gpsdecode", "-t", "14"], runs=3, stdin=log)
-    print(
-        f"{len(lines)} lines, {name}: {ours:.3f} s and {megabytes:.0f} MB for {len(found.splitlines())} messages, "
-        f"{found.count('SART ACTIVE')} of them texts; gpsdecode {theirs:.2f} s for {texts.count('SART ACTIVE')} texts; "
-        f"{theirs / ours:.0f} times faster"
-    )
+        print(f"{len(lines)} lines, {name}: {ours:.3f} s, {megabytes:.0f} MB; ", end="")
+        print(f"{len(found.splitlines())} messages, {found.count('SART ACTIVE')} of them texts")
+        if options:  # gpsdecode 3.22 loses its way in fragments that have tag blocks.
+            theirs, _, texts = timed(["gpsdecode", "-t", "14"], runs=3, stdin=log)
+            print(f"  gpsdecode: {theirs:.2f} s, {theirs / ours:.0f} times as long; ", end="")
+            print(f"{texts.count('SART ACTIVE')} texts")

@@ -16,7 +16,7 @@ TEST(Position, MeasuresOnWgs84AcrossTheAntimeridianAndThePole) {
   EXPECT_NEAR(DistanceM({90, 10}, {90, -120}), 0, 1e-6);
   EXPECT_TRUE(IsWithin({0, 179.999}, {0, -179.999}, 223));
   EXPECT_FALSE(IsWithin({0, 179.999}, {0, -179.999}, 222));
-  EXPECT_NEAR(BearingDeg({0, -179.5}, {0, 179.5}), 270, 1e-9);
+  EXPECT_NEAR(LegBetween({0, -179.5}, {0, 179.5}).bearing_deg, 270, 1e-9);
   EXPECT_NEAR(Travel({0, 179.5}, 90, 111'319.49).longitude_deg, -179.5, 1e-6);
 }
 

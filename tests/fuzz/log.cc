@@ -25,6 +25,18 @@ std::string ReadInPieces(std::string_view bytes, size_t piece) {
   return found;
 }
 
+// The lines of the alarms and refusals, which are the same whether or not traffic is skipped.
+std::vector<uint64_t> NotableLines(std::string_view bytes, bool ordinary_traffic) {
+  std::vector<uint64_t> lines;
+  LogReader reader({.ordinary_traffic = ordinary_traffic}, [&](Entry&& entry) {
+    const auto* message = std::get_if<ais::Message>(&entry.content);
+    if (message == nullptr || message->mode || message->text) lines.push_back(entry.line);
+  });
+  reader.Feed(bytes);
+  reader.Finish();
+  return lines;
+}
+
 // Random changes would seldom get past a checksum.
 std::string WithRightChecksums(std::string text) {
   for (size_t star = text.find('*'); star != std::string::npos && star + 2 < text.size();
@@ -44,6 +56,9 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   const std::string_view bytes = AsText(data, size);
   Require(beaconwatch::ReadInPieces(bytes, 3) == beaconwatch::ReadInPieces(bytes, size + 1),
           "where the pieces are cut makes no difference");
-  beaconwatch::ReadInPieces(beaconwatch::WithRightChecksums(std::string(bytes)), size + 1);
+  const std::string sound = beaconwatch::WithRightChecksums(std::string(bytes));
+  beaconwatch::ReadInPieces(sound, size + 1);
+  Require(beaconwatch::NotableLines(sound, true) == beaconwatch::NotableLines(sound, false),
+          "skipping traffic hides nothing else");
   return 0;
 }
