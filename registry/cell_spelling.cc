@@ -140,6 +140,11 @@ absl::StatusOr<std::string> SpellCount(const std::string& text) {
 }
 
 absl::StatusOr<std::string> Spell(CellKind kind, const std::string& text, const DateStyle& dates) {
+  // 2.35999123E+08 has all nine of its digits.
+  if (IsScientific(text) && text.size() == 14 &&
+      (text.ends_with("E+08") || text.ends_with("e+08")) && (text[1] == '.' || text[1] == ',')) {
+    return Spell(kind, text[0] + text.substr(2, 8), dates);
+  }
   if (IsScientific(text) && kind != CellKind::kMetres) {
     return Wrong(
         "is in scientific notation: a spreadsheet took it for a number and lost digits. "

@@ -16,11 +16,6 @@
 namespace beaconwatch {
 namespace {
 
-bool IsAscii(std::string_view text) {
-  return std::all_of(text.begin(), text.end(),
-                     [](char c) { return static_cast<uint8_t>(c) < 0x80; });
-}
-
 // Negative for bytes that are not UTF-8.
 UChar32 NextCharacter(std::string_view text, size_t& at) {
   UChar32 character = 0;
@@ -58,6 +53,11 @@ const std::string& FoldedCharacter(UChar32 character) {
 }
 
 }  // namespace
+
+bool IsAscii(std::string_view bytes) {
+  return std::all_of(bytes.begin(), bytes.end(),
+                     [](char c) { return static_cast<uint8_t>(c) < 0x80; });
+}
 
 bool IsUtf8(std::string_view bytes) {
   for (size_t at = 0; at < bytes.size();) {

@@ -9,6 +9,7 @@
 
 namespace beaconwatch {
 
+bool IsAscii(std::string_view bytes);
 bool IsUtf8(std::string_view bytes);
 
 // The text as it is stored: composed (NFC), trimmed, with plain spaces and "\n" for line ends.

@@ -68,6 +68,27 @@ std::string MarkedEncoding(const std::string& path) {
   return "";
 }
 
+// For a file that is not valid UTF-8. If most of its lines with accents are, it is UTF-8 with
+// damage, and reading it as anything else would spoil every one of them.
+absl::Status CheckNotDamagedUtf8(const std::string& path) {
+  std::ifstream file(path, std::ios::binary);
+  std::string line(kMaxRowBytes, '\0');
+  int64_t sound_less_damaged = 0;
+  int64_t first_damaged = 0;
+  for (int64_t number = 1; file.getline(line.data(), std::ssize(line)); ++number) {
+    const std::string_view text(line.data(), file.gcount());
+    if (IsAscii(text)) continue;
+    const bool sound = IsUtf8(text);
+    sound_less_damaged += sound ? 1 : -1;
+    if (!sound && first_damaged == 0) first_damaged = number;
+  }
+  if (sound_less_damaged < 0 || first_damaged == 0) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      fmt::format("the file is UTF-8, but line {} is not; retype its accents, or name the encoding "
+                  "with --encoding",
+                  first_damaged));
+}
+
 // Collects what libcsv finds into rows.
 class RowBuilder {
  public:
@@ -185,6 +206,7 @@ absl::StatusOr<std::unique_ptr<Table>> OpenDelimitedText(const std::string& path
     return std::make_unique<DelimitedText>(path, named.empty() ? "UTF-8" : named, false);
   if (!named.empty() || !absl::IsDataLoss(valid))
     return absl::InvalidArgumentError(valid.message());
+  RETURN_IF_ERROR(CheckNotDamagedUtf8(path));
   return std::make_unique<DelimitedText>(path, "windows-1252", true);
 }
 

@@ -51,9 +51,9 @@ void AppendTime(const google::protobuf::Timestamp& stamp, std::string& out) {
   const absl::CivilSecond time = absl::CivilSecond(1970) + stamp.seconds();
   std::string fraction = fmt::format(".{:09}", stamp.nanos());
   while (fraction.ends_with("000")) fraction.resize(fraction.size() - 3);
-  fmt::format_to(std::back_inserter(out), "\"{:04}-{:02}-{:02}T{:02}:{:02}:{:02}{}Z\"", time.year(),
-                 time.month(), time.day(), time.hour(), time.minute(), time.second(),
-                 fraction.size() > 1 ? fraction : "");
+  out += fmt::format("\"{:04}-{:02}-{:02}T{:02}:{:02}:{:02}{}Z\"", time.year(), time.month(),
+                     time.day(), time.hour(), time.minute(), time.second(),
+                     fraction.size() > 1 ? fraction : "");
 }
 
 void AppendMessage(const Message& message, std::string& out);

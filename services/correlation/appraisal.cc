@@ -73,6 +73,12 @@ std::set<std::string> HistoryKeys(const v1::IncidentRecord& record) {
   return {keys::Hex(record.incident().hex_id())};
 }
 
+std::set<std::string> SecurityKeys(const v1::Incident& incident) {
+  std::set<std::string> found_by;
+  for (const std::string& mmsi : PossibleMmsis(incident)) found_by.insert(keys::Security(mmsi));
+  return found_by;
+}
+
 std::set<std::string> DrillKeys(const Rules& rules) {
   std::set<std::string> drills;
   for (const absl::string_view id :
@@ -129,6 +135,7 @@ void Appraise(const std::vector<v1::IncidentRecord*>& records, const Rules& rule
     for (std::string& mmsi : PossibleMmsis(incident)) mmsis.insert(std::move(mmsi));
     wanted.merge(keys::OfBeacon(*record));
     wanted.merge(keys::OfVessel(incident));
+    wanted.merge(SecurityKeys(incident));
   }
   const auto clocks = world.Clocks({receivers.begin(), receivers.end()});
   const auto now_for = [&](const v1::IncidentRecord& record) {
@@ -153,6 +160,7 @@ void Appraise(const std::vector<v1::IncidentRecord*>& records, const Rules& rule
     if (incident.mode() == v1::MODE_DISTRESS) {
       circumstances.same_beacon = neighbours.Others(HistoryKeys(*record), IdOf(*record));
       circumstances.same_vessel = neighbours.Others(keys::OfVessel(incident), IdOf(*record));
+      circumstances.security_alerts = neighbours.Others(SecurityKeys(incident), IdOf(*record));
       SetOwnVessel(vessels, rules, incident);
     }
     Judge(circumstances, rules, *record);

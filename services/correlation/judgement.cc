@@ -92,12 +92,27 @@ void WeighRelatives(const std::vector<Outline>& others, const Rules& rules,
           FormatUtc(*active_since.begin())));
 }
 
+// The warning must reach whoever is about to telephone about another of the vessel's beacons.
+void PassOnSecurityWarning(const std::vector<Outline>& alerts, v1::Incident& incident) {
+  const auto stands = [](const Outline& alert) {
+    return alert.mode == v1::MODE_DISTRESS && alert.state != v1::STATE_CLOSED;
+  };
+  if (incident.beacon_type() == v1::BEACON_TYPE_SHIP_SECURITY ||
+      std::none_of(alerts.begin(), alerts.end(), stands))
+    return;
+  *incident.add_flags() =
+      MakeFlag(v1::FLAG_SHIP_SECURITY,
+               "The same vessel has a covert ship security alert. Do not call the vessel.");
+}
+
 }  // namespace
 
 void UpdateState(absl::Time now, const Rules& rules, v1::IncidentRecord& record) {
   const v1::Incident& incident = record.incident();
   const v1::Facts& facts = record.facts();
-  record.set_silent(now - TimeOf(incident.last_heard_time()) > rules.silent_after);
+  // Only a later sighting ends a silence. A receiver's clock may seem to go back as it sends a
+  // backlog.
+  if (now - TimeOf(incident.last_heard_time()) > rules.silent_after) record.set_silent(true);
   if (incident.has_closed() && TimeOf(facts.last_alert_time()) > TimeOf(record.closed_through()))
     VoidClosing(record);
   if (incident.has_acknowledged() &&
@@ -117,6 +132,7 @@ void Judge(const Circumstances& circumstances, const Rules& rules, v1::IncidentR
     WeighAnnouncements(circumstances.tests, incident);
     WeighHistory(circumstances.same_beacon, rules, record);
     WeighRelatives(circumstances.same_vessel, rules, incident);
+    PassOnSecurityWarning(circumstances.security_alerts, incident);
     WeighVessel(circumstances.now, rules, incident);
   } else if (circumstances.drill || record.delivered()) {
     record.set_delivered(true);

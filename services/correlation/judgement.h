@@ -15,7 +15,8 @@ struct Circumstances {
   bool drill = false;                // Whether the beacon is among those chosen for drills.
   std::vector<Outline> same_beacon;  // Other incidents.
   std::vector<Outline> same_vessel;
-  std::vector<v1::TestWindow> tests;  // Announced for this beacon.
+  std::vector<Outline> security_alerts;  // Those of them that are ship security alerts.
+  std::vector<v1::TestWindow> tests;     // Announced for this beacon.
 };
 
 // Sets `silent`, voids an acknowledgement or a closing that the beacon has overtaken, and sets the

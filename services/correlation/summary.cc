@@ -192,6 +192,7 @@ void Summarise(SightingSpan sightings, const Rules& rules, v1::IncidentRecord& r
 
   incident.set_mode(sightings.front()->incident_mode());
   *incident.mutable_first_heard_time() = StampOf(sightings.front()->heard);
+  if (TimeOf(incident.last_heard_time()) != sightings.back()->heard) record.set_silent(false);
   *incident.mutable_last_heard_time() = StampOf(sightings.back()->heard);
   incident.set_observation_count(sightings.size());
   incident.set_burst_count(burst_count);

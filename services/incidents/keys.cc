@@ -36,6 +36,8 @@ std::set<std::string> Of(const v1::IncidentRecord& record) {
   std::set<std::string> keys = OfBeacon(record);
   if (keys.empty() && !incident.mmsi().empty()) keys.insert(Sender(incident.mmsi()));
   keys.merge(OfVessel(incident));
+  if (incident.beacon_type() == v1::BEACON_TYPE_SHIP_SECURITY)
+    keys.insert(Security(incident.mmsi()));
   for (const std::string& self_id : record.facts().self_ids()) {
     if (self_id.starts_with("974")) keys.insert(AisDigits(self_id.substr(5)));
   }

@@ -15,6 +15,8 @@ inline std::string Vessel(const std::string& mmsi) { return "vessel:" + mmsi; }
 std::string CallSign(const std::string& call_sign);
 // A vessel that itself sent a MAYDAY.
 inline std::string Sender(const std::string& mmsi) { return "sender:" + mmsi; }
+// A vessel with a ship security alert.
+inline std::string Security(const std::string& mmsi) { return "security:" + mmsi; }
 // The last four digits of an EPIRB's self-ID, as heard on AIS and as coded on 406 MHz.
 inline std::string AisDigits(const std::string& digits) { return "ais4:" + digits; }
 inline std::string CodedDigits(const std::string& digits) { return "sgb4:" + digits; }

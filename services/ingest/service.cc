@@ -23,8 +23,9 @@ class Service final : public v1::IngestService::Service {
   grpc::Status Submit(grpc::ServerContext* /*context*/, const v1::SubmitRequest* request,
                       v1::SubmitResponse* response) override {
     absl::StatusOr<v1::Acknowledgement> answer = intake_.Submit(request->submission()).get();
-    if (answer.ok()) *response->mutable_acknowledgement() = *std::move(answer);
-    return ToGrpc(answer.status());
+    if (!answer.ok()) return ToGrpc(answer.status());
+    *response->mutable_acknowledgement() = *std::move(answer);
+    return grpc::Status::OK;
   }
 
   // One thread reads ahead, so that a stream's submissions share commits, and this one answers.

@@ -61,7 +61,7 @@ void AddPosition(const v1::Incident& incident, Page& page) {
 // A Registration or a Use.
 template <typename Use>
 std::string CraftOf(const Use& use, bool in_full) {
-  const std::string names =
+  std::string names =
       Join({use.vessel_name(), IfAny("MMSI ", use.mmsi()), IfAny("call sign ", use.call_sign()),
             IfAny("aircraft ", use.aircraft_marking()), use.land_use()});
   if (!in_full) return names;

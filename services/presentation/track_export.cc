@@ -82,8 +82,13 @@ std::vector<v1::Position> TrackOf(const std::vector<v1::Observation>& observatio
   std::vector<v1::Position> track;
   std::set<std::tuple<int64_t, int, double, double>> seen;
   for (const v1::Observation& observation : observations) {
+    const auto& flags = observation.message().flags();
+    const bool unconfirmed = std::any_of(flags.begin(), flags.end(), [](const v1::Flagged& flag) {
+      return flag.code() == v1::FLAG_UNCONFIRMED_DECODE;
+    });
     for (const v1::Position* position :
-         {&observation.message().position(), &observation.station_position()}) {
+         {unconfirmed ? &v1::Position::default_instance() : &observation.message().position(),
+          &observation.station_position()}) {
       if (position->has_latitude_deg() && !position->last_known() &&
           seen.emplace(position->time().seconds(), position->source(), position->latitude_deg(),
                        position->longitude_deg())

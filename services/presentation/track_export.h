@@ -8,7 +8,8 @@
 
 namespace beaconwatch::presentation {
 
-// The positions in the observations, without repeats, unverified readings or lost fixes.
+// The positions in the observations, without repeats, lost fixes, or unverified or unconfirmed
+// readings.
 std::vector<v1::Position> TrackOf(const std::vector<v1::Observation>& observations);
 
 // The best position, and a line for each source. Neither holds personal data.

@@ -41,7 +41,7 @@ absl::Status CheckText(const std::string& key, const std::string& text) {
 }
 
 absl::Status SetFrom(const std::string& origin, const Setting& setting, const std::string& text) {
-  const absl::Status status = setting.Set(text);
+  absl::Status status = setting.Set(text);
   if (status.ok()) return status;
   return absl::InvalidArgumentError(
       fmt::format("{}: \"{}\" {}", origin, Printable(text, 100), std::string(status.message())));

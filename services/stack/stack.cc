@@ -129,7 +129,7 @@ absl::Status Stack::PrepareFolder() {
     return absl::PermissionDeniedError(
         fmt::format("cannot use {} for data: {}", data_dir_.string(), error.message()));
   if (flock(lock_, LOCK_EX | LOCK_NB) != 0)
-    return absl::FailedPreconditionError("Beaconwatch is already running in " + data_dir_.string());
+    return absl::FailedPreconditionError("another Beaconwatch is running in " + data_dir_.string());
   return absl::OkStatus();
 }
 

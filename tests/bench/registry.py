@@ -27,11 +27,13 @@ def write_file(path, mmsis):
     names = iter(pick.choices(NAMES, WEIGHTS, k=3 * len(mmsis)))
     with path.open("w") as file:
         file.write(
-            "hex_id,self_id,mmsi,call_sign,vessel_name,owner_name,owner_phone,status,registration_expiry,battery_expiry\n"
+            "hex_id,self_id,mmsi,call_sign,vessel_name,owner_name,owner_phone,"
+            "status,registration_expiry,battery_expiry\n"
         )
         for n, mmsi in enumerate(mmsis):
             file.write(
-                f"{hex_id(mmsi)},{974010000 + n % 990000},{mmsi},Z{n:06},{next(names)},{next(names)} {next(names)},"
+                f"{hex_id(mmsi)},{974010000 + n % 990000},{mmsi},Z{n:06},"
+                f"{next(names)},{next(names)} {next(names)},"
                 f"+44 1632 96{n % 1000:04},active,2035-06-{1 + n % 28:02},{1 + n % 28}/1/2034\n"
             )
 
@@ -39,7 +41,9 @@ def write_file(path, mmsis):
 def report(what, seconds):
     seconds.sort()
     print(
-        f"{what}: median {1e3 * seconds[len(seconds) // 2]:.2f} ms, p99 {1e3 * seconds[len(seconds) * 99 // 100]:.2f} ms, worst {1e3 * seconds[-1]:.1f} ms, of {len(seconds)}"
+        f"{what}: median {1e3 * seconds[len(seconds) // 2]:.2f} ms,"
+        f" p99 {1e3 * seconds[len(seconds) * 99 // 100]:.2f} ms,"
+        f" worst {1e3 * seconds[-1]:.1f} ms, of {len(seconds)}"
     )
 
 
@@ -74,7 +78,8 @@ def import_while_alerting(stack, path):
         .split()[0]
     )
     print(
-        f"import: {time.perf_counter() - start:.0f} s, {int(peak) * 1024 / 1e6:.0f} MB at the service's peak"
+        f"import: {time.perf_counter() - start:.0f} s,"
+        f" {int(peak) * 1024 / 1e6:.0f} MB at the service's peak"
     )
     report("from submission to subscriber meanwhile", delays)
 

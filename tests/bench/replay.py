@@ -27,5 +27,6 @@ for beacons in [25_000, 50_000, 100_000]:
                 [PROGRAM, "replay", "--json", *options, log], runs=1
             )
             print(
-                f"{len(lines)} lines, {len(ids) if options else 0} registrations: {len(printed.splitlines())} incidents in {seconds:.1f} s, {megabytes:.0f} MB"
+                f"{len(lines)} lines, {len(ids) if options else 0} registrations: "
+                f"{len(printed.splitlines())} incidents in {seconds:.1f} s, {megabytes:.0f} MB"
             )

@@ -210,7 +210,7 @@ class Stack:
         return grpc.insecure_channel(self.address(name), [("grpc.enable_http_proxy", 0)])
 
     def database(self, name="postgres"):
-        """A connection string. The path goes by a descriptor, as it may be too long for a socket."""
+        """A connection string. It goes by a descriptor, as a path may be too long for a socket."""
         if not hasattr(self, "_socket_folder"):
             self._socket_folder = os.open(self.folder / "postgres", os.O_RDONLY)
         return f"host=/proc/{os.getpid()}/fd/{self._socket_folder} user=beaconwatch dbname={name}"

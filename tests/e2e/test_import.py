@@ -141,6 +141,7 @@ BROKEN = {
     "damaged or cut off": FILES["workbook of text"][:-40],
     "unpacks to more than the limit": claiming_to_unpack_to(0xF0000000),
     "old .xls": b"\xd0\xcf\x11\xe0" + bytes(600),
+    "line 3 is not": "hex_id,owner_name\n,Exämple\n,".encode() + b"\xe4\n",
     "not valid UTF-16": FILES["UTF-16 with tabs"][:-1],
 }
 

@@ -251,10 +251,8 @@ def test_migrations_are_applied_once_and_a_newer_or_altered_schema_is_refused(st
 
     stack.sql(f"INSERT INTO schema_migrations VALUES ({count + 1}, 'next', '')", "fresh")
     assert "newer" in run("serve", "alerts", *database, status=1).stderr
-    stack.sql(
-        f"DELETE FROM schema_migrations WHERE version > {count}; UPDATE schema_migrations SET sha256 = '0'",
-        "fresh",
-    )
+    stack.sql(f"DELETE FROM schema_migrations WHERE version > {count}", "fresh")
+    stack.sql("UPDATE schema_migrations SET sha256 = '0'", "fresh")
     assert "checksum" in run("migrate", *database, status=1).stderr
 
 

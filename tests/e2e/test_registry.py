@@ -145,12 +145,9 @@ def test_a_later_registration_reaches_the_incident_and_erasing_leaves_no_copy(st
     assert stack.incidents()[0]["near_matches"][0]["owner_name"] == "Erasable One"
 
     def copies():
+        pattern = "erasable|" + b"Erasable".hex()
         return sum(
-            int(
-                stack.sql(
-                    f"SELECT count(*) FROM {table} t WHERE t::text ~* 'erasable|{b'Erasable'.hex()}'"
-                )
-            )
+            int(stack.sql(f"SELECT count(*) FROM {table} t WHERE t::text ~* '{pattern}'"))
             for table in stack.sql(
                 "SELECT tablename FROM pg_tables WHERE schemaname = 'public'"
             ).split()

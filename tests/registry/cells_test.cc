@@ -57,6 +57,7 @@ TEST(Cells, RestoresOnlyTheLeadingZerosThatAnMmsiCanHave) {
   EXPECT_EQ(Spelt(CellKind::kMmsi, "2320001"), "002320001");
   EXPECT_EQ(Spelt(CellKind::kMmsi, "235 999 123"), "235999123");
   EXPECT_EQ(Spelt(CellKind::kMmsi, "235999123.0"), "235999123");
+  EXPECT_EQ(Spelt(CellKind::kMmsi, "2.35999123E+08"), "235999123");
   EXPECT_EQ(Spelt(CellKind::kMmsi, "N/A"), "");
   for (const char* text : {"99999123", "235999", "2359991234", "2.36E+08"})
     EXPECT_THAT(Spelt(CellKind::kMmsi, text), HasSubstr("refused")) << text;

@@ -195,6 +195,9 @@ TEST(Evidence, AnEmergencyCodeIsUrgentAndShipSecurityWarns) {
   EXPECT_THAT(Detail(t.At(1), v1::FLAG_EMERGENCY_CODE), HasSubstr("sinking"));
   EXPECT_TRUE(t.At(1).urgent());
   EXPECT_THAT(Detail(t.At(2), v1::FLAG_SHIP_SECURITY), HasSubstr("Do not call the vessel"));
+  EXPECT_FALSE(Flagged(t.At(1), v1::FLAG_SHIP_SECURITY));
+  t.Hear(2, Burst());
+  EXPECT_THAT(Detail(t.At(3), v1::FLAG_SHIP_SECURITY), HasSubstr("Do not call the vessel"));
 }
 
 TEST(Evidence, ListsTheNearestVesselsThatCouldHelpAcross180) {

@@ -27,6 +27,14 @@ TEST(Lifecycle, SilenceNeverCloses) {
   EXPECT_EQ(t.Only().state(), v1::STATE_SILENT);
 }
 
+TEST(Lifecycle, SilenceDoesNotEndBecauseAClockGoesBack) {
+  Timeline t;
+  t.Hear(0, Burst());
+  t.WaitUntil(1000);
+  t.WaitUntil(10);
+  EXPECT_EQ(t.Only().state(), v1::STATE_SILENT);
+}
+
 TEST(Lifecycle, ACancelledDistressStaysADistressAndAlertsAgainIfHeard) {
   Timeline t;
   t.Hear(0, SecondGeneration(kHere));
