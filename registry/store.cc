@@ -61,11 +61,21 @@ std::optional<std::string> NextExpiry(const v1::Registration& record) {
 
 void Store::BeginChange() { sql_.Run("UPDATE registry SET revision = revision + 1"); }
 
-void Store::AfterBulkChange(size_t records) {
-  if (records >= 10'000) sql_.Run("ANALYZE registrations");
+void Store::BeginBulkChange() {
+  BeginChange();
+  // The index of words then takes its entries in large sorted runs.
+  sql_.Run("SET LOCAL gin_pending_list_limit = '32MB'; SET LOCAL work_mem = '64MB'");
 }
 
-uint64_t Store::Revision() { return sql::Integer(sql_.Run("SELECT revision FROM registry")[0][0]); }
+void Store::AfterBulkChange(size_t records) {
+  if (records >= 10'000) {
+    sql_.Run("SELECT gin_clean_pending_list('registrations_by_word'); ANALYZE registrations");
+  }
+}
+
+uint64_t Store::Revision() {
+  return sql::Integer(sql_.QueryOften("SELECT revision FROM registry", {})[0][0]);
+}
 
 std::vector<v1::Registration> Store::WithShortIds(const std::vector<std::string>& short_ids) {
   if (short_ids.empty()) return {};
@@ -164,7 +174,13 @@ std::vector<v1::Registration> Store::Search(const std::string& query, const std:
     if (!whole.empty()) return ShortIdOf(hex) > after ? whole : std::vector<v1::Registration>();
   }
   parameters.push_back(words);
-  if (hex.size() >= 5) {
+  // Looking inside Hex IDs reads the whole table, so it is not done for a name such as "Decca", or
+  // for a number that is someone's MMSI or self-ID.
+  const bool is_known_number =
+      hex.size() == 9 && IsDigits(hex) &&
+      sql::Boolean(sql_.Query("SELECT count(*) > 0 FROM registrations WHERE words @@ $1::tsquery",
+                              {words})[0][0]);
+  if (hex.size() >= 5 && hex.find_first_of("0123456789") != std::string::npos && !is_known_number) {
     parameters.push_back(hex);
     return page(R"(
         WITH found AS MATERIALIZED (
@@ -195,10 +211,10 @@ std::vector<v1::Registration> Store::ExpiringBy(const std::string& day, const st
 
 void Store::LogReads(const std::vector<std::string>& hex_ids, const std::string& method) {
   if (hex_ids.empty()) return;
-  sql_.Query(R"(
+  sql_.QueryOften(R"(
       INSERT INTO registration_reads (short_id, actor, method)
       SELECT DISTINCT left(hex_id, 15), $2, $3 FROM unnest($1::text[]) AS hex_id)",
-             {sql::Array::Of(hex_ids), actor_, method});
+                  {sql::Array::Of(hex_ids), actor_, method});
 }
 
 std::vector<std::pair<int64_t, v1::Read>> Store::ReadsBefore(const std::string& short_id,

@@ -19,7 +19,8 @@ class Store final : public Records {
 
   // Call before reading anything that will be changed. Waits for other changes to commit.
   void BeginChange();
-  // Call before committing many changes, so that searches are quick from the start.
+  // The same for many changes; call the second before committing them.
+  void BeginBulkChange();
   void AfterBulkChange(size_t records);
   uint64_t Revision();
 

@@ -26,6 +26,10 @@ class Transaction {
   virtual ~Transaction() = default;
   // One statement. Values go in `parameters`, for $1, $2..., and never in the statement.
   virtual Rows Query(const std::string& statement, const std::vector<std::string>& parameters) = 0;
+  // The same for a fixed statement that is run very often, and whose best plan does not depend on
+  // its values or on the size of any table. It is planned once for each connection.
+  virtual Rows QueryOften(const std::string& statement,
+                          const std::vector<std::string>& parameters) = 0;
   // Any number of statements without parameters. Gives the rows of the last.
   virtual Rows Run(const std::string& statements) = 0;
 };

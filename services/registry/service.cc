@@ -139,7 +139,7 @@ class Service final : public v1::RegistryService::Service {
     const absl::Status status =
         changes_.Transact([&](sql::Transaction& transaction) -> absl::Status {
           Store store(transaction, ActorOf(context));
-          if (!options.value_or(v1::ImportOptions()).dry_run()) store.BeginChange();
+          if (!options.value_or(v1::ImportOptions()).dry_run()) store.BeginBulkChange();
           ASSIGN_OR_RETURN(*summary.mutable_progress(),
                            Import(file.path(), options.value_or(v1::ImportOptions()), store,
                                   [&](const auto& news) {

@@ -1,6 +1,7 @@
 #include "services/runtime/database.h"
 
 #include <pqxx/pqxx>
+#include <unordered_map>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/ascii.h"
@@ -31,13 +32,23 @@ bool IsPassing(const std::string& state) {
          state.starts_with("58") || state == "25006";
 }
 
+using Prepared = std::unordered_map<std::string, std::string>;  // Names, by statement.
+
 class PqxxTransaction final : public sql::Transaction {
  public:
-  explicit PqxxTransaction(pqxx::work& work) : work_(work) {}
+  PqxxTransaction(pqxx::work& work, Prepared& prepared) : work_(work), prepared_(prepared) {}
 
   sql::Rows Query(const std::string& statement,
                   const std::vector<std::string>& parameters) override {
     return RowsOf(work_.exec_params(statement, pqxx::prepare::make_dynamic_params(parameters)));
+  }
+  sql::Rows QueryOften(const std::string& statement,
+                       const std::vector<std::string>& parameters) override {
+    const auto [named, is_new] =
+        prepared_.try_emplace(statement, "s" + std::to_string(prepared_.size()));
+    if (is_new) work_.conn().prepare(named->second, statement);
+    return RowsOf(
+        work_.exec_prepared(named->second, pqxx::prepare::make_dynamic_params(parameters)));
   }
   sql::Rows Run(const std::string& statements) override { return RowsOf(work_.exec(statements)); }
 
@@ -53,6 +64,7 @@ class PqxxTransaction final : public sql::Transaction {
   }
 
   pqxx::work& work_;
+  Prepared& prepared_;
 };
 
 }  // namespace
@@ -64,6 +76,7 @@ struct Database::Connection {
   }
   pqxx::connection pqxx;
   int session;
+  Prepared prepared;
 };
 
 Database::Database(std::string connection_string, int pool_size)
@@ -71,7 +84,13 @@ Database::Database(std::string connection_string, int pool_size)
 
 Database::~Database() = default;
 
-absl::Status Database::Transact(const Work& work) {
+absl::Status Database::Transact(const Work& work) { return Begin("SELECT", work); }
+
+absl::Status Database::Read(const Work& work) {
+  return Begin("SET LOCAL synchronous_commit = off", work);
+}
+
+absl::Status Database::Begin(const char* opening, const Work& work) {
   std::unique_lock lock(mutex_);
   if (!returned_.wait_for(lock, std::chrono::seconds(30), [&] { return !idle_.empty(); })) {
     return absl::UnavailableError(
@@ -87,23 +106,23 @@ absl::Status Database::Transact(const Work& work) {
   };
   const bool was_connected = connection != nullptr;
   bool began = false;
-  absl::Status status = Attempt(connection, work, began);
+  absl::Status status = Attempt(connection, opening, work, began);
   // A connection can die unnoticed while idle.
-  if (was_connected && !began) status = Attempt(connection, work, began);
+  if (was_connected && !began) status = Attempt(connection, opening, work, began);
   return status;
 }
 
-absl::Status Database::Attempt(std::unique_ptr<Connection>& connection, const Work& work,
-                               bool& began) {
+absl::Status Database::Attempt(std::unique_ptr<Connection>& connection, const char* opening,
+                               const Work& work, bool& began) {
   absl::Status status;
   try {
     if (connection == nullptr) connection = std::make_unique<Connection>(connection_string_);
     pqxx::work transaction(connection->pqxx);
     // libpqxx 6 begins lazily, and may then reconnect by itself, without our settings or locks.
-    transaction.exec("SELECT");
+    transaction.exec(opening);
     if (connection->pqxx.backendpid() != connection->session) throw pqxx::broken_connection();
     began = true;
-    PqxxTransaction adapter(transaction);
+    PqxxTransaction adapter(transaction, connection->prepared);
     status = work(adapter);
     if (status.ok()) transaction.commit();
     return status;
@@ -118,13 +137,6 @@ absl::Status Database::Attempt(std::unique_ptr<Connection>& connection, const Wo
   }
   connection.reset();
   return status;
-}
-
-absl::Status Database::Read(const Work& work) {
-  return Transact([&](sql::Transaction& transaction) {
-    transaction.Run("SET LOCAL synchronous_commit = off");
-    return work(transaction);
-  });
 }
 
 struct Listener::Subscription {

@@ -32,7 +32,10 @@ class Database {
   const std::string& connection_string() const { return connection_string_; }
 
  private:
-  absl::Status Attempt(std::unique_ptr<Connection>& connection, const Work& work, bool& began);
+  // `opening` is the transaction's first statement.
+  absl::Status Begin(const char* opening, const Work& work);
+  absl::Status Attempt(std::unique_ptr<Connection>& connection, const char* opening,
+                       const Work& work, bool& began);
 
   const std::string connection_string_;
   std::mutex mutex_;

@@ -5,7 +5,7 @@ import tempfile
 
 from measure import PROGRAM, simulate, timed
 
-for beacons in [25_000, 50_000, 100_000]:
+for beacons in [50_000, 100_000]:
     # Half are EPIRBs heard on AIS too, for one burst of each; half are PLBs, for eleven.
     common = ["--beacons", beacons // 2, "--spread", 3000]
     lines = simulate(*common, "--duration", "20s", "--vessels", 5000) + simulate(
