@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "absl/strings/str_join.h"
 #include "decoder/country.h"
@@ -23,11 +24,13 @@ std::vector<std::string> OverUses(const v1::Registration& registration, Field fi
   return values;
 }
 
+// Repeats go too, or a file with only a second contact would add it again at each import.
 template <typename List>
 void DropEmpty(List& list) {
-  list.erase(std::remove_if(list.begin(), list.end(),
-                            [](const auto& item) { return item.ByteSizeLong() == 0; }),
-             list.end());
+  std::set<std::string> seen = {""};
+  for (auto next = list.begin(); next != list.end();) {
+    next = seen.insert(next->SerializeAsString()).second ? std::next(next) : list.erase(next);
+  }
 }
 
 // Digits weighted 7 down to 2 sum to a number that ends in the seventh.

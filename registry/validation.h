@@ -14,9 +14,9 @@ namespace beaconwatch::registry {
 // naming each such field.
 absl::Status Validate(v1::Registration& registration);
 
-// For a record whose fields are clean: drops empty contacts and uses, makes it active if it has no
-// status, and sets `warnings` by holding the decoded Hex ID against the rest. A disagreement is
-// only doubtful, as beacons move between vessels before anyone recodes them.
+// For a record whose fields are clean: drops empty and repeated contacts and uses, makes it active
+// if it has no status, and sets `warnings` by holding the decoded Hex ID against the rest. A
+// disagreement is only doubtful, as beacons move between vessels before anyone recodes them.
 void Complete(v1::Registration& registration);
 
 // The country code within an MMSI (ITU-R M.585), or 0 if it has none.

@@ -154,8 +154,10 @@ absl::Status Stack::StartMember(Member& member) {
   member.started = absl::Now();
   RETURN_IF_ERROR(member.child.Start());
   member.mourned = false;
-  return WriteWhole(PidFile(member.name), fmt::format("{}\n", member.child.pid()),
-                    std::filesystem::perms(0644));
+  const pid_t pid = member.child.pid();
+  if (pid == 0)
+    return absl::OkStatus();  // It has died already, and 0 would name a whole group to kill.
+  return WriteWhole(PidFile(member.name), fmt::format("{}\n", pid), std::filesystem::perms(0644));
 }
 
 absl::Status Stack::WaitUntil(const std::string& what,

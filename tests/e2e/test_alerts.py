@@ -70,6 +70,7 @@ def test_the_documented_python_client_submits_and_watches(stack):
 
 def test_a_watch_starts_with_what_is_open_and_resumes_without_a_gap(stack):
     stack.send(*simulated("--beacon", "plb", "--beacons", 450, "--duration", "0s"))
+    eventually(lambda: stack.sql("SELECT count(*) FROM incidents WHERE lookup_owed") == "0")
     stack.run("incidents", "close", "7", "unknown")
     with stack.spawn("watch", "--events") as watch:
         cursor = watch.next_object(lambda news: "cursor" in news)["cursor"]

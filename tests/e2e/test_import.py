@@ -209,6 +209,12 @@ def test_a_dry_run_and_a_second_import_change_nothing_and_absent_columns_are_kep
     )
 
 
+def test_a_file_with_only_a_second_contact_imports_once(stack):
+    text = f"hex_id,contact_2_name\n{HEX_ID},Example Contact\n"
+    stack.run("registry", "import", "-", stdin=text)
+    assert "1 unchanged" in stack.run("registry", "import", "-", stdin=text).stdout
+
+
 def test_an_upload_that_is_cut_off_imports_nothing(stack):
     def pieces():
         yield registry_pb2.ImportRegistrationsRequest(data=FILES["clean"])

@@ -81,7 +81,7 @@ def test_the_api_keeps_to_the_mask_and_refuses_what_cannot_be_right(stack):
         (lambda: update("self_id", self_id="123456789"), "974xxyyyy"),
         (lambda: create(hex_id="1D65E7DA6064412"), HEX_ID),
         (lambda: create(hex_id=SGB_ID, owner_name="a\0b"), "U+0000"),
-        (lambda: create(hex_id=SGB_ID, contacts=[{"name": "A"}] * 5), "at most 4"),
+        (lambda: create(hex_id=SGB_ID, contacts=[{"name": n} for n in "ABCDE"]), "at most 4"),
     ]:
         with pytest.raises(grpc.RpcError) as error:
             call()
