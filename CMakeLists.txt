@@ -5,7 +5,6 @@ option(BEACONWATCH_SERVICES "Build the services and the executable, not the deco
 option(BEACONWATCH_TESTS "Build the tests and benchmarks" OFF)
 option(BEACONWATCH_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
 option(BEACONWATCH_WERROR "Treat warnings in the product's source as errors" OFF)
-option(BEACONWATCH_UNITY "Compile the files of each folder as one unit" ON)
 set(BEACONWATCH_SANITIZERS "" CACHE STRING "Value for -fsanitize=, such as address,undefined")
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -36,7 +35,7 @@ pkg_check_modules(GeographicLib REQUIRED IMPORTED_TARGET geographiclib)
 # Parsing the libraries' headers costs far more than compiling our code, so the files of each folder
 # are compiled, and linted, as one unit. File-local names must therefore differ within a folder.
 function(beaconwatch_compile_by_folder name)
-  set_target_properties(${name} PROPERTIES UNITY_BUILD ${BEACONWATCH_UNITY} UNITY_BUILD_MODE GROUP)
+  set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${name} SOURCES)
   foreach(source IN LISTS sources)
     cmake_path(GET source PARENT_PATH folder)

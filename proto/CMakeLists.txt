@@ -19,7 +19,7 @@ target_include_directories(beaconwatch_proto SYSTEM PUBLIC ${out})
 target_link_libraries(beaconwatch_proto PUBLIC protobuf::libprotobuf)
 
 add_library(beaconwatch_grpc STATIC ${stubs})
-set_target_properties(beaconwatch_grpc PROPERTIES UNITY_BUILD ${BEACONWATCH_UNITY} UNITY_BUILD_BATCH_SIZE 0)
+set_target_properties(beaconwatch_grpc PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
 target_compile_options(beaconwatch_grpc PRIVATE -O1)
 target_link_libraries(beaconwatch_grpc PUBLIC beaconwatch_proto PkgConfig::Grpc)
 
