@@ -48,6 +48,13 @@ std::optional<absl::Time> ParseCalendarTime(std::string_view text) {
 
 }  // namespace
 
+void OfferTime(std::optional<absl::Time> time, Reception& reception) {
+  constexpr absl::Time kYear10000 = absl::FromUnixSeconds(253'402'300'800);
+  if (!reception.heard && time && *time >= absl::UnixEpoch() && *time < kYear10000) {
+    reception.heard = time;
+  }
+}
+
 std::optional<absl::Time> ParseUnixTime(std::string_view text) {
   const std::string_view whole = Take(text, '.');
   // Seconds have at most ten digits until the year 2286, so longer numbers are finer units.
@@ -114,8 +121,8 @@ void ReadGatehouseSentence(std::string_view text, Reception& reception) {
     if (!ParseDigits(Take(rest, ','), part)) return;
   }
   const absl::CivilSecond time(parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]);
-  if (!reception.heard && time.year() == parts[0] && time.day() == parts[2]) {
-    reception.heard = absl::FromCivil(time, absl::UTCTimeZone()) + absl::Milliseconds(parts[6]);
+  if (time.year() == parts[0] && time.day() == parts[2]) {
+    OfferTime(absl::FromCivil(time, absl::UTCTimeZone()) + absl::Milliseconds(parts[6]), reception);
   }
   Take(rest, ',');
   Take(rest, ',');
@@ -138,7 +145,7 @@ size_t ReadLeadingTime(std::string_view text, Reception& reception) {
     if ((whole == 10 || whole == 13) && apart) time = ParseUnixTime(rest.substr(0, size));
   }
   if (!time) return 0;
-  if (!reception.heard) reception.heard = time;
+  OfferTime(time, reception);
   return std::min(text.find_first_not_of("] \t,;:|", start + size), text.size());
 }
 

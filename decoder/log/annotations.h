@@ -11,6 +11,10 @@
 
 namespace beaconwatch {
 
+// Sets when the message was heard, unless that is known or `time` is outside 1970 to 9999, as only
+// a broken clock or a damaged line would have it.
+void OfferTime(std::optional<absl::Time> time, Reception& reception);
+
 // Unix time in seconds, with or without a fraction, or in milli-, micro- or nanoseconds.
 std::optional<absl::Time> ParseUnixTime(std::string_view text);
 

@@ -34,7 +34,7 @@ std::optional<std::string> ReadJsonLine(std::string_view text, Reception& recept
   for (const nlohmann::json& sentence : line["nmea"]) {
     if (sentence.is_string()) sentences += sentence.get<std::string>() + ' ';
   }
-  if (!reception.heard) reception.heard = TimeOf(line);
+  OfferTime(TimeOf(line), reception);
   for (const char* key : {"station", "station_id"}) {
     const auto station = line.find(key);
     if (station == line.end() || !reception.receiver.empty()) continue;

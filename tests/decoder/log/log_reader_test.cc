@@ -209,6 +209,20 @@ TEST(LogReader, RaisesAMaydayWhoseEndNeverCame) {
   EXPECT_TRUE(message.caveats.Has(Caveat::kIncomplete));
 }
 
+TEST(LogReader, KeepsTheMessageButNotATimeThatNoClockShows) {
+  for (const std::string& text : {
+           "[1025-10-09 08:53:20] " + kSentence,
+           "1969-12-31T23:59:59Z " + kFrame,
+           "9999-12-31T23:59:59-01:00 " + kSentence,
+           "$" + Summed("PGHP,1,20250,10,9,8,53,20,7,235,,2359999,1,00") + "\n" + kSentence,
+           R"({"rxtime":"00251009085320","nmea":[")" + kSentence + "\"]}",
+       }) {
+    const Entry entry = Only(text);
+    EXPECT_FALSE(std::holds_alternative<Rejection>(entry.content)) << text;
+    EXPECT_FALSE(entry.reception.heard.has_value()) << text;
+  }
+}
+
 TEST(LogReader, VerifiesAndCountsTheTrafficThatItSkips) {
   std::vector<Entry> entries;
   LogReader reader({.ordinary_traffic = false},
