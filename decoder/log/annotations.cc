@@ -29,7 +29,7 @@ bool ParseDigits(std::string_view text, T& value) {
 void ReadTag(std::string_view tag, Reception& reception) {
   const std::string_view key = Take(tag, ':');
   if (key == "s" && reception.receiver.empty()) reception.receiver = tag;
-  if (key == "c" && !reception.heard) reception.heard = ParseUnixTime(tag);
+  if (key == "c") OfferTime(ParseUnixTime(tag), reception);
   // NMEA writes g:1-2-id and IEC 62320 1G2:id.
   if (key == "g") reception.group = tag.substr(tag.rfind('-') + 1);
   if (key.size() == 3 && key[1] == 'G') reception.group = tag;
@@ -101,7 +101,7 @@ void ReadTrailingFields(std::string_view text, Reception& reception) {
     }
     // Nine digits here are more likely an MMSI than a time before 2001.
     if (!reception.heard && field.substr(0, field.find('.')).size() >= 10) {
-      reception.heard = ParseUnixTime(field);
+      OfferTime(ParseUnixTime(field), reception);
     }
   }
 }

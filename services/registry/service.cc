@@ -125,27 +125,26 @@ class Service final : public v1::RegistryService::Service {
   absl::Status ImportStreamed(const Context& context, ImportStream& stream) {
     SpoolFile file;
     RETURN_IF_ERROR(file.Append(""));
-    std::optional<v1::ImportOptions> options;
+    std::optional<v1::ImportOptions> first_options;
     for (v1::ImportRegistrationsRequest piece; stream.Read(&piece);) {
-      if (!options) options = piece.options();
+      if (!first_options) first_options = piece.options();
       RETURN_IF_ERROR(file.Append(piece.data()));
     }
     // Part of a file would import as well as the whole. A write tells whether the client is there.
     if (context.IsCancelled() || !stream.Write({}))
       return absl::CancelledError("the upload was cut off");
 
+    const v1::ImportOptions options = first_options.value_or(v1::ImportOptions());
     v1::ImportRegistrationsResponse summary;
     bool rolled_back = false;
     const absl::Status status =
         changes_.Transact([&](sql::Transaction& transaction) -> absl::Status {
           Store store(transaction, ActorOf(context));
-          if (!options.value_or(v1::ImportOptions()).dry_run()) store.BeginBulkChange();
+          if (!options.dry_run()) store.BeginBulkChange();
           ASSIGN_OR_RETURN(*summary.mutable_progress(),
-                           Import(file.path(), options.value_or(v1::ImportOptions()), store,
-                                  [&](const auto& news) {
-                                    return !host_.stopping.HasBeenNotified() &&
-                                           SendNews(stream, news);
-                                  }));
+                           Import(file.path(), options, store, [&](const auto& news) {
+                             return !host_.stopping.HasBeenNotified() && SendNews(stream, news);
+                           }));
           const v1::ImportProgress& progress = summary.progress();
           const uint32_t changed = progress.created() + progress.updated();
           rolled_back = !progress.committed() || changed == 0;
