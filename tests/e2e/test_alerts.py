@@ -94,11 +94,10 @@ def test_a_watch_starts_with_what_is_open_and_resumes_without_a_gap(stack):
 
 
 def test_incidents_are_paged_and_searched(stack):
-    stack.send(
-        tagged(FRAME, START),
-        *simulated("--beacon", "sart", "--position", "10,179.9", "--duration", "0s"),
-        tagged(SELF_TEST, START + 600),
-    )
+    # One at a time, as incidents opened in one batch need not be numbered in the order sent.
+    stack.send(tagged(FRAME, START))
+    stack.send(*simulated("--beacon", "sart", "--position", "10,179.9", "--duration", "0s"))
+    stack.send(tagged(SELF_TEST, START + 600))
     alerts = alerts_pb2_grpc.AlertsServiceStub(stack.channel("alerts"))
     first = alerts.ListIncidents(alerts_pb2.ListIncidentsRequest(page_size=2, all=True))
     last = alerts.ListIncidents(
