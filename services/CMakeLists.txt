@@ -13,24 +13,30 @@ beaconwatch_folder(incidents beaconwatch_services_api nlohmann_json::nlohmann_js
 beaconwatch_folder(correlation beaconwatch_services_incidents)
 beaconwatch_folder(presentation beaconwatch_services_api nlohmann_json::nlohmann_json pugixml::pugixml)
 
+find_package(ZLIB REQUIRED)
+beaconwatch_folder(forward beaconwatch_services_api ZLIB::ZLIB)
+
 find_package(prometheus-cpp REQUIRED)
 find_package(spdlog REQUIRED)
 find_package(CLI11 REQUIRED)
 pkg_check_modules(Pqxx REQUIRED IMPORTED_TARGET libpqxx)
+pkg_check_modules(Pq REQUIRED IMPORTED_TARGET libpq)
+find_package(OpenSSL REQUIRED)
 pkg_check_modules(Toml REQUIRED IMPORTED_TARGET tomlplusplus)
 find_library(GRPC_REFLECTION_LIBRARY grpc++_reflection REQUIRED)
 find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 
 beaconwatch_folder(runtime beaconwatch_services_incidents beaconwatch_grpc beaconwatch_migrations
   ${GRPC_REFLECTION_LIBRARY} PkgConfig::Pqxx PkgConfig::Toml prometheus-cpp::pull spdlog::spdlog
-  absl::cleanup absl::synchronization)
+  PkgConfig::Pq OpenSSL::Crypto absl::cleanup absl::synchronization)
 beaconwatch_folder(ingest beaconwatch_services_runtime)
 beaconwatch_folder(correlator beaconwatch_services_runtime beaconwatch_services_correlation)
 beaconwatch_folder(alerts beaconwatch_services_runtime)
 beaconwatch_folder(registry beaconwatch_services_runtime)
 beaconwatch_folder(stack beaconwatch_services_ingest beaconwatch_services_correlator
   beaconwatch_services_alerts beaconwatch_services_registry)
-beaconwatch_folder(cli beaconwatch_services_stack beaconwatch_services_presentation CLI11::CLI11)
+beaconwatch_folder(cli beaconwatch_services_stack beaconwatch_services_presentation
+  beaconwatch_services_forward CLI11::CLI11)
 target_compile_definitions(beaconwatch_services_cli PRIVATE BEACONWATCH_VERSION="${PROJECT_VERSION}")
 # The parser is as slow to compile as all the commands together, and never changes with them.
 set_source_files_properties(cli/command_line.cc PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

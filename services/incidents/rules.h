@@ -12,6 +12,7 @@ struct Rules {
   absl::Duration test_gap = absl::Minutes(5);
   absl::Duration same_burst = absl::Seconds(2);
   absl::Duration silent_after = absl::Minutes(15);
+  absl::Duration clock_tolerance = absl::Minutes(1);
   double link_range_m = 20'000;
 
   double drift_speed_kn = 3;

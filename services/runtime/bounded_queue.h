@@ -4,7 +4,7 @@
 #include <condition_variable>
 #include <deque>
 #include <mutex>
-#include <optional>
+#include <utility>
 
 namespace beaconwatch {
 
@@ -23,15 +23,12 @@ class BoundedQueue {
     return true;
   }
 
-  // Nothing once closed and empty.
-  std::optional<T> Pop() {
+  // Everything that is waiting. Nothing once closed and empty.
+  std::deque<T> PopAll() {
     std::unique_lock lock(mutex_);
     changed_.wait(lock, [&] { return closed_ || !items_.empty(); });
-    if (items_.empty()) return std::nullopt;
-    std::optional<T> item = std::move(items_.front());
-    items_.pop_front();
     changed_.notify_all();
-    return item;
+    return std::exchange(items_, {});
   }
 
   void Close() {

@@ -1,10 +1,14 @@
 #include "services/runtime/database.h"
 
+#include <libpq-fe.h>
+
+#include <atomic>
+#include <map>
 #include <pqxx/pqxx>
 #include <unordered_map>
 
 #include "absl/cleanup/cleanup.h"
-#include "absl/strings/ascii.h"
+#include "absl/strings/str_replace.h"
 #include "absl/time/clock.h"
 #include "registry/base/text.h"
 
@@ -16,8 +20,35 @@ namespace {
 constexpr const char* kSessionSettings = R"(
     SET client_encoding = 'UTF8'; SET client_min_messages = error; SET TimeZone = 'UTC';
     SET DateStyle = 'ISO'; SET bytea_output = 'hex'; SET extra_float_digits = 1; SET jit = off;
-    SET default_transaction_isolation = 'read committed';
+    SET default_transaction_isolation = 'read committed'; SET idle_in_transaction_session_timeout = '10s';
     SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off')";
+
+constexpr const char* kPlanOnceSettings = R"(
+    SET plan_cache_mode = force_generic_plan; SET enable_seqscan = off; SET enable_bitmapscan = off)";
+
+std::atomic<uint64_t> failed_transactions = 0;
+
+// Adds what is not said already. Left to itself, libpq takes a standby as gladly as the primary,
+// and waits for many minutes on a host that has vanished.
+std::string WithDefaults(const std::string& connection_string) {
+  std::map<std::string, std::string> options = {{"target_session_attrs", "read-write"},
+                                                {"keepalives_idle", "5"},
+                                                {"keepalives_interval", "2"},
+                                                {"tcp_user_timeout", "10000"}};
+  const std::shared_ptr<PQconninfoOption> given(PQconninfoParse(connection_string.c_str(), nullptr),
+                                                PQconninfoFree);
+  // libpq's own complaint would quote the string, password and all.
+  if (given == nullptr)
+    throw std::invalid_argument(
+        "the database setting is not a PostgreSQL connection string or URI");
+  for (const PQconninfoOption* option = given.get(); option->keyword != nullptr; ++option) {
+    if (option->val != nullptr) options[option->keyword] = option->val;
+  }
+  std::string whole;
+  for (const auto& [keyword, value] : options)
+    whole += keyword + "='" + absl::StrReplaceAll(value, {{"\\", "\\\\"}, {"'", "\\'"}}) + "' ";
+  return whole;
+}
 
 // The first line alone: those after it can quote the values in a row.
 std::string CauseOf(const std::exception& error) {
@@ -36,10 +67,12 @@ using Prepared = std::unordered_map<std::string, std::string>;  // Names, by sta
 
 class PqxxTransaction final : public sql::Transaction {
  public:
-  PqxxTransaction(pqxx::work& work, Prepared& prepared) : work_(work), prepared_(prepared) {}
+  PqxxTransaction(pqxx::work& work, Prepared& prepared, Database::Planning planning)
+      : work_(work), prepared_(prepared), planning_(planning) {}
 
   sql::Rows Query(const std::string& statement,
                   const std::vector<std::string>& parameters) override {
+    if (planning_ == Database::kPlanOnce) return QueryOften(statement, parameters);
     return RowsOf(work_.exec_params(statement, pqxx::prepare::make_dynamic_params(parameters)));
   }
   sql::Rows QueryOften(const std::string& statement,
@@ -65,13 +98,16 @@ class PqxxTransaction final : public sql::Transaction {
 
   pqxx::work& work_;
   Prepared& prepared_;
+  Database::Planning planning_;
 };
 
 }  // namespace
 
 struct Database::Connection {
-  explicit Connection(const std::string& connection_string) : pqxx(connection_string) {
+  Connection(const std::string& connection_string, Planning planning)
+      : pqxx(WithDefaults(connection_string)) {
     pqxx::nontransaction(pqxx).exec(kSessionSettings);
+    if (planning == kPlanOnce) pqxx::nontransaction(pqxx).exec(kPlanOnceSettings);
     session = pqxx.backendpid();
   }
   pqxx::connection pqxx;
@@ -79,10 +115,12 @@ struct Database::Connection {
   Prepared prepared;
 };
 
-Database::Database(std::string connection_string, int pool_size)
-    : connection_string_(std::move(connection_string)), idle_(pool_size) {}
+Database::Database(std::string connection_string, int pool_size, Planning planning)
+    : connection_string_(std::move(connection_string)), planning_(planning), idle_(pool_size) {}
 
 Database::~Database() = default;
+
+uint64_t Database::Failures() { return failed_transactions; }
 
 absl::Status Database::Transact(const Work& work) { return Begin("SELECT", work); }
 
@@ -116,13 +154,14 @@ absl::Status Database::Attempt(std::unique_ptr<Connection>& connection, const ch
                                const Work& work, bool& began) {
   absl::Status status;
   try {
-    if (connection == nullptr) connection = std::make_unique<Connection>(connection_string_);
+    if (connection == nullptr)
+      connection = std::make_unique<Connection>(connection_string_, planning_);
     pqxx::work transaction(connection->pqxx);
     // libpqxx 6 begins lazily, and may then reconnect by itself, without our settings or locks.
     transaction.exec(opening);
     if (connection->pqxx.backendpid() != connection->session) throw pqxx::broken_connection();
     began = true;
-    PqxxTransaction adapter(transaction, connection->prepared);
+    PqxxTransaction adapter(transaction, connection->prepared, planning_);
     status = work(adapter);
     if (status.ok()) transaction.commit();
     return status;
@@ -136,6 +175,7 @@ absl::Status Database::Attempt(std::unique_ptr<Connection>& connection, const ch
     status = absl::InternalError(CauseOf(error));
   }
   connection.reset();
+  ++failed_transactions;
   return status;
 }
 
@@ -146,7 +186,7 @@ struct Listener::Subscription {
     void operator()(const std::string& /*payload*/, int /*sender*/) override {}
   };
   Subscription(const std::string& connection_string, const std::string& channel)
-      : connection(connection_string), receiver(connection, channel) {}
+      : connection(WithDefaults(connection_string)), receiver(connection, channel) {}
   pqxx::connection connection;
   Receiver receiver;
   pqxx::quiet_errorhandler quiet{connection};

@@ -6,14 +6,23 @@
 #include <grpcpp/health_check_service_interface.h>
 #include <prometheus/exposer.h>
 
+#include <unistd.h>
+
+#include <fstream>
 #include <optional>
 
+#include "absl/time/clock.h"
 #include "registry/base/status_macros.h"
+#include "services/runtime/access_service.h"
+#include "services/runtime/gate.h"
+#include "services/runtime/interception.h"
 #include "services/runtime/log.h"
 #include "services/runtime/metrics.h"
 #include "services/runtime/migrate.h"
+#include "services/runtime/network.h"
 #include "services/runtime/rpc.h"
 #include "services/runtime/signals.h"
+#include "services/runtime/transport.h"
 
 namespace beaconwatch {
 namespace {
@@ -31,7 +40,9 @@ absl::StatusOr<bool> MigrateWhenReachable(Database& database) {
   return false;
 }
 
-std::unique_ptr<grpc::Server> Listen(const std::string& address, grpc::Service& service) {
+std::unique_ptr<grpc::Server> Listen(const Host& host, const std::string& address,
+                                     std::shared_ptr<grpc::ServerCredentials> credentials,
+                                     std::initializer_list<grpc::Service*> services) {
   grpc::EnableDefaultHealthCheckService(true);
   grpc::reflection::InitProtoReflectionServerBuilderPlugin();
   grpc::ServerBuilder builder;
@@ -39,12 +50,73 @@ std::unique_ptr<grpc::Server> Listen(const std::string& address, grpc::Service& 
   builder.AddChannelArgument(GRPC_ARG_ALLOW_REUSEPORT, 0);
   builder.AddChannelArgument(GRPC_ARG_KEEPALIVE_TIME_MS, 60'000);
   builder.AddChannelArgument(GRPC_ARG_HTTP2_MIN_RECV_PING_INTERVAL_WITHOUT_DATA_MS, 5000);
-  builder.AddListeningPort(address, grpc::InsecureServerCredentials());
-  builder.RegisterService(&service);
+  builder.SetMaxReceiveMessageSize(kMostRequestBytes);
+  builder.AddListeningPort(address, std::move(credentials));
+  for (grpc::Service* service : services) builder.RegisterService(service);
+  Intercept(host, builder);
   return builder.BuildAndStart();
 }
 
+// The state of the process and of its database.
+class Vitals {
+ public:
+  explicit Vitals(const Host& host)
+      : host_(host),
+        probe_(host.settings.database, 1),
+        up_(AddGauge(host.metrics, "database_up", "1 while the database answers.")),
+        round_trip_(AddGauge(host.metrics, "database_round_trip_seconds",
+                             "How long the latest small transaction took.")),
+        errors_(
+            AddCounters(host.metrics, "database_errors", "Transactions that the database failed.")
+                .Add({})),
+        memory_(AddGauge(host.metrics, "resident_memory_bytes", "Of this process.")) {}
+
+  // Returns whether the database answers.
+  bool Take() {
+    const absl::Time began = absl::Now();
+    const bool up = reaching_.Note(host_.gate.Refresh());
+    up_.Set(up ? 1 : 0);
+    if (up) round_trip_.Set(absl::ToDoubleSeconds(absl::Now() - began));
+    errors_.Increment(static_cast<double>(Database::Failures()) - errors_.Value());
+    double pages = 0;
+    std::ifstream("/proc/self/statm") >> pages >> pages;
+    memory_.Set(pages * static_cast<double>(sysconf(_SC_PAGESIZE)));
+    for (const auto& reading : host_.readings) reading();
+    if (up && began >= next_sample_) Sample();
+    return up;
+  }
+
+ private:
+  // Less often where it is slow, so that it takes at most a fiftieth of the time.
+  void Sample() {
+    const absl::Time began = absl::Now();
+    sampling_.Note(probe_.Read([&](sql::Transaction& transaction) {
+      for (const Sampler& sampler : host_.samplers) sampler(transaction);
+      return absl::OkStatus();
+    }));
+    next_sample_ = began + std::min(50 * (absl::Now() - began), absl::Seconds(15));
+  }
+
+  const Host& host_;
+  Database probe_;
+  FailureLog reaching_{"reaching the database"};
+  FailureLog sampling_{"measuring"};
+  absl::Time next_sample_;
+  prometheus::Gauge& up_;
+  prometheus::Gauge& round_trip_;
+  prometheus::Counter& errors_;
+  prometheus::Gauge& memory_;
+};
+
 absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
+  const std::string& address = settings.*spec.address;
+  const std::string& metrics_address = settings.*spec.metrics_address;
+  ASSIGN_OR_RETURN(auto credentials, CredentialsToServe(settings, address));
+  if (!IsLoopback(metrics_address) && !settings.allow_plaintext_metrics) {
+    return absl::FailedPreconditionError(
+        metrics_address +
+        " is not on loopback, and metrics have no TLS: set allow_plaintext_metrics");
+  }
   Database database(settings.database, /*pool_size=*/8);
   ASSIGN_OR_RETURN(const bool reached, MigrateWhenReachable(database));
   if (!reached) return absl::OkStatus();
@@ -52,34 +124,33 @@ absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
   const auto metrics = std::make_shared<prometheus::Registry>();
   std::optional<prometheus::Exposer> exposer;
   try {
-    exposer.emplace(settings.*spec.metrics_address, /*num_threads=*/1).RegisterCollectable(metrics);
+    exposer.emplace(metrics_address, /*num_threads=*/1).RegisterCollectable(metrics);
   } catch (const std::exception&) {
-    return absl::UnavailableError("cannot serve metrics on " + settings.*spec.metrics_address +
+    return absl::UnavailableError("cannot serve metrics on " + metrics_address +
                                   "; is the port in use?");
   }
-  prometheus::Gauge& database_up =
-      AddGauge(*metrics, "database_up", "1 while the database answers.");
+  Gate gate(settings);
+  std::vector<Sampler> samplers;
+  std::vector<std::function<void()>> readings;
   absl::Notification stopping;
-  const Host host = {settings, database, *metrics, stopping};
+  const Host host = {settings, database, gate, *metrics, samplers, readings, stopping};
+  Vitals vitals(host);
+  vitals.Take();  // The line ports need the tokens from their first line.
   ASSIGN_OR_RETURN(const std::unique_ptr<grpc::Service> service, spec.make(host));
-  const std::unique_ptr<grpc::Server> server = Listen(settings.*spec.address, *service);
+  const std::unique_ptr<grpc::Service> access = MakeAccessService(host);
+  const std::unique_ptr<grpc::Server> server =
+      Listen(host, address, std::move(credentials), {service.get(), access.get()});
   if (server == nullptr) {
     stopping.Notify();
-    return absl::UnavailableError("cannot serve gRPC on " + settings.*spec.address +
-                                  "; is the port in use?");
+    return absl::UnavailableError("cannot serve gRPC on " + address + "; is the port in use?");
   }
-  Log(Level::kInfo, "serving",
-      {{"address", settings.*spec.address}, {"metrics", settings.*spec.metrics_address}});
+  Log(Level::kInfo, "serving", {{"address", address}, {"metrics", metrics_address}});
 
-  Database probe(settings.database, 1);
-  FailureLog failures("reaching the database");
   do {
-    const bool up =
-        failures.Note(probe.Transact([](sql::Transaction&) { return absl::OkStatus(); }));
-    database_up.Set(up ? 1 : 0);
+    const bool up = vitals.Take();
     server->GetHealthCheckService()->SetServingStatus(up);
     server->GetHealthCheckService()->SetServingStatus(spec.rpc_name, up);
-  } while (!WaitForStopSignal(absl::Seconds(1)));
+  } while (!WaitForStopSignal(absl::Milliseconds(750)));
 
   Log(Level::kInfo, "stopping");
   stopping.Notify();
@@ -108,7 +179,8 @@ absl::Status Serve(const ServiceSpec& spec, const Settings& settings) {
 
 // Debian's gRPC has no stub for the health service. The request is empty, and the answer is one
 // field: number 1, whose value 1 is SERVING.
-bool IsServing(const std::string& address) {
+absl::Status CheckHealth(const Settings& settings, const std::string& address) {
+  ASSIGN_OR_RETURN(const auto channel, Dial(settings, address));
   grpc::ClientContext context;
   context.set_deadline(std::chrono::system_clock::now() + std::chrono::seconds(1));
   grpc::Slice bytes;
@@ -116,17 +188,20 @@ bool IsServing(const std::string& address) {
   grpc::ByteBuffer response;
   grpc::CompletionQueue queue;
   grpc::Status status;
-  const auto call =
-      grpc::GenericStub(Dial(address))
-          .PrepareUnaryCall(&context, "/grpc.health.v1.Health/Check", request, &queue);
+  const auto call = grpc::GenericStub(channel).PrepareUnaryCall(
+      &context, "/grpc.health.v1.Health/Check", request, &queue);
   call->StartCall();
   call->Finish(&response, &status, &status);
   queue.Shutdown();
   void* tag = nullptr;
   for (bool done = false; queue.Next(&tag, &done);) {
   }
-  return status.ok() && response.DumpToSingleSlice(&bytes).ok() &&
-         std::string(bytes.begin(), bytes.end()) == "\x08\x01";
+  RETURN_IF_ERROR(FromGrpc(status));
+  if (response.DumpToSingleSlice(&bytes).ok() &&
+      std::string(bytes.begin(), bytes.end()) == "\x08\x01")
+    return absl::OkStatus();
+  return absl::FailedPreconditionError("the service at " + address +
+                                       " is stopping, or cannot reach its database");
 }
 
 }  // namespace beaconwatch

@@ -1,10 +1,11 @@
-// What every service process has: migrations, gRPC with health and reflection, metrics, a clean
-// stop.
+// What every service process has: migrations, gRPC with tokens, health and reflection, metrics, a
+// clean stop.
 #pragma once
 
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
 #include "absl/synchronization/notification.h"
@@ -20,11 +21,21 @@ class Registry;
 
 namespace beaconwatch {
 
+class Gate;
+
+// Sets gauges from the database.
+using Sampler = std::function<void(sql::Transaction&)>;
+
 // All of it outlives the service.
 struct Host {
   const Settings& settings;
   Database& database;
+  Gate& gate;
   prometheus::Registry& metrics;
+  // A service adds to these as it is made. They run on the main thread, about once a second; the
+  // readings even while the database is down.
+  std::vector<Sampler>& samplers;
+  std::vector<std::function<void()>>& readings;
   // Notified first when stopping. Calls then have two seconds to end, and the service is destroyed.
   const absl::Notification& stopping;
 };
@@ -41,7 +52,8 @@ struct ServiceSpec {
 // answers.
 absl::Status Serve(const ServiceSpec& spec, const Settings& settings);
 
-// Whether the service at an address says that it is SERVING.
-bool IsServing(const std::string& address);
+// OK if the service at an address says that it is SERVING. DEADLINE_EXCEEDED if it takes the
+// connection but says nothing for a second.
+absl::Status CheckHealth(const Settings& settings, const std::string& address);
 
 }  // namespace beaconwatch

@@ -4,7 +4,7 @@
 #include <grpcpp/grpcpp.h>
 
 #include <algorithm>
-#include <memory>
+
 #include <string>
 #include <vector>
 
@@ -16,12 +16,11 @@ namespace beaconwatch {
 grpc::Status ToGrpc(const absl::Status& status);
 absl::Status FromGrpc(const grpc::Status& status);
 
-// Connects when first used, and tries again at least every second.
-std::shared_ptr<grpc::Channel> Dial(const std::string& address);
+// A larger request ends its call with RESOURCE_EXHAUSTED.
+inline constexpr int kMostRequestBytes = 4 << 20;
 
-// Who a call says it is from. Nothing verifies this.
-void SetActor(grpc::ClientContext& context, const std::string& actor);
-std::string ActorOf(const grpc::ServerContext& context);
+// Gives a call its token's secret, and the name of the person behind it. Either may be empty.
+void Introduce(grpc::ClientContext& context, const std::string& secret, const std::string& actor);
 
 // How many items to fetch for a page: one more than it holds, to know whether another follows.
 inline int FetchSize(uint32_t page_size) {

@@ -1,0 +1,12 @@
+// AccessService, which every process serves beside its own.
+#pragma once
+
+#include <memory>
+
+#include "services/runtime/host.h"
+
+namespace beaconwatch {
+
+std::unique_ptr<grpc::Service> MakeAccessService(const Host& host);
+
+}  // namespace beaconwatch

@@ -1,0 +1,27 @@
+// When gRPC goes over TLS, and with which certificates.
+#pragma once
+
+#include <grpcpp/grpcpp.h>
+
+#include <memory>
+#include <string>
+
+#include "absl/status/statusor.h"
+#include "services/runtime/settings.h"
+
+namespace beaconwatch {
+
+// TLS if there is a `tls_cert`. Fails for plain text off loopback, unless the settings allow it.
+absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsToServe(
+    const Settings& settings, const std::string& address);
+
+// Whether a call failed because the two ends could not agree, as over TLS, and not for want of one.
+bool IsHandshakeFailure(const absl::Status& status);
+
+// Connects when first used, and tries again at least every second. It uses TLS if the settings name
+// a certificate or an authority, and off loopback unless they allow plain text. Fails on an
+// unusable TLS file.
+absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,
+                                                    const std::string& address);
+
+}  // namespace beaconwatch
