@@ -1,6 +1,7 @@
 // What the decoder gives, as the API's messages.
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 
@@ -17,6 +18,12 @@ inline v1::Flag FlagFor(Caveat caveat) {
   return static_cast<v1::Flag>(static_cast<int>(caveat) + 1);
 }
 v1::Flagged MakeFlag(v1::Flag code, std::string detail);
+// For a message or an incident.
+template <typename Flagworthy>
+bool HasFlag(const Flagworthy& flagged, v1::Flag code) {
+  return std::any_of(flagged.flags().begin(), flagged.flags().end(),
+                     [&](const v1::Flagged& flag) { return flag.code() == code; });
+}
 
 // Sets the identity fields that a beacon's coding gives.
 void SetIdentity(const Beacon& beacon, v1::DecodedMessage& message);

@@ -7,6 +7,12 @@
 
 namespace beaconwatch {
 
+bool IsDistress(const Arrival& arrival) {
+  const auto* observation = std::get_if<v1::Observation>(&arrival.content);
+  return observation != nullptr && (observation->message().mode() == v1::MODE_DISTRESS ||
+                                    observation->message().mode() == v1::MODE_CANCELLATION);
+}
+
 Arrival Classify(Entry&& entry, absl::Time now) {
   Arrival arrival = {ReceiverName(entry.reception.receiver),
                      TimeOf(StampOf(entry.reception.heard.value_or(now)))};
@@ -34,9 +40,11 @@ Arrival Classify(Entry&& entry, absl::Time now) {
 // From what the receiver gave and nothing decoded, so that it stays the same in later releases.
 std::string FingerprintOf(const v1::Observation& observation) {
   const v1::DecodedMessage& message = observation.message();
+  const auto& dated =
+      observation.has_claimed_time() ? observation.claimed_time() : message.heard_time();
   std::string text = fmt::format(
-      "{}\n{}\n{}\n{}", message.receiver(), absl::ToUnixMicros(TimeOf(message.heard_time())),
-      message.raw(), message.kind() == v1::KIND_SGB && message.mode() == v1::MODE_SELF_TEST);
+      "{}\n{}\n{}\n{}", message.receiver(), absl::ToUnixMicros(TimeOf(dated)), message.raw(),
+      message.kind() == v1::KIND_SGB && message.mode() == v1::MODE_SELF_TEST);
   if (observation.has_frequency_hz()) text += fmt::format("\nf{}", observation.frequency_hz());
   if (observation.has_cn0_dbhz()) text += fmt::format("\nc{}", observation.cn0_dbhz());
   if (const v1::Position& station = observation.station_position();

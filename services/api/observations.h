@@ -27,6 +27,9 @@ struct Arrival {
   std::variant<Traffic, Refusal, v1::Observation> content;
 };
 
+// Whether it is an alert or its cancellation, and not a test or anything else.
+bool IsDistress(const Arrival& arrival);
+
 // `now` is the time heard of an entry that gives none.
 Arrival Classify(Entry&& entry, absl::Time now);
 

@@ -5,6 +5,12 @@
 #include "services/runtime/log.h"
 
 namespace beaconwatch::ingest {
+namespace {
+
+constexpr size_t kLargestCommit = 2000;
+constexpr size_t kLongestLane = 2 * kLargestCommit;
+
+}  // namespace
 
 BatchWriter::BatchWriter(const std::string& connection_string, std::string task)
     : database_(connection_string, 1), thread_([this, task = std::move(task)] { Run(task); }) {}
@@ -14,36 +20,35 @@ BatchWriter::~BatchWriter() {
     const std::lock_guard lock(mutex_);
     closing_ = true;
   }
-  changed_.notify_one();
+  added_.notify_one();
   thread_.join();
 }
 
 void BatchWriter::Add(Job job) {
+  const std::string lane = job.lane;
   {
-    const std::lock_guard lock(mutex_);
-    backlog_ += job.items.size();
-    (job.keep_trying ? kept_ : awaited_).push_back(std::move(job));
+    std::unique_lock lock(mutex_);
+    finished_.wait(lock, [&] { return job.keep_trying || in_lane_[lane] < kLongestLane; });
+    in_lane_[lane] += job.items.size();
+    if (job.keep_trying) kept_ += job.items.size();
+    queue_.Push(lane, std::move(job));
   }
-  changed_.notify_one();
+  added_.notify_one();
 }
 
-size_t BatchWriter::backlog() const {
+BatchWriter::Load BatchWriter::load(const std::string& lane) const {
   const std::lock_guard lock(mutex_);
-  return backlog_;
+  const auto found = in_lane_.find(lane);
+  return {found == in_lane_.end() ? 0 : found->second, kept_};
 }
 
 // Empty only when closing.
 std::vector<BatchWriter::Job> BatchWriter::TakeBatch() {
-  constexpr size_t kMostOfEach = 2000;
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [&] { return closing_ || !awaited_.empty() || !kept_.empty(); });
+  added_.wait(lock, [&] { return closing_ || !queue_.empty(); });
   std::vector<Job> jobs;
-  for (std::deque<Job>* queue : {&awaited_, &kept_}) {
-    for (size_t items = 0; items < kMostOfEach && !queue->empty(); queue->pop_front()) {
-      items += queue->front().items.size();
-      jobs.push_back(std::move(queue->front()));
-    }
-  }
+  for (size_t items = 0; items < kLargestCommit && !queue_.empty();)
+    items += jobs.emplace_back(queue_.Pop()).items.size();
   return jobs;
 }
 
@@ -60,29 +65,34 @@ void BatchWriter::Run(const std::string& task) {
       return absl::OkStatus();
     });
     failures.Note(status);
-
-    std::unique_lock lock(mutex_);
-    const bool retry = absl::IsUnavailable(status) && !closing_;
-    lock.unlock();
-    std::vector<Job> again;
-    size_t finished = 0;
-    auto next = duplicate.begin();
-    for (Job& job : jobs) {
-      const auto first = std::exchange(next, next + std::ssize(job.items));
-      if (retry && job.keep_trying) {
-        again.push_back(std::move(job));
-        continue;
-      }
-      job.done(status, job.items, {first, next});
-      finished += job.items.size();
-    }
-    lock.lock();
-    backlog_ -= finished;
-    kept_.insert(kept_.begin(), std::make_move_iterator(again.begin()),
-                 std::make_move_iterator(again.end()));
-    if (!again.empty())
-      changed_.wait_for(lock, std::chrono::milliseconds(250), [&] { return closing_; });
+    Finish(jobs, status, duplicate);
   }
+}
+
+void BatchWriter::Finish(std::vector<Job>& jobs, const absl::Status& status,
+                         const std::vector<bool>& duplicate) {
+  std::unique_lock lock(mutex_);
+  const bool retry = absl::IsUnavailable(status) && !closing_;
+  lock.unlock();
+  auto next = duplicate.begin();
+  for (const Job& job : jobs) {
+    const auto first = std::exchange(next, next + std::ssize(job.items));
+    if (!(retry && job.keep_trying)) job.done(status, job.items, {first, next});
+  }
+  lock.lock();
+  bool any_again = false;
+  for (auto job = jobs.rbegin(); job != jobs.rend(); ++job) {
+    const std::string lane = job->lane;
+    if (retry && job->keep_trying) {
+      queue_.Restore(lane, std::move(*job));
+      any_again = true;
+      continue;
+    }
+    if (job->keep_trying) kept_ -= job->items.size();
+    if ((in_lane_[lane] -= job->items.size()) == 0) in_lane_.erase(lane);
+  }
+  finished_.notify_all();
+  if (any_again) added_.wait_for(lock, std::chrono::milliseconds(250), [&] { return closing_; });
 }
 
 }  // namespace beaconwatch::ingest

@@ -2,12 +2,13 @@
 #pragma once
 
 #include <condition_variable>
-#include <deque>
 #include <functional>
 #include <mutex>
 #include <thread>
+#include <unordered_map>
 #include <vector>
 
+#include "services/ingest/fair_queue.h"
 #include "services/ingest/store.h"
 #include "services/runtime/database.h"
 
@@ -17,6 +18,7 @@ namespace beaconwatch::ingest {
 class BatchWriter {
  public:
   struct Job {
+    std::string lane;  // Lanes share each batch.
     std::vector<Received> items;
     // Called on the writer's thread after the commit, or its failure, with whether each item was
     // stored before.
@@ -27,24 +29,33 @@ class BatchWriter {
     bool keep_trying = false;
   };
 
+  // Items that are not yet done.
+  struct Load {
+    size_t in_lane;
+    size_t kept;  // In all lanes, of jobs that keep trying.
+  };
+
   BatchWriter(const std::string& connection_string, std::string task);
   // Writes what is waiting, if the database lets it.
   ~BatchWriter();
 
+  // Waits while the lane is long, unless the job keeps trying: the caller bounds those.
   void Add(Job job);
-  // How many items are not yet done.
-  size_t backlog() const;
+  Load load(const std::string& lane) const;
 
  private:
   void Run(const std::string& task);
   std::vector<Job> TakeBatch();
+  void Finish(std::vector<Job>& jobs, const absl::Status& status,
+              const std::vector<bool>& duplicate);
 
   Database database_;
   mutable std::mutex mutex_;
-  std::condition_variable changed_;
-  std::deque<Job> awaited_;
-  std::deque<Job> kept_;
-  size_t backlog_ = 0;
+  std::condition_variable added_;
+  std::condition_variable finished_;
+  FairQueue<Job> queue_;
+  std::unordered_map<std::string, size_t> in_lane_;
+  size_t kept_ = 0;
   bool closing_ = false;
   std::thread thread_;
 };

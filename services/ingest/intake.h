@@ -6,38 +6,38 @@
 
 #include "beaconwatch/v1/ingest.pb.h"
 #include "services/ingest/batch_writer.h"
+#include "services/ingest/submission.h"
+#include "services/ingest/tally.h"
+#include "services/ingest/vessel_writer.h"
 #include "services/runtime/host.h"
-#include "services/runtime/metrics.h"
 
 namespace beaconwatch::ingest {
 
-// Beacons and ordinary traffic have a writer each, so that an alert never waits behind traffic.
+// Beacons and the rest have writers of their own, so that an alert never waits behind traffic.
 // Thread-safe.
 class Intake {
  public:
   explicit Intake(const Host& host);
 
-  // Ready once the submission is committed, or cannot be.
-  std::future<absl::StatusOr<v1::Acknowledgement>> Submit(const v1::Submission& submission);
+  // Ready once the reading is committed, or cannot be. Waits while its receiver has many that are
+  // not.
+  using Answer = std::future<absl::StatusOr<v1::Acknowledgement>>;
+  Answer Submit(Reading reading);
 
-  // For lines that nobody can be asked to send again: they are kept through an outage, up to a
-  // bound. Past it they are lost, traffic by itself and sooner, and counted.
-  void TakeLines(std::vector<Received> lines);
-  // Whether a source that can wait should.
-  bool crowded() const;
+  // For lines that nobody can be asked to send again: they are kept through an outage. A sender
+  // that can wait must ask ShouldWait before it reads more. Of any other, what is past the bound is
+  // lost and counted: tests from half way, and distress last.
+  void TakeLines(const std::string& sender, std::vector<Received> lines, bool can_wait);
+  bool ShouldWait(const std::string& sender) const;
 
  private:
-  void Count(const std::vector<Received>& items, const std::vector<bool>& duplicate);
-  void Keep(BatchWriter& writer, size_t limit, const char* kind, std::vector<Received> lines);
+  void Keep(BatchWriter& writer, const std::string& lane, size_t bound, std::span<Received> lines);
 
-  Counters& messages_;
-  Counters& refusals_;
-  Counters& lost_;
-  prometheus::Counter& traffic_;
-  prometheus::Counter& duplicates_;
-  prometheus::Counter& repaired_bits_;
+  const size_t line_buffer_;
+  Tally tally_;
   BatchWriter beacon_writer_;
-  BatchWriter traffic_writer_;
+  BatchWriter other_writer_;
+  VesselWriter vessel_writer_;
 };
 
 }  // namespace beaconwatch::ingest

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <asio/io_context.hpp>
 #include <asio/ip/tcp.hpp>
 #include <asio/ip/udp.hpp>
@@ -10,10 +11,10 @@
 #include <map>
 #include <thread>
 
-#include "absl/time/clock.h"
-#include "decoder/log/log_reader.h"
-#include "services/ingest/submission.h"
+#include "registry/base/status_macros.h"
+#include "services/ingest/line_source.h"
 #include "services/runtime/log.h"
+#include "services/runtime/network.h"
 
 namespace beaconwatch::ingest {
 namespace {
@@ -22,52 +23,21 @@ using asio::ip::tcp;
 using asio::ip::udp;
 
 constexpr size_t kMostSources = 512;  // Of each protocol.
+constexpr int kMostFromOneAddress = 64;
 constexpr auto kTick = std::chrono::seconds(5);
 constexpr auto kPause = std::chrono::milliseconds(100);
 
-// One sender's lines.
-class Source {
- public:
-  Source(std::string name, Intake& intake)
-      : intake_(intake),
-        reader_({.may_be_utf16 = false}, [this, name = std::move(name)](Entry&& entry) {
-          if (entry.reception.receiver.empty()) entry.reception.receiver = name;
-          read_.push_back(Receive(std::move(entry), absl::Now()));
-        }) {}
-  ~Source() {
-    reader_.Finish();
-    Deliver();
-  }
-
-  void Feed(std::string_view bytes, bool ends_line) {
-    reader_.Feed(bytes);
-    if (ends_line) reader_.EndLine();
-    heard_ = true;
-    Deliver();
-  }
-
-  // Returns whether it has sent anything since the last tick.
-  bool Tick() {
-    reader_.Expire();
-    Deliver();
-    return std::exchange(heard_, false);
-  }
-
- private:
-  void Deliver() { intake_.TakeLines(std::exchange(read_, {})); }
-
-  Intake& intake_;
-  std::vector<Received> read_;
-  LogReader reader_;
-  bool heard_ = false;
-};
-
 class AsioLinePorts final : public LinePorts {
  public:
-  AsioLinePorts(const std::string& host, const std::string& port, Intake& intake)
-      : intake_(intake) {
+  AsioLinePorts(const HostAndPort& address, AllowList allowed, const Host& host, Intake& intake)
+      : allowed_(std::move(allowed)),
+        host_(host),
+        intake_(intake),
+        denied_(AddCounters(host.metrics, "line_senders_denied",
+                            "Connections and datagrams turned away from the line ports.")
+                    .Add({})) {
     const tcp::endpoint endpoint =
-        *tcp::resolver(io_).resolve(host, port, tcp::resolver::passive).begin();
+        *tcp::resolver(io_).resolve(address.host, address.port, tcp::resolver::passive).begin();
     acceptor_ = tcp::acceptor(io_, endpoint);
     datagrams_ = udp::socket(io_, udp::endpoint(endpoint.address(), endpoint.port()));
     datagrams_.set_option(udp::socket::receive_buffer_size(8 << 20));
@@ -84,13 +54,16 @@ class AsioLinePorts final : public LinePorts {
 
  private:
   struct Connection {
-    Connection(tcp::socket accepted, std::string name, Intake& intake)
-        : socket(std::move(accepted)),
+    Connection(tcp::socket accepted, const asio::ip::address& peer, const Host& host,
+               Intake& intake)
+        : address(peer),
+          socket(std::move(accepted)),
           pause(socket.get_executor()),
-          source(std::move(name), intake) {}
+          source(peer.to_string(), LineSource::kStream, host, intake) {}
+    asio::ip::address address;
     tcp::socket socket;
     asio::steady_timer pause;
-    Source source;
+    LineSource source;
     std::string buffer = std::string(size_t{16} << 10, '\0');
   };
   using Connections = std::list<Connection>;
@@ -102,51 +75,73 @@ class AsioLinePorts final : public LinePorts {
         accept_pause_.async_wait([this](std::error_code) { Accept(); });
         return;
       }
-      if (connections_.size() < kMostSources) {
-        socket.set_option(tcp::socket::keep_alive(true), error);
-        Read(connections_.emplace(connections_.end(), std::move(socket),
-                                  peer_.address().to_string(), intake_));
+      const auto from_peer = [&](const Connection& other) {
+        return other.address == peer_.address();
+      };
+      if (!allowed_.Allows(peer_.address().to_string())) {
+        Deny("it is not in line_allow", peer_.address());
+      } else if (connections_.size() == kMostSources ||
+                 std::count_if(connections_.begin(), connections_.end(), from_peer) ==
+                     kMostFromOneAddress) {
+        Deny("there are too many connections", peer_.address());
       } else {
-        Log(Level::kWarning, "too many connections to the line port",
-            {{"refused", peer_.address().to_string()}});
+        socket.set_option(tcp::socket::keep_alive(true), error);
+        Read(connections_.emplace(connections_.end(), std::move(socket), peer_.address(), host_,
+                                  intake_));
       }
       Accept();
     });
   }
 
+  // Logs one at most between ticks.
+  void Deny(const char* cause, const asio::ip::address& sender) {
+    denied_.Increment();
+    if (!std::exchange(denial_logged_, true))
+      Log(Level::kWarning, "a sender of lines was turned away",
+          {{"address", sender.to_string()}, {"cause", cause}});
+  }
+
   void Read(Connections::iterator connection) {
-    if (intake_.crowded()) {
+    if (connection->source.ShouldWait()) {
       connection->pause.expires_after(kPause);
       connection->pause.async_wait([this, connection](std::error_code) { Read(connection); });
       return;
     }
-    connection->socket.async_read_some(
-        asio::buffer(connection->buffer), [this, connection](std::error_code error, size_t size) {
-          connection->source.Feed({connection->buffer.data(), size}, /*ends_line=*/false);
-          if (error) {
-            connections_.erase(connection);
-          } else {
-            Read(connection);
-          }
-        });
+    connection->socket.async_read_some(asio::buffer(connection->buffer),
+                                       [this, connection](std::error_code error, size_t size) {
+                                         connection->source.Feed({connection->buffer.data(), size});
+                                         if (error) {
+                                           connections_.erase(connection);
+                                         } else {
+                                           Read(connection);
+                                         }
+                                       });
   }
 
   void ReceiveDatagram() {
-    datagrams_.async_receive_from(
-        asio::buffer(datagram_), sender_, [this](std::error_code error, size_t size) {
-          if (!error) {
-            // By address alone, as some senders use a new port for every sentence.
-            const asio::ip::address address = sender_.address();
-            if (senders_.size() == kMostSources && !senders_.contains(address))
-              senders_.erase(senders_.begin());
-            senders_.try_emplace(address, address.to_string(), intake_)
-                .first->second.Feed({datagram_.data(), size}, /*ends_line=*/true);
-          }
-          ReceiveDatagram();
-        });
+    datagrams_.async_receive_from(asio::buffer(datagram_), sender_,
+                                  [this](std::error_code error, size_t size) {
+                                    if (!error)
+                                      TakeDatagram(sender_.address(), {datagram_.data(), size});
+                                    ReceiveDatagram();
+                                  });
+  }
+
+  // By address alone, as some senders use a new port for every sentence.
+  void TakeDatagram(const asio::ip::address& address, std::string_view bytes) {
+    auto sender = senders_.find(address);
+    if (sender == senders_.end()) {
+      if (!allowed_.Allows(address.to_string())) return Deny("it is not in line_allow", address);
+      if (senders_.size() == kMostSources) senders_.erase(senders_.begin());
+      sender =
+          senders_.try_emplace(address, address.to_string(), LineSource::kDatagrams, host_, intake_)
+              .first;
+    }
+    sender->second.Feed(bytes);
   }
 
   void Tick() {
+    denial_logged_ = false;
     for (Connection& connection : connections_) connection.source.Tick();
     for (auto next = senders_.begin(); next != senders_.end();)
       next = next->second.Tick() ? std::next(next) : senders_.erase(next);
@@ -154,7 +149,11 @@ class AsioLinePorts final : public LinePorts {
     tick_.async_wait([this](std::error_code) { Tick(); });
   }
 
+  const AllowList allowed_;
+  const Host& host_;
   Intake& intake_;
+  prometheus::Counter& denied_;
+  bool denial_logged_ = false;
   asio::io_context io_;
   tcp::acceptor acceptor_{io_};
   tcp::endpoint peer_;
@@ -162,7 +161,7 @@ class AsioLinePorts final : public LinePorts {
   udp::socket datagrams_{io_};
   udp::endpoint sender_;
   std::string datagram_ = std::string(65'536, '\0');
-  std::map<asio::ip::address, Source> senders_;
+  std::map<asio::ip::address, LineSource> senders_;
   asio::steady_timer accept_pause_{io_};
   asio::steady_timer tick_{io_};
   std::thread thread_;
@@ -170,12 +169,17 @@ class AsioLinePorts final : public LinePorts {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<LinePorts>> LinePorts::Open(const std::string& address,
-                                                           Intake& intake) {
-  std::string host = address.substr(0, address.rfind(':'));
-  std::erase_if(host, [](char c) { return c == '[' || c == ']'; });
+absl::StatusOr<std::unique_ptr<LinePorts>> LinePorts::Open(const Host& host, Intake& intake) {
+  const std::string& address = host.settings.line_address;
+  if (!IsLoopback(address) && host.settings.line_allow.empty()) {
+    return absl::FailedPreconditionError(
+        address +
+        " is not on loopback, and lines carry no credential: say who may send in line_allow");
+  }
+  ASSIGN_OR_RETURN(const HostAndPort parts, SplitAddress(address));
+  ASSIGN_OR_RETURN(AllowList allowed, AllowList::Parse(host.settings.line_allow));
   try {
-    return std::make_unique<AsioLinePorts>(host, address.substr(address.rfind(':') + 1), intake);
+    return std::make_unique<AsioLinePorts>(parts, std::move(allowed), host, intake);
   } catch (const std::system_error& error) {
     return absl::UnavailableError(
         fmt::format("cannot take lines on {}: {}", address, error.what()));

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <memory>
-#include <string>
 
 #include "absl/status/statusor.h"
 #include "services/ingest/intake.h"
@@ -14,9 +13,8 @@ namespace beaconwatch::ingest {
 class LinePorts {
  public:
   virtual ~LinePorts() = default;
-  // `intake` must outlive the result.
-  static absl::StatusOr<std::unique_ptr<LinePorts>> Open(const std::string& address,
-                                                         Intake& intake);
+  // On `line_address`, for those in `line_allow`. `intake` must outlive the result.
+  static absl::StatusOr<std::unique_ptr<LinePorts>> Open(const Host& host, Intake& intake);
 };
 
 }  // namespace beaconwatch::ingest

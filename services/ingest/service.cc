@@ -1,77 +1,159 @@
 #include "services/ingest/service.h"
 
+#include "absl/time/clock.h"
 #include "beaconwatch/v1/ingest.grpc.pb.h"
 #include "registry/base/status_macros.h"
+#include "services/api/messages.h"
+#include "services/ingest/feeds.h"
+#include "services/ingest/gauges.h"
 #include "services/ingest/intake.h"
 #include "services/ingest/line_ports.h"
+#include "services/ingest/throttle.h"
 #include "services/runtime/bounded_queue.h"
+#include "services/runtime/gate.h"
 #include "services/runtime/rpc.h"
 
 namespace beaconwatch::ingest {
 namespace {
 
+using Context = grpc::ServerContext;
+using SubmissionStream =
+    grpc::ServerReaderWriter<v1::SubmitStreamResponse, v1::SubmitStreamRequest>;
+
+// Until the queue is closed and empty, a commit fails or the client goes.
+absl::Status AnswerInOrder(BoundedQueue<Intake::Answer>& pending, SubmissionStream& stream) {
+  for (std::deque<Intake::Answer> answers; !(answers = pending.PopAll()).empty();) {
+    for (size_t i = 0; i < answers.size(); ++i) {
+      v1::SubmitStreamResponse response;
+      ASSIGN_OR_RETURN(*response.mutable_acknowledgement(), answers[i].get());
+      grpc::WriteOptions options;
+      if (i + 1 < answers.size() &&
+          answers[i + 1].wait_for(std::chrono::seconds(0)) == std::future_status::ready)
+        options.set_buffer_hint();
+      if (!stream.Write(response, options)) return absl::OkStatus();
+    }
+  }
+  return absl::OkStatus();
+}
+
 class Service final : public v1::IngestService::Service {
  public:
-  explicit Service(const Host& host) : host_(host), intake_(host) {}
+  explicit Service(const Host& host)
+      : host_(host),
+        throttle_(host.settings.receiver_rate),
+        throttled_(AddCounters(host.metrics, "throttled_seconds",
+                               "How long receivers have waited for being over their rate.")
+                       .Add({})),
+        intake_(host),
+        feeds_(FollowFeeds(host, intake_)) {
+    AddSamplers(host);
+  }
 
   absl::Status OpenLinePorts() {
     if (host_.settings.line_address.empty()) return absl::OkStatus();
-    ASSIGN_OR_RETURN(line_ports_, LinePorts::Open(host_.settings.line_address, intake_));
+    ASSIGN_OR_RETURN(line_ports_, LinePorts::Open(host_, intake_));
     return absl::OkStatus();
   }
 
-  grpc::Status Submit(grpc::ServerContext* /*context*/, const v1::SubmitRequest* request,
+  grpc::Status Submit(Context* context, const v1::SubmitRequest* request,
                       v1::SubmitResponse* response) override {
-    absl::StatusOr<v1::Acknowledgement> answer = intake_.Submit(request->submission()).get();
-    if (!answer.ok()) return ToGrpc(answer.status());
-    *response->mutable_acknowledgement() = *std::move(answer);
-    return grpc::Status::OK;
+    return host_.gate.Guard(*context, *request, [&](const Caller& caller) -> absl::Status {
+      ASSIGN_OR_RETURN(*response->mutable_acknowledgement(),
+                       Take(caller, request->submission()).get());
+      return absl::OkStatus();
+    });
   }
 
   // One thread reads ahead, so that a stream's submissions share commits, and this one answers.
-  grpc::Status SubmitStream(grpc::ServerContext* context,
-                            grpc::ServerReaderWriter<v1::SubmitStreamResponse,
-                                                     v1::SubmitStreamRequest>* stream) override {
-    using Pending = std::future<absl::StatusOr<v1::Acknowledgement>>;
-    BoundedQueue<Pending> pending(2000);
-    std::atomic<bool> reading = true;
-    std::thread reader([&] {
-      for (v1::SubmitStreamRequest request;
-           stream->Read(&request) && pending.Push(intake_.Submit(request.submission()));) {
-      }
-      reading = false;
+  grpc::Status SubmitStream(Context* context, SubmissionStream* stream) override {
+    return host_.gate.Guard(*context, "SubmitStream", [&](const Caller& caller) {
+      BoundedQueue<Intake::Answer> pending(2000);
+      std::atomic<bool> reading = true;
+      absl::Status allowed;
+      std::thread reader([&] {
+        for (v1::SubmitStreamRequest request; stream->Read(&request) &&
+                                              (allowed = host_.gate.Recheck(caller)).ok() &&
+                                              pending.Push(Take(caller, request.submission()));) {
+        }
+        reading = false;
+        pending.Close();
+      });
+      absl::Status status = AnswerInOrder(pending, *stream);
       pending.Close();
+      // Nothing else frees a read that is waiting. The client sees CANCELLED, and sends again.
+      if (reading) context->TryCancel();
+      reader.join();
+      status.Update(allowed);
+      return status;
     });
-    absl::Status status;
-    while (std::optional<Pending> next = pending.Pop()) {
-      absl::StatusOr<v1::Acknowledgement> answer = next->get();
-      status = answer.status();
-      if (!status.ok()) break;
-      v1::SubmitStreamResponse response;
-      *response.mutable_acknowledgement() = *std::move(answer);
-      if (!stream->Write(response)) break;
-    }
-    pending.Close();
-    // Nothing else frees a read that is waiting. The client sees CANCELLED, and sends again.
-    if (reading) context->TryCancel();
-    reader.join();
-    return ToGrpc(status);
   }
 
-  grpc::Status ListRefusals(grpc::ServerContext* /*context*/,
-                            const v1::ListRefusalsRequest* /*request*/,
+  grpc::Status ListRefusals(Context* context, const v1::ListRefusalsRequest* request,
                             v1::ListRefusalsResponse* response) override {
-    return ToGrpc(host_.database.Read([&](sql::Transaction& transaction) {
-      for (v1::DecodedMessage& refusal : LatestRefusals(transaction))
-        *response->add_refusals() = std::move(refusal);
-      return absl::OkStatus();
-    }));
+    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+      return host_.database.Read([&](sql::Transaction& transaction) {
+        for (v1::DecodedMessage& refusal : LatestRefusals(transaction))
+          *response->add_refusals() = std::move(refusal);
+        return absl::OkStatus();
+      });
+    });
+  }
+
+  grpc::Status ListReceivers(Context* context, const v1::ListReceiversRequest* request,
+                             v1::ListReceiversResponse* response) override {
+    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+      const std::string& after = request->page_token();
+      if (!after.empty() && after != ReceiverName(after))
+        return absl::InvalidArgumentError("the page token is not one that this method gave");
+      return host_.database.Read([&](sql::Transaction& transaction) {
+        response->set_next_page_token(
+            FillPage(ReceiversAfter(transaction, after, FetchSize(request->page_size()),
+                                    host_.settings.rules.clock_tolerance),
+                     request->page_size(), *response->mutable_receivers(),
+                     [&](int last) { return response->receivers(last).name(); }));
+        return absl::OkStatus();
+      });
+    });
+  }
+
+  grpc::Status ForgetReceiver(Context* context, const v1::ForgetReceiverRequest* request,
+                              v1::ForgetReceiverResponse* /*response*/) override {
+    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+      const std::string name = ReceiverName(request->name());
+      if (host_.gate.IsReceiver(name))
+        return absl::FailedPreconditionError(name + " has a token; revoke that first");
+      return host_.database.Transact([&](sql::Transaction& transaction) {
+        return ingest::ForgetReceiver(transaction, name)
+                   ? absl::OkStatus()
+                   : absl::NotFoundError("no receiver named \"" + name + "\" has been heard");
+      });
+    });
   }
 
  private:
+  // Hands the submission on at once, and then holds back a receiver that is over its rate.
+  Intake::Answer Take(const Caller& caller, const v1::Submission& submission) {
+    const std::string bound = caller.token.role() == v1::ROLE_RECEIVER ? caller.token.name() : "";
+    const absl::Time now = absl::Now();
+    Reading reading = ReadSubmission(submission, bound, now, host_.settings.rules);
+    const size_t count = reading.items.size();
+    Intake::Answer answer = intake_.Submit(std::move(reading));
+    const absl::Duration wait =
+        bound.empty() ? absl::ZeroDuration() : throttle_.Take(bound, count, now);
+    if (wait > absl::Milliseconds(10)) {
+      throttled_.Increment(absl::ToDoubleSeconds(wait));
+      host_.stopping.WaitForNotificationWithTimeout(wait);
+    }
+    return answer;
+  }
+
   const Host& host_;
+  Throttle throttle_;
+  prometheus::Counter& throttled_;
   Intake intake_;
-  std::unique_ptr<LinePorts> line_ports_;  // Last, so that it stops before the intake does.
+  // Last, so that they stop before the intake does.
+  std::vector<std::jthread> feeds_;
+  std::unique_ptr<LinePorts> line_ports_;
 };
 
 }  // namespace

@@ -1,7 +1,9 @@
 #include "services/ingest/store.h"
 
 #include <map>
-#include <unordered_set>
+#include <unordered_map>
+
+#include "services/runtime/sha256.h"
 
 namespace beaconwatch::ingest {
 namespace {
@@ -9,36 +11,35 @@ namespace {
 constexpr size_t kRefusalsKeptByCause = 100;
 using Batch = std::vector<const Received*>;
 
-// Each table is written in key order, and the tables in one order, so that writers do not deadlock.
+// The tables are written in one order, and updated in key order, so that writers do not deadlock.
 
 std::vector<bool> StoreObservations(sql::Transaction& transaction, const Batch& batch) {
   std::vector<bool> duplicate(batch.size());
-  std::unordered_set<std::string> in_batch;
-  sql::Array places, fingerprints, times, bodies;
+  std::unordered_map<std::string, size_t> place_of;  // By fingerprint, as it is stored.
+  sql::Array fingerprints, receivers, times, bodies;
   for (size_t place = 0; place < batch.size(); ++place) {
     const auto* observation = std::get_if<v1::Observation>(&batch[place]->arrival.content);
     if (observation == nullptr) continue;
     duplicate[place] = true;
-    const auto [fingerprint, is_first] = in_batch.insert(FingerprintOf(*observation));
+    const auto [first, is_first] =
+        place_of.emplace("\\x" + Sha256Hex(FingerprintOf(*observation)).substr(0, 32), place);
     if (!is_first) continue;
-    places.Add(place);
-    fingerprints.Add(*fingerprint);
+    fingerprints.Add(first->first);
+    receivers.Add(batch[place]->arrival.receiver);
     times.Add(batch[place]->arrival.heard);
     bodies.Add(*observation);
   }
-  if (places.empty()) return duplicate;
-  for (const sql::Row& row : transaction.Query(
+  if (place_of.empty()) return duplicate;
+  // In the order of arrival, which the correlator then keeps to. Two writers with the same resends
+  // in different orders can deadlock, and one then tries again.
+  for (const sql::Row& row : transaction.QueryOften(
            R"(
-           WITH given AS (
-             SELECT place, substr(sha256(convert_to(sent, 'UTF8')), 1, 16) AS fingerprint, heard_at, body
-             FROM unnest($1::integer[], $2::text[], $3::timestamptz[], $4::bytea[]) AS r(place, sent, heard_at, body)),
-           added AS (
-             INSERT INTO observations (fingerprint, heard_at, body)
-             SELECT fingerprint, heard_at, body FROM given ORDER BY fingerprint
-             ON CONFLICT (fingerprint) DO NOTHING RETURNING fingerprint)
-           SELECT place, pg_notify($5, '') FROM given WHERE fingerprint IN (SELECT fingerprint FROM added))",
-           {places.str(), fingerprints.str(), times.str(), bodies.str(), kObservationsChannel})) {
-    duplicate[sql::Integer(row[0])] = false;
+           INSERT INTO observations (fingerprint, receiver, heard_at, body)
+           SELECT * FROM unnest($1::bytea[], $2::text[], $3::timestamptz[], $4::bytea[])
+           ON CONFLICT (fingerprint) DO NOTHING RETURNING fingerprint, (SELECT pg_notify($5, '')))",
+           {fingerprints.str(), receivers.str(), times.str(), bodies.str(),
+            kObservationsChannel})) {
+    duplicate[place_of.at(row[0])] = false;
   }
   return duplicate;
 }
@@ -59,7 +60,7 @@ void StoreReports(sql::Transaction& transaction, const std::map<int, VesselNews>
   }
   if (mmsis.empty()) return;
   // A stored time far ahead of ours came from a wrong clock, and must not hold off later reports.
-  transaction.Query(
+  transaction.QueryOften(
       R"(
       INSERT INTO vessels AS v (mmsi, reported_at, latitude_deg, longitude_deg, uncertainty_m, cell, status, speed_kn, course_deg)
       SELECT * FROM unnest($1::integer[], $2::timestamptz[], $3::float8[], $4::float8[], $5::float8[],
@@ -124,47 +125,28 @@ void StoreRefusals(sql::Transaction& transaction, const Batch& batch) {
                     {sql::Value(kRefusalsKeptByCause)});
 }
 
-// The least lag shows the receiver's clock best, as a greater one may be a backlog being sent. It
-// is measured afresh every ten minutes, in case the clock has been set back.
-void StoreReceivers(sql::Transaction& transaction, const Batch& batch) {
-  std::map<std::string_view, absl::Duration> lags;
-  for (const Received* received : batch) {
-    if (std::holds_alternative<Refusal>(received->arrival.content)) continue;
-    const absl::Duration lag =
-        std::max(received->at - received->arrival.heard, absl::ZeroDuration());
-    absl::Duration& least = lags.try_emplace(received->arrival.receiver, lag).first->second;
-    least = std::min(least, lag);
-  }
-  sql::Array names, seconds;
-  for (const auto& [name, lag] : lags) {
-    names.Add(name);
-    seconds.Add(absl::ToDoubleSeconds(lag));
-  }
-  if (names.empty()) return;
-  transaction.Query(R"(
-      INSERT INTO receivers AS r (name, last_received_at, lag, lag_measured_at)
-      SELECT name, now(), make_interval(secs => lag), now() FROM unnest($1::text[], $2::float8[]) AS given(name, lag)
-      ON CONFLICT (name) DO UPDATE SET last_received_at = now(),
-        lag = CASE WHEN r.lag_measured_at < now() - interval '10 min' THEN excluded.lag ELSE least(r.lag, excluded.lag) END,
-        lag_measured_at = CASE WHEN r.lag_measured_at < now() - interval '10 min' OR excluded.lag <= r.lag
-                               THEN now() ELSE r.lag_measured_at END)",
-                    {names.str(), seconds.str()});
-}
-
 }  // namespace
 
 std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch) {
   std::vector<bool> duplicate = StoreObservations(transaction, batch);
   std::map<int, VesselNews> vessels;
+  Hearings hearings;
   for (const Received* received : batch) {
+    NoteHearing(*received, hearings);
     const auto* traffic = std::get_if<Traffic>(&received->arrival.content);
     if (traffic != nullptr && traffic->news) vessels[traffic->mmsi].Merge(*traffic->news);
   }
+  StoreVessels(transaction, vessels);
+  StoreRefusals(transaction, batch);
+  // This also gives a batch of resends something to write. Its commit then waits for the standby,
+  // which the first copies may not have reached.
+  StoreHearings(transaction, hearings);
+  return duplicate;
+}
+
+void StoreVessels(sql::Transaction& transaction, const std::map<int, VesselNews>& vessels) {
   StoreReports(transaction, vessels);
   StoreNames(transaction, vessels);
-  StoreRefusals(transaction, batch);
-  StoreReceivers(transaction, batch);
-  return duplicate;
 }
 
 std::vector<v1::DecodedMessage> LatestRefusals(sql::Transaction& transaction) {

@@ -1,20 +1,18 @@
 // Ingest's tables.
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "registry/base/sql.h"
-#include "services/api/observations.h"
+#include "services/ingest/receivers.h"
 
 namespace beaconwatch::ingest {
 
-struct Received {
-  Arrival arrival;
-  absl::Time at;  // By our clock.
-};
-
 // Returns, for each, whether it is an observation that was stored before.
 std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch);
+
+void StoreVessels(sql::Transaction& transaction, const std::map<int, VesselNews>& vessels);
 
 std::vector<v1::DecodedMessage> LatestRefusals(sql::Transaction& transaction);
 

@@ -39,21 +39,49 @@ v1::Observation MeasurementsIn(const v1::Submission& submission,
 
 }  // namespace
 
-Received Receive(Entry&& entry, absl::Time now) {
-  Received received = {Classify(std::move(entry), now), now};
-  if (auto* observation = std::get_if<v1::Observation>(&received.arrival.content))
+Received Receive(Entry&& entry, absl::Time now, const Rules& rules) {
+  const absl::Time dated = entry.reception.heard.value_or(now);
+  const bool in_future = dated - now > rules.clock_tolerance;
+  if (in_future) entry.reception.heard = now;
+  Received received = {Classify(std::move(entry), now), now, dated - now};
+  if (auto* observation = std::get_if<v1::Observation>(&received.arrival.content)) {
     *observation->mutable_received_time() = StampOf(now);
+    if (in_future) *observation->mutable_claimed_time() = StampOf(dated);
+  }
   return received;
 }
 
-Reading ReadSubmission(const v1::Submission& submission, absl::Time now) {
+Reading ReadSubmission(const v1::Submission& submission, const std::string& bound, absl::Time now,
+                       const Rules& rules) {
   Reading reading;
   const v1::Observation measured = MeasurementsIn(submission, reading.warnings);
-  const auto take = [&](Entry&& entry) {
-    if (!submission.receiver().empty()) entry.reception.receiver = submission.receiver();
+  bool warned = false;
+  const auto complete = [&](Reception& reception) {
+    if (!submission.receiver().empty()) reception.receiver = submission.receiver();
     if (submission.has_heard_time() && IsUsable(submission.heard_time()))
-      entry.reception.heard = TimeOf(submission.heard_time());
-    Received& item = reading.items.emplace_back(Receive(std::move(entry), now));
+      reception.heard = TimeOf(submission.heard_time());
+    if (bound.empty()) return;
+    // Refusing it could lose an alert.
+    if (!reception.receiver.empty() && ReceiverName(reception.receiver) != bound &&
+        !std::exchange(warned, true))
+      reading.warnings.push_back("the token is " + bound +
+                                 "'s, so it was taken as heard by that receiver");
+    reception.receiver = bound;
+  };
+  if (submission.heartbeat() && submission.message().empty()) {
+    Reception reception;
+    complete(reception);
+    Received& item = reading.items.emplace_back(
+        Received{{ReceiverName(reception.receiver), reception.heard.value_or(now)},
+                 now,
+                 {},
+                 /*heartbeat=*/true});
+    if (reception.heard) item.clock_offset = *reception.heard - now;
+    return reading;
+  }
+  const auto take = [&](Entry&& entry) {
+    complete(entry.reception);
+    Received& item = reading.items.emplace_back(Receive(std::move(entry), now, rules));
     auto* observation = std::get_if<v1::Observation>(&item.arrival.content);
     if (observation == nullptr) return;
     observation->MergeFrom(measured);
@@ -84,6 +112,10 @@ v1::Acknowledgement Acknowledge(const std::vector<Received>& items,
   constexpr int kMostEchoed = 100;
   v1::Acknowledgement answer;
   answer.mutable_warnings()->Add(warnings.begin(), warnings.end());
+  if (items.front().heartbeat) {
+    answer.set_disposition(v1::Acknowledgement::DISPOSITION_HEARTBEAT);
+    return answer;
+  }
   bool any_stored = false;
   for (size_t i = 0; i < items.size(); ++i) {
     if (const auto* observation = std::get_if<v1::Observation>(&items[i].arrival.content)) {

@@ -5,18 +5,22 @@
 #include <vector>
 
 #include "beaconwatch/v1/ingest.pb.h"
-#include "services/ingest/store.h"
+#include "services/incidents/rules.h"
+#include "services/ingest/received.h"
 
 namespace beaconwatch::ingest {
 
-// Decodes an entry as it arrives, whether by gRPC or on a line port.
-Received Receive(Entry&& entry, absl::Time now);
+// Decodes an entry as it arrives, whether by gRPC or on a line port. One that is dated in the
+// future is taken as heard now, or it would outrank everything true until that time came.
+Received Receive(Entry&& entry, absl::Time now, const Rules& rules);
 
 struct Reading {
   std::vector<Received> items;  // At least one.
   std::vector<std::string> warnings;
 };
-Reading ReadSubmission(const v1::Submission& submission, absl::Time now);
+// `bound` is the only receiver that the caller may speak as, or empty for any.
+Reading ReadSubmission(const v1::Submission& submission, const std::string& bound, absl::Time now,
+                       const Rules& rules);
 
 v1::Acknowledgement Acknowledge(const std::vector<Received>& items,
                                 const std::vector<bool>& duplicate,

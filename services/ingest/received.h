@@ -1,0 +1,18 @@
+// What ingest has heard, on its way to being stored.
+#pragma once
+
+#include <optional>
+
+#include "services/api/observations.h"
+
+namespace beaconwatch::ingest {
+
+struct Received {
+  Arrival arrival;
+  absl::Time at;  // By our clock.
+  // How far ahead of that the receiver dated it. Nothing for a heartbeat without a time.
+  std::optional<absl::Duration> clock_offset;
+  bool heartbeat = false;  // Its content is then Traffic with no news.
+};
+
+}  // namespace beaconwatch::ingest
