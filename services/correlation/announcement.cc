@@ -10,17 +10,13 @@
 #include "registry/base/timestamps.h"
 #include "services/api/messages.h"
 #include "services/api/wording.h"
+#include "services/correlation/chronology.h"
 #include "services/incidents/lifecycle.h"
 
 namespace beaconwatch::correlation {
 namespace {
 
 using News = std::vector<std::string>;
-
-bool HasFlag(const v1::Incident& incident, v1::Flag code) {
-  return std::any_of(incident.flags().begin(), incident.flags().end(),
-                     [&](const v1::Flagged& flag) { return flag.code() == code; });
-}
 
 std::string Versions(const v1::Incident& incident) {
   std::string versions = incident.registration().hex_id() + incident.registration().etag();
@@ -126,7 +122,7 @@ std::optional<v1::Event> Announce(const v1::IncidentRecord& before, const Rules&
         fmt::format("First heard at {}.", FormatUtc(TimeOf(incident.first_heard_time()))));
   } else if (StartedAgain(before, after)) {
     event.set_type(v1::Event::TYPE_REOPENED);
-    news.push_back(fmt::format("Heard again at {}.", FormatUtc(last_heard)));
+    news.push_back(fmt::format("Heard again at {}.", FormatUtc(LastSign(after))));
     // An officer who has not seen this must not close it unawares.
     after.set_edit_count(after.edit_count() + 1);
     Settle(after);

@@ -10,6 +10,7 @@
 #include "registry/base/timestamps.h"
 #include "services/correlation/announcement.h"
 #include "services/correlation/appraisal.h"
+#include "services/correlation/chronology.h"
 #include "services/correlation/gathering.h"
 #include "services/correlation/grouping.h"
 #include "services/correlation/summary.h"
@@ -23,6 +24,7 @@ struct Draft {
   const v1::IncidentRecord* before;
   v1::IncidentRecord after;
   std::string merge_note;
+  absl::Time arrived = absl::InfiniteFuture();  // The first of its new sightings.
 };
 
 // For each activation, the stored incidents that live on in it, lowest id first. An incident goes
@@ -79,15 +81,25 @@ void Merge(Draft& survivor, Draft& ended) {
   Settle(ended.after);
 }
 
-// A receiver whose clock is ahead would otherwise keep an incident closed until that time came.
-void ReopenIfHeardSinceClosing(const Sightings& activation, v1::IncidentRecord& record) {
-  if (!record.incident().has_closed()) return;
-  const absl::Time closed = TimeOf(record.incident().closed().time());
-  if (std::any_of(activation.begin(), activation.end(), [&](const Sighting* s) {
-        return s->incident == 0 && s->mode != v1::MODE_CANCELLATION && s->heard > closed;
-      })) {
-    VoidClosing(record);
+absl::Time FirstFreshArrival(const Sightings& activation) {
+  absl::Time first = absl::InfiniteFuture();
+  for (const Sighting* sighting : activation) {
+    if (sighting->incident == 0) first = std::min(first, sighting->arrived);
   }
+  return first;
+}
+
+IncidentChange ChangeFor(Draft&& draft, std::optional<v1::Event> event) {
+  IncidentChange change = {std::move(draft.after), keys::Of(*draft.before), std::move(event)};
+  const v1::Incident& before = draft.before->incident();
+  const v1::Incident& after = change.record.incident();
+  if (draft.arrived > absl::UnixEpoch() && draft.arrived < absl::InfiniteFuture())
+    change.arrived = draft.arrived;
+  for (const v1::Flagged& flag : after.flags()) {
+    if (!HasFlag(before, flag.code())) change.raised.push_back(flag.code());
+  }
+  change.first_location_error = after.has_location_error_m() && !before.has_location_error_m();
+  return change;
 }
 
 class Run {
@@ -115,7 +127,10 @@ class Run {
         Merge(draft, DraftOf(heirs[index][other]));
         members[heirs[index][other]];
       }
-      ReopenIfHeardSinceClosing(activation, draft.after);
+      if (draft.after.incident().has_closed() &&
+          MayBeHeardSinceClosing(activation, rules_, draft.after))
+        VoidClosing(draft.after);
+      draft.arrived = FirstFreshArrival(activation);
       Summarise(activation, rules_, draft.after);
       members[IdOf(draft.after)] = std::move(activation);
     }
@@ -164,7 +179,7 @@ class Run {
     for (auto& [id, draft] : drafts_) {
       std::optional<v1::Event> event = EventFor(draft);
       if (!event && draft.after.SerializeAsString() == draft.before->SerializeAsString()) continue;
-      changes.push_back({std::move(draft.after), keys::Of(*draft.before), std::move(event)});
+      changes.push_back(ChangeFor(std::move(draft), std::move(event)));
     }
     world_.Save(std::move(changes));
   }
@@ -178,8 +193,9 @@ class Run {
   }
 
   Draft& DraftOf(IncidentId id) {
-    const v1::IncidentRecord& record = stored_.at(id);
-    return drafts_.try_emplace(id, Draft{&record, record}).first->second;
+    const auto [found, is_new] = drafts_.try_emplace(id);
+    if (is_new) found->second = {&stored_.at(id), stored_.at(id)};
+    return found->second;
   }
 
   Draft& NewDraft() {

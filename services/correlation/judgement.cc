@@ -9,6 +9,7 @@
 #include "registry/base/timestamps.h"
 #include "services/api/messages.h"
 #include "services/api/wording.h"
+#include "services/correlation/chronology.h"
 
 namespace beaconwatch::correlation {
 namespace {
@@ -112,7 +113,7 @@ void UpdateState(absl::Time now, const Rules& rules, v1::IncidentRecord& record)
   const v1::Facts& facts = record.facts();
   // Only a later sighting ends a silence. A receiver's clock may seem to go back as it sends a
   // backlog.
-  if (now - TimeOf(incident.last_heard_time()) > rules.silent_after) record.set_silent(true);
+  if (now - LastSign(record) > rules.silent_after) record.set_silent(true);
   if (incident.has_closed() && TimeOf(facts.last_alert_time()) > TimeOf(record.closed_through()))
     VoidClosing(record);
   if (incident.has_acknowledged() &&

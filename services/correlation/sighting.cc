@@ -35,6 +35,8 @@ Sighting Sighting::Of(int64_t id, const v1::Observation& observation) {
   Sighting sighting;
   sighting.observation = id;
   sighting.heard = TimeOf(message.heard_time());
+  if (observation.has_received_time()) sighting.arrived = TimeOf(observation.received_time());
+  sighting.redated = observation.has_claimed_time();
   sighting.receiver = message.receiver();
   sighting.hex_id = message.hex_id();
   sighting.mode = message.mode();

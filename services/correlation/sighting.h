@@ -37,12 +37,14 @@ struct Sighting {
   int64_t observation = 0;  // Its id.
   int64_t incident = 0;     // The one that it is stored under, or 0 if it is new.
   absl::Time heard;
+  absl::Time arrived = absl::InfinitePast();  // At ingest; not known in a replay.
   std::string receiver;
   std::string hex_id;  // In its default form; 15 or 23 digits; or empty.
   int self_id = 0;     // Or 0.
   int sender = 0;      // The MMSI of a vessel that sent a text itself.
   v1::Mode mode = v1::MODE_UNSPECIFIED;
   v1::BeaconType type = v1::BEACON_TYPE_UNSPECIFIED;
+  bool redated = false;  // Whether its own date was in the future, and `heard` is its arrival.
   bool on_ais = false;
   bool has_position_field = false;  // Whether the message has room for a position.
   bool dates_its_fix = false;       // Whether it says when the fix was taken.

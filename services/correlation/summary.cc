@@ -10,6 +10,7 @@
 #include "registry/base/timestamps.h"
 #include "registry/validation.h"
 #include "services/api/messages.h"
+#include "services/correlation/chronology.h"
 #include "services/correlation/track.h"
 
 namespace beaconwatch::correlation {
@@ -100,32 +101,6 @@ void Identity(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) 
   }
 }
 
-// When it alerted, started again and was cancelled. Returns the latest cancellation, if any.
-const Sighting* Chronology(SightingSpan sightings, const std::vector<size_t>& bursts,
-                           const Rules& rules, v1::Facts& facts) {
-  const Sighting* cancellation = nullptr;
-  absl::Time last_alert = absl::InfinitePast();
-  absl::Time restart = absl::InfinitePast();
-  for (size_t i = 0; i < sightings.size(); ++i) {
-    const Sighting& sighting = *sightings[i];
-    if (bursts[i] != i) continue;
-    if (sighting.mode == v1::MODE_CANCELLATION) {
-      cancellation = &sighting;
-      continue;
-    }
-    if (cancellation != nullptr || sighting.heard - last_alert > rules.silent_after)
-      restart = sighting.heard;
-    cancellation = nullptr;
-    last_alert = sighting.heard;
-  }
-  if (last_alert != absl::InfinitePast()) {
-    *facts.mutable_last_alert_time() = StampOf(last_alert);
-    *facts.mutable_restart_time() = StampOf(restart);
-  }
-  facts.set_cancelled(cancellation != nullptr);
-  return cancellation;
-}
-
 // A doubt about one message matters only while no other message is free of it. One about the
 // beacon's coding always does.
 void DecodingFlags(SightingSpan sightings, size_t burst_count, v1::Facts& facts) {
@@ -184,6 +159,7 @@ void DistressFlags(SightingSpan sightings, const Sighting* cancellation,
 void Summarise(SightingSpan sightings, const Rules& rules, v1::IncidentRecord& record) {
   v1::Incident& incident = *record.mutable_incident();
   v1::Facts& facts = *record.mutable_facts();
+  const absl::Time last_sign = LastSign(record);
   ClearSummary(incident);
   facts.Clear();
   const std::vector<size_t> bursts = FindBursts(sightings, rules);
@@ -192,15 +168,19 @@ void Summarise(SightingSpan sightings, const Rules& rules, v1::IncidentRecord& r
 
   incident.set_mode(sightings.front()->incident_mode());
   *incident.mutable_first_heard_time() = StampOf(sightings.front()->heard);
-  if (TimeOf(incident.last_heard_time()) != sightings.back()->heard) record.set_silent(false);
+
   *incident.mutable_last_heard_time() = StampOf(sightings.back()->heard);
   incident.set_observation_count(sightings.size());
   incident.set_burst_count(burst_count);
   facts.set_last_receiver(sightings.back()->receiver);
   Identity(sightings, incident, facts);
-  const Sighting* cancellation = Chronology(sightings, bursts, rules, facts);
+  const Sighting* cancellation = SetChronology(sightings, bursts, rules, facts);
+  if (LastSign(record) != last_sign) record.set_silent(false);
   DecodingFlags(sightings, burst_count, facts);
-  if (incident.mode() == v1::MODE_DISTRESS) DistressFlags(sightings, cancellation, incident, facts);
+  if (incident.mode() == v1::MODE_DISTRESS) {
+    DistressFlags(sightings, cancellation, incident, facts);
+    FlagDoubtfulTime(sightings, rules, facts);
+  }
   SummariseTrack(sightings, bursts, rules, incident, facts);
 }
 

@@ -1,19 +1,20 @@
-// The correlator's loop: takes the lead if it is free, correlates what is pending, and reviews.
+// The correlator's loop: takes the lead if it is free, correlates what is pending, and between
+// batches reviews incidents and removes old ones.
 #pragma once
 
 #include <atomic>
 #include <functional>
 #include <string>
 
+#include "services/correlator/account.h"
 #include "services/correlator/sql_world.h"
 #include "services/runtime/host.h"
-#include "services/runtime/metrics.h"
 
 namespace beaconwatch::correlator {
 
 class Leader {
  public:
-  explicit Leader(const Host& host);
+  Leader(const Host& host, RegistryClient registry);
 
   // Until the host stops.
   void Run();
@@ -23,30 +24,29 @@ class Leader {
  private:
   // Runs `work` in a transaction if this process leads, and accounts for its events.
   absl::Status Lead(const std::function<void(sql::Transaction&, SqlWorld&)>& work);
-  // Sets `more` if the batch was full.
-  absl::Status CorrelatePending(bool& more);
-  absl::Status ReviewNext();
-  void NarrowDown(const absl::Status& failure, const std::vector<int64_t>& batch);
+  bool TakeLead(sql::Transaction& transaction);
+  // Sets `busy` if there is likely to be more at once.
+  absl::Status CorrelatePending(bool& busy);
+  absl::Status ReviewNext(bool busy);
+  absl::Status RemoveOld();
 
   const Host& host_;
   Database database_;  // One connection, whose session holds the lead.
   RegistryClient registry_;
+  Account account_;
   Memory memory_;
   std::string session_;
   std::atomic<bool> leading_ = false;
 
-  size_t batch_limit_;
-  int failures_alone_ = 0;
+  bool wary_ = true;  // Whether the last batch, ours or another leader's, may have failed.
+  std::vector<int64_t> on_trial_;
+
+  int reviewed_at_once_ = 4;
   IncidentId reviewed_through_ = 0;
   IncidentId owed_through_ = 0;
   absl::Time round_began_ = absl::InfinitePast();
   absl::Time next_review_ = absl::InfinitePast();
-
-  prometheus::Gauge& leading_gauge_;
-  prometheus::Counter& correlated_;
-  prometheus::Counter& set_aside_;
-  Counters& events_;
-  prometheus::Histogram& delay_;
+  absl::Time next_removal_ = absl::InfinitePast();
 };
 
 }  // namespace beaconwatch::correlator

@@ -1,27 +1,53 @@
 #include "services/correlator/registry_client.h"
 
 #include "absl/time/clock.h"
+#include "registry/base/status_macros.h"
+#include "registry/base/timestamps.h"
 #include "services/runtime/rpc.h"
+#include "services/runtime/tokens.h"
 
 namespace beaconwatch::correlator {
 
-RegistryClient::RegistryClient(const std::string& address)
-    : stub_(v1::RegistryService::NewStub(Dial(address))) {}
+RegistryClient::RegistryClient(const std::shared_ptr<grpc::Channel>& channel, Database& database)
+    : stub_(v1::RegistryService::NewStub(channel)), database_(database) {
+  failures_.Note(MakeToken());
+}
 
 std::optional<v1::MatchBeaconsResponse> RegistryClient::Match(
     const v1::MatchBeaconsRequest& request) {
-  constexpr absl::Duration kPatience = absl::Milliseconds(500);
-  // A registry that hangs is left alone for a while, or every batch would wait for it.
+  // A registry that hangs, or refuses even a new token, is left alone for a while, or every batch
+  // would wait for it.
   constexpr absl::Duration kRest = absl::Seconds(3);
   if (absl::Now() < resting_until_) return std::nullopt;
-  grpc::ClientContext context;
-  context.set_deadline(absl::ToChronoTime(absl::Now() + kPatience));
-  SetActor(context, "correlator");
   v1::MatchBeaconsResponse response;
-  const absl::Status status = FromGrpc(stub_->MatchBeacons(&context, request, &response));
-  if (absl::IsDeadlineExceeded(status)) resting_until_ = absl::Now() + kRest;
+  absl::Status status = Call(request, response);
+  if (absl::IsUnauthenticated(status) && MakeToken().ok()) status = Call(request, response);
+  if (absl::IsDeadlineExceeded(status) || absl::IsUnauthenticated(status))
+    resting_until_ = absl::Now() + kRest;
   if (!failures_.Note(status)) return std::nullopt;
   return response;
+}
+
+absl::Status RegistryClient::Call(const v1::MatchBeaconsRequest& request,
+                                  v1::MatchBeaconsResponse& response) {
+  constexpr absl::Duration kPatience = absl::Milliseconds(500);
+  grpc::ClientContext context;
+  context.set_deadline(absl::ToChronoTime(absl::Now() + kPatience));
+  Introduce(context, secret_, /*actor=*/"");
+  return FromGrpc(stub_->MatchBeacons(&context, request, &response));
+}
+
+absl::Status RegistryClient::MakeToken() {
+  v1::Token wanted;
+  wanted.set_name("correlator");
+  wanted.set_role(v1::ROLE_SERVICE);
+  *wanted.mutable_expire_time() = StampOf(absl::Now() + absl::Hours(24));
+  return database_.Read([&](sql::Transaction& transaction) -> absl::Status {
+    ASSIGN_OR_RETURN(const v1::CreateTokenResponse made,
+                     tokens::Create(transaction, wanted, wanted.name()));
+    secret_ = made.secret();
+    return absl::OkStatus();
+  });
 }
 
 }  // namespace beaconwatch::correlator

@@ -7,19 +7,26 @@
 
 #include "absl/time/time.h"
 #include "beaconwatch/v1/registry.grpc.pb.h"
+#include "services/runtime/database.h"
 #include "services/runtime/log.h"
 
 namespace beaconwatch::correlator {
 
-// Gives up quickly, as alerts are waiting. Not thread-safe.
+// Gives up quickly, as alerts are waiting. It makes its own token, in the database that the two
+// services share, and another when that one is refused. Not thread-safe.
 class RegistryClient {
  public:
-  explicit RegistryClient(const std::string& address);
+  RegistryClient(const std::shared_ptr<grpc::Channel>& channel, Database& database);
 
   std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request);
 
  private:
+  absl::Status Call(const v1::MatchBeaconsRequest& request, v1::MatchBeaconsResponse& response);
+  absl::Status MakeToken();
+
   std::unique_ptr<v1::RegistryService::Stub> stub_;
+  Database& database_;
+  std::string secret_;
   absl::Time resting_until_ = absl::InfinitePast();
   FailureLog failures_{"asking the registry"};
 };

@@ -3,25 +3,42 @@
 #include <thread>
 
 #include "beaconwatch/v1/correlator.grpc.pb.h"
+#include "registry/base/status_macros.h"
 #include "services/correlator/leader.h"
-#include "services/runtime/rpc.h"
+#include "services/correlator/queue.h"
+#include "services/runtime/gate.h"
+#include "services/runtime/transport.h"
 
 namespace beaconwatch::correlator {
 namespace {
 
 class Service final : public v1::CorrelatorService::Service {
  public:
-  explicit Service(const Host& host)
-      : host_(host), leader_(host), thread_([this] { leader_.Run(); }) {}
+  Service(const Host& host, const std::shared_ptr<grpc::Channel>& registry)
+      : host_(host),
+        leader_(host, RegistryClient(registry, host.database)),
+        thread_([this] { leader_.Run(); }) {}
 
-  grpc::Status GetStatus(grpc::ServerContext* /*context*/, const v1::GetStatusRequest* /*request*/,
+  grpc::Status GetStatus(grpc::ServerContext* context, const v1::GetStatusRequest* request,
                          v1::GetStatusResponse* response) override {
-    response->set_leading(leader_.leading());
-    return ToGrpc(host_.database.Read([&](sql::Transaction& transaction) {
-      response->set_backlog(sql::Integer(
-          transaction.Run("SELECT count(*) FROM observations WHERE state = 'pending'")[0][0]));
-      return absl::OkStatus();
-    }));
+    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+      response->set_leading(leader_.leading());
+      return host_.database.Read([&](sql::Transaction& transaction) {
+        DescribeQueue(transaction, *response);
+        return absl::OkStatus();
+      });
+    });
+  }
+
+  grpc::Status RetryObservations(grpc::ServerContext* context,
+                                 const v1::RetryObservationsRequest* request,
+                                 v1::RetryObservationsResponse* response) override {
+    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+      return host_.database.Transact([&](sql::Transaction& transaction) {
+        response->set_count(RetrySetAside(transaction));
+        return absl::OkStatus();
+      });
+    });
   }
 
  private:
@@ -34,8 +51,11 @@ class Service final : public v1::CorrelatorService::Service {
 
 ServiceSpec Spec() {
   return {"correlator", v1::CorrelatorService::service_full_name(), &Settings::correlator_address,
-          &Settings::correlator_metrics_address, [](const Host& host) {
-            return std::unique_ptr<grpc::Service>(std::make_unique<Service>(host));
+          &Settings::correlator_metrics_address,
+          [](const Host& host) -> absl::StatusOr<std::unique_ptr<grpc::Service>> {
+            ASSIGN_OR_RETURN(const auto registry,
+                             Dial(host.settings, host.settings.registry_address));
+            return std::unique_ptr<grpc::Service>(std::make_unique<Service>(host, registry));
           }};
 }
 

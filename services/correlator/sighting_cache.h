@@ -27,9 +27,9 @@ class SightingCache {
     by_id_[id] = oldest_first_.emplace(oldest_first_.end(), id, std::move(members));
   }
 
-  // Drops the oldest until at most `limit` sightings are held.
+  // Drops the oldest until at most `limit` sightings are held, or one incident alone.
   void Trim(size_t limit) {
-    while (size_ > limit) Drop(oldest_first_.begin());
+    while (size_ > limit && by_id_.size() > 1) Drop(oldest_first_.begin());
   }
 
  private:

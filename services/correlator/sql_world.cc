@@ -67,7 +67,7 @@ Sightings SqlWorld::SightingsOf(const std::vector<IncidentId>& ids) {
 }
 
 void SqlWorld::Assign(const std::map<IncidentId, Sightings>& members) {
-  sql::Array observations, incidents;
+  std::map<int64_t, IncidentId> moved;  // By observation.
   // All are copied before any is replaced, as one incident's may be among another's.
   std::map<IncidentId, SightingCache::Members> copies;
   for (const auto& [id, sightings] : members) {
@@ -75,15 +75,19 @@ void SqlWorld::Assign(const std::map<IncidentId, Sightings>& members) {
     copy.reserve(sightings.size());
     for (const Sighting* sighting : sightings) {
       copy.emplace_back(*sighting).incident = id;
-      if (sighting->incident == id) continue;
-      observations.Add(sighting->observation);
-      incidents.Add(id);
+      if (sighting->incident != id) moved[sighting->observation] = id;
     }
   }
   for (auto& [id, copy] : copies) memory_.sightings.Put(id, std::move(copy));
-  if (observations.empty()) return;
+  if (moved.empty()) return;
+  sql::Array observations, incidents;
+  for (const auto& [observation, incident] : moved) {
+    observations.Add(observation);
+    incidents.Add(incident);
+  }
+  // width_bucket is a binary search, and leaves the planner no join to get wrong.
   sql_.Query(R"(
-      UPDATE observations SET state = 'correlated', incident_id = ($2::bigint[])[array_position($1::bigint[], id)]
+      UPDATE observations SET state = 'correlated', incident_id = ($2::bigint[])[width_bucket(id, $1::bigint[])]
       WHERE id = ANY($1::bigint[]))",
              {observations.str(), incidents.str()});
 }
@@ -103,7 +107,9 @@ std::map<std::string, v1::VesselReport> SqlWorld::Vessels(const std::vector<std:
   std::map<std::string, v1::VesselReport> reports;
   if (mmsis.empty()) return reports;
   for (const sql::Row& row : sql_.Query(std::string(kVesselColumns) + R"(
-           FROM (SELECT * FROM unnest($1::integer[]) AS mmsi LEFT JOIN vessels USING (mmsi)) v)",
+           FROM (SELECT wanted AS mmsi, reported_at, latitude_deg, longitude_deg, uncertainty_m, status, speed_kn, course_deg
+                 FROM unnest($1::integer[]) AS wanted
+                   LEFT JOIN LATERAL (SELECT * FROM vessels WHERE mmsi = wanted LIMIT 1) found ON true) v)",
                                         {sql::Array::Of(mmsis)})) {
     if (row[1].empty() && row[8].empty() && row[9].empty()) continue;
     const v1::VesselReport report = VesselIn(row);

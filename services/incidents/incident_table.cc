@@ -38,7 +38,8 @@ std::vector<Outline> IncidentTable::Find(const std::vector<std::string>& keys) {
   if (keys.empty()) return outlines;
   for (const sql::Row& row : sql_.Query(R"(
            SELECT key, id, mode, state, was_false_alert, first_heard_at, last_heard_at
-           FROM incident_keys JOIN incidents ON id = incident_id WHERE key = ANY($1))",
+           FROM incident_keys, LATERAL (SELECT * FROM incidents WHERE id = incident_id LIMIT 1) i
+           WHERE key = ANY($1))",
                                         {sql::Array::Of(keys)})) {
     outlines.push_back({row[0], sql::Integer(row[1]), static_cast<v1::Mode>(sql::Integer(row[2])),
                         static_cast<v1::State>(sql::Integer(row[3])), sql::Boolean(row[4]),
@@ -58,7 +59,7 @@ IncidentId IncidentTable::NewId() { return ++last_incident_; }
 void IncidentTable::Save(const std::vector<IncidentChange>& changes) {
   if (changes.empty()) return;
   sql::Array ids, modes, states, delivered, false_alerts, merged, firsts, lasts, latitudes,
-      longitudes, centres, reviewed, owed, events, bodies;
+      longitudes, centres, reviewed, owed, unacknowledged, events, bodies;
   int64_t event = last_event_;
   for (const IncidentChange& change : changes) {
     const v1::IncidentRecord& record = change.record;
@@ -78,26 +79,32 @@ void IncidentTable::Save(const std::vector<IncidentChange>& changes) {
     centres.Add(AudienceOf(incident));
     reviewed.Add(IsUnderReview(record));
     owed.Add(record.lookup_owed() && incident.state() != v1::STATE_CLOSED);
+    unacknowledged.Add(record.delivered() && IsUnderReview(record) && !incident.has_acknowledged());
     events.Add(change.event ? ++event : 0);
     bodies.Add(record);
   }
-  sql_.Query(R"(
+  sql_.Query(
+      R"(
       INSERT INTO incidents (id, mode, state, delivered, was_false_alert, merged_into, first_heard_at,
-        last_heard_at, latitude_deg, longitude_deg, centres, under_review, lookup_owed, last_event, body)
-      SELECT a, b, c, d, e, nullif(f, '')::bigint, g, h, i, j, k::text[], l, m, n, o
+        last_heard_at, latitude_deg, longitude_deg, centres, under_review, lookup_owed, last_event, body,
+        waiting_since, ended_at)
+      SELECT a, b, c, d, e, nullif(f, '')::bigint, g, h, i, j, k::text[], l, m, n, o,
+        CASE WHEN p THEN now() END, CASE WHEN NOT l THEN now() END
       FROM unnest($1::bigint[], $2::integer[], $3::integer[], $4::boolean[], $5::boolean[], $6::text[],
         $7::timestamptz[], $8::timestamptz[], $9::float8[], $10::float8[], $11::text[], $12::boolean[],
-        $13::boolean[], $14::bigint[], $15::bytea[]) AS r(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o)
+        $13::boolean[], $14::bigint[], $15::bytea[], $16::boolean[]) AS r(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
       ON CONFLICT (id) DO UPDATE SET
         (state, delivered, was_false_alert, merged_into, first_heard_at, last_heard_at, latitude_deg,
-         longitude_deg, centres, under_review, lookup_owed, last_event, body) =
+         longitude_deg, centres, under_review, lookup_owed, last_event, body, waiting_since, ended_at) =
         (excluded.state, excluded.delivered, excluded.was_false_alert, excluded.merged_into,
          excluded.first_heard_at, excluded.last_heard_at, excluded.latitude_deg, excluded.longitude_deg,
          excluded.centres, excluded.under_review, excluded.lookup_owed,
-         greatest(incidents.last_event, excluded.last_event), excluded.body))",
-             {ids.str(), modes.str(), states.str(), delivered.str(), false_alerts.str(),
-              merged.str(), firsts.str(), lasts.str(), latitudes.str(), longitudes.str(),
-              centres.str(), reviewed.str(), owed.str(), events.str(), bodies.str()});
+         greatest(incidents.last_event, excluded.last_event), excluded.body,
+         CASE WHEN excluded.waiting_since IS NOT NULL THEN least(incidents.waiting_since, excluded.waiting_since) END,
+         excluded.ended_at))",
+      {ids.str(), modes.str(), states.str(), delivered.str(), false_alerts.str(), merged.str(),
+       firsts.str(), lasts.str(), latitudes.str(), longitudes.str(), centres.str(), reviewed.str(),
+       owed.str(), events.str(), bodies.str(), unacknowledged.str()});
   SaveKeys(changes);
   SaveEvents(changes);
 }
@@ -124,14 +131,15 @@ void IncidentTable::SaveKeys(const std::vector<IncidentChange>& changes) {
   }
   if (!dropped_keys.empty()) {
     sql_.Query(
-        "DELETE FROM incident_keys WHERE (key, incident_id) IN (SELECT * FROM unnest($1::text[], "
-        "$2::bigint[]))",
+        R"(
+        DELETE FROM incident_keys WHERE incident_id = ANY($2::bigint[])
+          AND (key, incident_id) IN (SELECT * FROM unnest($1::text[], $2::bigint[])))",
         {dropped_keys.str(), dropped_ids.str()});
   }
 }
 
 void IncidentTable::SaveEvents(const std::vector<IncidentChange>& changes) {
-  sql::Array numbers, ids, delivered, centres, events, incidents;
+  sql::Array numbers, ids, delivered, centres, events, incidents, arrivals;
   for (const IncidentChange& change : changes) {
     if (!change.event) continue;
     v1::Incident copy = change.record.incident();
@@ -143,17 +151,19 @@ void IncidentTable::SaveEvents(const std::vector<IncidentChange>& changes) {
     centres.Add(AudienceOf(copy));
     events.Add(*change.event);
     incidents.Add(copy);
+    arrivals.Add(change.arrived);
   }
   if (numbers.empty()) return;  // Nor is there a new incident, as each comes with an event.
   sql_.Query(
       R"(
       WITH appended AS (
-        INSERT INTO events (number, incident_id, delivered, centres, event, incident)
-        SELECT a, b, c, d::text[], e, f
-        FROM unnest($1::bigint[], $2::bigint[], $3::boolean[], $4::text[], $5::bytea[], $6::bytea[]) AS r(a, b, c, d, e, f))
-      UPDATE stream SET last_event = $7, last_incident = $8 RETURNING pg_notify($9, ''))",
+        INSERT INTO events (number, incident_id, delivered, centres, event, incident, arrived_at)
+        SELECT a, b, c, d::text[], e, f, g
+        FROM unnest($1::bigint[], $2::bigint[], $3::boolean[], $4::text[], $5::bytea[], $6::bytea[],
+                    $7::timestamptz[]) AS r(a, b, c, d, e, f, g))
+      UPDATE stream SET last_event = $8, last_incident = $9 RETURNING pg_notify($10, ''))",
       {numbers.str(), ids.str(), delivered.str(), centres.str(), events.str(), incidents.str(),
-       sql::Value(last_event_), sql::Value(last_incident_), kEventsChannel});
+       arrivals.str(), sql::Value(last_event_), sql::Value(last_incident_), kEventsChannel});
 }
 
 }  // namespace beaconwatch

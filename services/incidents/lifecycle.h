@@ -5,8 +5,10 @@
 #include <optional>
 #include <set>
 #include <string>
+#include <vector>
 
 #include "absl/status/statusor.h"
+#include "absl/time/time.h"
 #include "beaconwatch/v1/alerts.pb.h"
 #include "beaconwatch/v1/storage.pb.h"
 
@@ -22,6 +24,11 @@ struct IncidentChange {
   v1::IncidentRecord record;
   std::set<std::string> old_keys;  // As stored before; empty for a new incident.
   std::optional<v1::Event> event;  // Nothing if subscribers need not be told.
+
+  // For the metrics.
+  std::optional<absl::Time> arrived;  // At ingest, of the first observation that caused it.
+  std::vector<v1::Flag> raised;
+  bool first_location_error = false;
 };
 
 // Sets `state` and `etag` from the rest of the record.

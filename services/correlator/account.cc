@@ -1,0 +1,63 @@
+#include "services/correlator/account.h"
+
+#include "absl/time/clock.h"
+#include "services/api/messages.h"
+#include "services/runtime/log.h"
+
+namespace beaconwatch::correlator {
+
+Account::Account(prometheus::Registry& metrics)
+    : leading_(AddGauge(metrics, "correlator_leading", "1 while this correlator leads.")),
+      correlated_(
+          AddCounters(metrics, "observations_correlated", "Observations put into incidents.")
+              .Add({})),
+      set_aside_(
+          AddCounters(metrics, "observations_set_aside",
+                      "Observations that could not be correlated. Each may be a missed alert.")
+              .Add({})),
+      removed_(AddCounters(metrics, "incidents_removed", "By retention.").Add({})),
+      self_tests_(
+          AddCounters(metrics, "self_tests", "Self-tests heard, each counted once.").Add({})),
+      events_(AddCounters(metrics, "incident_events",
+                          "Events from correlation, by type and by the incident's mode.")),
+      flags_(AddCounters(metrics, "flags", "Flags raised on distress incidents.")),
+      delay_(AddSecondsHistogram(metrics, "correlation_delay",
+                                 "From an observation's arrival to the commit of its incident.")),
+      location_error_(
+          AddHistograms(metrics, "location_error_meters", "Each incident's first location error.")
+              .Add({}, prometheus::Histogram::BucketBoundaries{25, 50, 100, 250, 500, 650, 1000,
+                                                               2000, 5250, 20'000})) {
+  // Present from the start, so that a first increase can be seen.
+  for (int flag = 1; flag <= v1::Flag_MAX; ++flag) {
+    if (v1::Flag_IsValid(flag)) flags_.Add({{"flag", WordFor(static_cast<v1::Flag>(flag))}});
+  }
+}
+
+void Account::Correlated(const std::vector<absl::Time>& arrivals) {
+  correlated_.Increment(static_cast<double>(arrivals.size()));
+  const absl::Time now = absl::Now();
+  for (const absl::Time arrival : arrivals) delay_.Observe(absl::ToDoubleSeconds(now - arrival));
+}
+
+void Account::Announced(const IncidentChange& change) {
+  const v1::Incident& incident = change.record.incident();
+  const v1::Event::Type type = change.event->type();
+  events_.Add({{"type", WordFor(type)}, {"mode", WordFor(incident.mode())}}).Increment();
+  if (type == v1::Event::TYPE_OPENED && incident.mode() == v1::MODE_SELF_TEST)
+    self_tests_.Increment();
+  if (incident.mode() == v1::MODE_DISTRESS) {
+    for (const v1::Flag flag : change.raised) flags_.Add({{"flag", WordFor(flag)}}).Increment();
+  }
+  if (change.first_location_error) location_error_.Observe(incident.location_error_m());
+  Log(change.record.delivered() && type != v1::Event::TYPE_UPDATED ? Level::kInfo : Level::kDebug,
+      "incident",
+      {{"event", WordFor(type)}, {"id", incident.id()}, {"state", WordFor(incident.state())}});
+}
+
+void Account::SetAside(int64_t observation) {
+  set_aside_.Increment();
+  Log(Level::kError, "an observation was set aside, and may be a missed alert",
+      {{"id", std::to_string(observation)}});
+}
+
+}  // namespace beaconwatch::correlator

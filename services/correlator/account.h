@@ -1,0 +1,34 @@
+// The correlator's metrics and log.
+#pragma once
+
+#include <vector>
+
+#include "services/incidents/lifecycle.h"
+#include "services/runtime/metrics.h"
+
+namespace beaconwatch::correlator {
+
+// Each is called after the commit.
+class Account {
+ public:
+  explicit Account(prometheus::Registry& metrics);
+
+  void Leading(bool leading) { leading_.Set(leading ? 1 : 0); }
+  void Correlated(const std::vector<absl::Time>& arrivals);
+  void Announced(const IncidentChange& change);
+  void SetAside(int64_t observation);
+  void Removed(size_t incidents) { removed_.Increment(static_cast<double>(incidents)); }
+
+ private:
+  prometheus::Gauge& leading_;
+  prometheus::Counter& correlated_;
+  prometheus::Counter& set_aside_;
+  prometheus::Counter& removed_;
+  prometheus::Counter& self_tests_;
+  Counters& events_;
+  Counters& flags_;
+  prometheus::Histogram& delay_;
+  prometheus::Histogram& location_error_;
+};
+
+}  // namespace beaconwatch::correlator

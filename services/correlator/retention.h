@@ -1,0 +1,14 @@
+// Removes what is older than the `retention` setting.
+#pragma once
+
+#include "absl/time/time.h"
+#include "registry/base/sql.h"
+
+namespace beaconwatch::correlator {
+
+// Removes a few incidents that ended more than `age` ago, with their observations, their events and
+// the incidents that merged into them, and returns how many. One that shares a beacon or a vessel
+// with an open distress is evidence about it, and stays. Needs the right to write incidents.
+size_t RemoveEnded(sql::Transaction& transaction, absl::Duration age);
+
+}  // namespace beaconwatch::correlator
