@@ -9,6 +9,7 @@
 #include "registry/base/text.h"
 #include "registry/base/timestamps.h"
 #include "registry/store.h"
+#include "services/alerts/scope.h"
 #include "services/api/messages.h"
 #include "services/incidents/keys.h"
 #include "services/runtime/rpc.h"
@@ -79,12 +80,14 @@ absl::StatusOr<Conditions> ConditionsOf(const v1::ListIncidentsRequest& request)
 
 }  // namespace
 
-absl::StatusOr<v1::IncidentRecord> LoadIncident(IncidentTable& table, const std::string& id) {
+absl::StatusOr<v1::IncidentRecord> LoadIncident(sql::Transaction& transaction,
+                                                const v1::Token& token, const std::string& id) {
   IncidentId number = 0;
   std::vector<v1::IncidentRecord> found;
-  if (absl::SimpleAtoi(id, &number)) found = table.Load({number});
+  if (absl::SimpleAtoi(id, &number)) found = IncidentTable(transaction).Load({number});
   if (found.empty())
     return absl::NotFoundError(fmt::format("there is no incident \"{}\"", Printable(id, 40)));
+  RETURN_IF_ERROR(CheckMayRead(token, found.front().incident()));
   return std::move(found.front());
 }
 
@@ -102,7 +105,8 @@ std::vector<v1::Event> TimelineOf(sql::Transaction& transaction, IncidentId id) 
   return events;
 }
 
-absl::Status ListIncidents(sql::Transaction& transaction, const v1::ListIncidentsRequest& request,
+absl::Status ListIncidents(sql::Transaction& transaction, const v1::Token& token,
+                           const v1::ListIncidentsRequest& request,
                            v1::ListIncidentsResponse& response) {
   ASSIGN_OR_RETURN(const Conditions where, ConditionsOf(request));
   std::vector<v1::Incident> incidents;
@@ -110,7 +114,7 @@ absl::Status ListIncidents(sql::Transaction& transaction, const v1::ListIncident
            transaction.Query(fmt::format("SELECT body FROM incidents WHERE {} ORDER BY id LIMIT {}",
                                          where.clause(), FetchSize(request.page_size())),
                              where.parameters()))) {
-    incidents.push_back(std::move(*record.mutable_incident()));
+    incidents.push_back(ShownTo(token, std::move(record)));
   }
   response.set_next_page_token(FillPage(std::move(incidents), request.page_size(),
                                         *response.mutable_incidents(),
@@ -118,11 +122,10 @@ absl::Status ListIncidents(sql::Transaction& transaction, const v1::ListIncident
   return absl::OkStatus();
 }
 
-absl::Status ListObservations(sql::Transaction& transaction,
+absl::Status ListObservations(sql::Transaction& transaction, const v1::Token& token,
                               const v1::ListObservationsRequest& request,
                               v1::ListObservationsResponse& response) {
-  IncidentTable table(transaction);
-  ASSIGN_OR_RETURN(const v1::IncidentRecord record, LoadIncident(table, request.id()));
+  ASSIGN_OR_RETURN(const v1::IncidentRecord record, LoadIncident(transaction, token, request.id()));
   ASSIGN_OR_RETURN(const int64_t after, NumberInToken(request.page_token(), 0));
   const sql::Rows rows = transaction.Query(
       R"(

@@ -5,19 +5,22 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
+#include "beaconwatch/v1/access.pb.h"
 #include "beaconwatch/v1/alerts.pb.h"
 #include "services/incidents/incident_table.h"
 
 namespace beaconwatch::alerts {
 
-// NOT_FOUND for anything that is not an incident's id.
-absl::StatusOr<v1::IncidentRecord> LoadIncident(IncidentTable& table, const std::string& id);
+// NOT_FOUND for anything that is not an incident's id. Fails too if the token may not read it.
+absl::StatusOr<v1::IncidentRecord> LoadIncident(sql::Transaction& transaction,
+                                                const v1::Token& token, const std::string& id);
 
 std::vector<v1::Event> TimelineOf(sql::Transaction& transaction, IncidentId id);
 
-absl::Status ListIncidents(sql::Transaction& transaction, const v1::ListIncidentsRequest& request,
+absl::Status ListIncidents(sql::Transaction& transaction, const v1::Token& token,
+                           const v1::ListIncidentsRequest& request,
                            v1::ListIncidentsResponse& response);
-absl::Status ListObservations(sql::Transaction& transaction,
+absl::Status ListObservations(sql::Transaction& transaction, const v1::Token& token,
                               const v1::ListObservationsRequest& request,
                               v1::ListObservationsResponse& response);
 

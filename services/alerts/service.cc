@@ -8,78 +8,83 @@
 #include "registry/base/timestamps.h"
 #include "services/alerts/arrangements.h"
 #include "services/alerts/queries.h"
+#include "services/alerts/scope.h"
+#include "services/alerts/tally.h"
 #include "services/alerts/watch.h"
-#include "services/api/messages.h"
 #include "services/incidents/keys.h"
-#include "services/runtime/metrics.h"
-#include "services/runtime/rpc.h"
+#include "services/runtime/gate.h"
 
 namespace beaconwatch::alerts {
 namespace {
 
 using Context = grpc::ServerContext;
 
+absl::StatusOr<std::string> KnownCentre(sql::Transaction& transaction, const Caller& caller,
+                                        const std::string& asked) {
+  ASSIGN_OR_RETURN(std::string centre, CentreToShow(caller.token, asked));
+  if (!centre.empty()) RETURN_IF_ERROR(CheckCentreExists(transaction, centre));
+  return centre;
+}
+
 class Service final : public v1::AlertsService::Service {
  public:
-  explicit Service(const Host& host)
-      : database_(host.database),
-        watch_(host),
-        subscribers_(AddGauge(host.metrics, "subscribers", "Open watch streams.")),
-        delivered_(
-            AddCounters(host.metrics, "deliveries", "Incidents and events sent to subscribers.")
-                .Add({})),
-        actions_(AddCounters(host.metrics, "actions",
-                             "What officers have done to incidents, by type.")) {}
+  explicit Service(const Host& host) : host_(host), watch_(host), tally_(host) {}
 
   grpc::Status GetIncident(Context* context, const v1::GetIncidentRequest* request,
                            v1::GetIncidentResponse* response) override {
-    return ToGrpc(database_.Read([&](sql::Transaction& transaction) -> absl::Status {
-      IncidentTable table(transaction);
-      ASSIGN_OR_RETURN(const v1::IncidentRecord record, LoadIncident(table, request->id()));
-      *response->mutable_incident() = record.incident();
-      for (v1::Event& event : TimelineOf(transaction, IdOf(record)))
-        *response->add_timeline() = std::move(event);
-      LogPersonalData(transaction, ActorOf(*context), "GetIncident", {&record.incident()});
-      return absl::OkStatus();
-    }));
+    return Read(*context, *request,
+                [&](const Caller& caller, sql::Transaction& transaction) -> absl::Status {
+                  ASSIGN_OR_RETURN(const v1::IncidentRecord record,
+                                   LoadIncident(transaction, caller.token, request->id()));
+                  *response->mutable_incident() = ShownTo(caller.token, record);
+                  for (v1::Event& event : TimelineOf(transaction, IdOf(record)))
+                    *response->add_timeline() = std::move(event);
+                  LogPersonalData(transaction, caller.actor, "GetIncident",
+                                  {&response->incident()});
+                  return absl::OkStatus();
+                });
   }
 
   grpc::Status ListIncidents(Context* context, const v1::ListIncidentsRequest* request,
                              v1::ListIncidentsResponse* response) override {
-    return ToGrpc(database_.Read([&](sql::Transaction& transaction) {
-      if (!request->centre().empty())
-        RETURN_IF_ERROR(CheckCentreExists(transaction, request->centre()));
-      RETURN_IF_ERROR(alerts::ListIncidents(transaction, *request, *response));
-      LogPersonalData(transaction, ActorOf(*context), "ListIncidents",
-                      {response->incidents().pointer_begin(), response->incidents().pointer_end()});
-      return absl::OkStatus();
-    }));
+    return Read(
+        *context, *request,
+        [&](const Caller& caller, sql::Transaction& transaction) -> absl::Status {
+          v1::ListIncidentsRequest search = *request;
+          ASSIGN_OR_RETURN(*search.mutable_centre(),
+                           KnownCentre(transaction, caller, request->centre()));
+          RETURN_IF_ERROR(alerts::ListIncidents(transaction, caller.token, search, *response));
+          LogPersonalData(
+              transaction, caller.actor, "ListIncidents",
+              {response->incidents().pointer_begin(), response->incidents().pointer_end()});
+          return absl::OkStatus();
+        });
   }
 
-  grpc::Status ListObservations(Context* /*context*/, const v1::ListObservationsRequest* request,
+  grpc::Status ListObservations(Context* context, const v1::ListObservationsRequest* request,
                                 v1::ListObservationsResponse* response) override {
-    return ToGrpc(database_.Read([&](sql::Transaction& transaction) {
-      return alerts::ListObservations(transaction, *request, *response);
-    }));
+    return Read(*context, *request, [&](const Caller& caller, sql::Transaction& transaction) {
+      return alerts::ListObservations(transaction, caller.token, *request, *response);
+    });
   }
 
   grpc::Status WatchIncidents(Context* context, const v1::WatchIncidentsRequest* request,
                               grpc::ServerWriter<v1::WatchIncidentsResponse>* stream) override {
-    if (!request->centre().empty()) {
-      const absl::Status known = database_.Read([&](sql::Transaction& transaction) {
-        return CheckCentreExists(transaction, request->centre());
-      });
-      if (!known.ok()) return ToGrpc(known);
-    }
-    const auto send = [&](const v1::WatchIncidentsResponse& response) {
-      if (response.has_incident()) delivered_.Increment();
-      return stream->Write(response);
-    };
-    subscribers_.Increment();
-    const absl::Status status =
-        watch_.Follow(*request, {ActorOf(*context), send, [&] { return context->IsCancelled(); }});
-    subscribers_.Decrement();
-    return ToGrpc(status);
+    return host_.gate.Guard(*context, *request, [&](const Caller& caller) {
+      Subscriber subscriber = {
+          .caller = caller,
+          .send =
+              [&](const v1::WatchIncidentsResponse& response, bool more) {
+                return stream->Write(
+                    response, more ? grpc::WriteOptions().set_buffer_hint() : grpc::WriteOptions());
+              },
+          .gone = [&] { return context->IsCancelled(); }};
+      RETURN_IF_ERROR(host_.database.Read([&](sql::Transaction& transaction) -> absl::Status {
+        ASSIGN_OR_RETURN(subscriber.centre, KnownCentre(transaction, caller, request->centre()));
+        return absl::OkStatus();
+      }));
+      return watch_.Follow(request->cursor(), subscriber);
+    });
   }
 
   grpc::Status AcknowledgeIncident(Context* context, const v1::AcknowledgeIncidentRequest* request,
@@ -101,68 +106,92 @@ class Service final : public v1::AlertsService::Service {
 
   grpc::Status AnnounceTest(Context* context, const v1::AnnounceTestRequest* request,
                             v1::AnnounceTestResponse* response) override {
-    return ToGrpc(database_.Transact([&](sql::Transaction& transaction) -> absl::Status {
-      ASSIGN_OR_RETURN(*response->mutable_window(),
-                       alerts::AnnounceTest(transaction, ActorOf(*context), request->window()));
-      return absl::OkStatus();
-    }));
+    return Write(*context, *request,
+                 [&](const Caller& caller, sql::Transaction& transaction) -> absl::Status {
+                   ASSIGN_OR_RETURN(
+                       *response->mutable_window(),
+                       alerts::AnnounceTest(transaction, caller.actor, request->window()));
+                   return absl::OkStatus();
+                 });
   }
 
-  grpc::Status PutCentre(Context* /*context*/, const v1::PutCentreRequest* request,
+  grpc::Status PutCentre(Context* context, const v1::PutCentreRequest* request,
                          v1::PutCentreResponse* response) override {
-    return ToGrpc(database_.Transact([&](sql::Transaction& transaction) -> absl::Status {
-      ASSIGN_OR_RETURN(*response->mutable_centre(),
-                       alerts::PutCentre(transaction, request->centre()));
-      return absl::OkStatus();
-    }));
+    return Write(*context, *request,
+                 [&](const Caller&, sql::Transaction& transaction) -> absl::Status {
+                   ASSIGN_OR_RETURN(*response->mutable_centre(),
+                                    alerts::PutCentre(transaction, request->centre()));
+                   return absl::OkStatus();
+                 });
   }
 
-  grpc::Status DeleteCentre(Context* /*context*/, const v1::DeleteCentreRequest* request,
+  grpc::Status DeleteCentre(Context* context, const v1::DeleteCentreRequest* request,
                             v1::DeleteCentreResponse* /*response*/) override {
-    return ToGrpc(database_.Transact([&](sql::Transaction& transaction) {
+    return Write(*context, *request, [&](const Caller&, sql::Transaction& transaction) {
       return alerts::DeleteCentre(transaction, request->name());
-    }));
+    });
   }
 
-  grpc::Status ListCentres(Context* /*context*/, const v1::ListCentresRequest* /*request*/,
+  grpc::Status ListCentres(Context* context, const v1::ListCentresRequest* request,
                            v1::ListCentresResponse* response) override {
-    return ToGrpc(database_.Read([&](sql::Transaction& transaction) {
+    return Read(*context, *request, [&](const Caller&, sql::Transaction& transaction) {
       for (v1::Centre& centre : AllCentres(transaction))
         *response->add_centres() = std::move(centre);
       return absl::OkStatus();
-    }));
+    });
   }
 
  private:
+  using Work = std::function<absl::Status(const Caller&, sql::Transaction&)>;
+
+  grpc::Status Read(const Context& context, const google::protobuf::Message& request,
+                    const Work& work) {
+    return host_.gate.Guard(context, request, [&](const Caller& caller) {
+      return host_.database.Read(
+          [&](sql::Transaction& transaction) { return work(caller, transaction); });
+    });
+  }
+
+  grpc::Status Write(const Context& context, const google::protobuf::Message& request,
+                     const Work& work) {
+    return host_.gate.Guard(context, request, [&](const Caller& caller) {
+      return changes_.Transact(
+          [&](sql::Transaction& transaction) { return work(caller, transaction); });
+    });
+  }
+
   template <typename Request>
   grpc::Status Perform(const char* method, const Context& context, const Request& request,
                        v1::Incident& result) {
     v1::Event event;
-    const absl::Status status =
-        database_.Transact([&](sql::Transaction& transaction) -> absl::Status {
+    grpc::Status status = Write(
+        context, request, [&](const Caller& caller, sql::Transaction& transaction) -> absl::Status {
           if constexpr (std::is_same_v<Request, v1::HandOverIncidentRequest>)
             RETURN_IF_ERROR(CheckCentreExists(transaction, request.centre()));
           IncidentTable table(transaction);
           table.BeginWriting();
-          ASSIGN_OR_RETURN(v1::IncidentRecord record, LoadIncident(table, request.id()));
+          ASSIGN_OR_RETURN(v1::IncidentRecord record,
+                           LoadIncident(transaction, caller.token, request.id()));
+          if constexpr (!std::is_same_v<Request, v1::NoteIncidentRequest>)
+            RETURN_IF_ERROR(CheckMayAct(caller.token, record.incident()));
           v1::Signature by;
-          by.set_actor(ActorOf(context));
+          by.set_actor(caller.actor);
           *by.mutable_time() = StampOf(absl::Now());
           ASSIGN_OR_RETURN(event, Act(request, by, record));
           table.Save({{record, keys::Of(record), event}});
-          result = record.incident();
-          LogPersonalData(transaction, by.actor(), method, {&result});
+          result = ShownTo(caller.token, std::move(record));
+          LogPersonalData(transaction, caller.actor, method, {&result});
           return absl::OkStatus();
         });
-    if (status.ok()) actions_.Add({{"type", WordFor(event.type())}}).Increment();
-    return ToGrpc(status);
+    if (status.ok()) tally_.Acted(event.type(), result);
+    return status;
   }
 
-  Database& database_;
+  const Host& host_;
+  // Actions can queue behind the correlator. With connections of their own, they hold up no watch.
+  Database changes_{host_.settings.database, 3};
   Watch watch_;
-  prometheus::Gauge& subscribers_;
-  prometheus::Counter& delivered_;
-  Counters& actions_;
+  Tally tally_;
 };
 
 }  // namespace

@@ -1,11 +1,13 @@
 #include "services/alerts/watch.h"
 
-#include <fmt/core.h>
+#include <optional>
 
-#include "absl/strings/numbers.h"
+#include "absl/cleanup/cleanup.h"
 #include "absl/time/clock.h"
 #include "registry/base/status_macros.h"
+#include "services/alerts/cursor.h"
 #include "services/alerts/queries.h"
+#include "services/alerts/scope.h"
 
 namespace beaconwatch::alerts {
 namespace {
@@ -15,121 +17,142 @@ constexpr absl::Duration kHeartbeat = absl::Seconds(15);
 // In case a notification is lost.
 constexpr absl::Duration kPoll = absl::Seconds(1);
 
-using Responses = std::vector<v1::WatchIncidentsResponse>;
+struct Delivery {
+  v1::WatchIncidentsResponse response;
+  std::optional<absl::Time> arrived;  // At ingest, of what caused it.
+};
+using Deliveries = std::vector<Delivery>;
+
+}  // namespace
 
 // One subscriber's place in the stream.
-class Reader {
+class Watch::Reader {
  public:
-  Reader(Database& database, std::string centre, const Subscriber& subscriber)
-      : database_(database), centre_(std::move(centre)), subscriber_(subscriber) {}
+  Reader(Watch& watch, const Subscriber& subscriber) : watch_(watch), subscriber_(subscriber) {}
 
   absl::Status Begin(const std::string& cursor) {
-    RETURN_IF_ERROR(database_.Read([&](sql::Transaction& transaction) {
-      const sql::Row row = transaction.Run("SELECT name, last_event FROM stream")[0];
-      stream_name_ = row[0];
-      position_ = sql::Integer(row[1]);
-      return absl::OkStatus();
-    }));
-    if (cursor.empty()) return SendOpenIncidents();
-    const int64_t head = position_;
-    if (cursor.starts_with(stream_name_ + '-') &&
-        absl::SimpleAtoi(cursor.substr(stream_name_.size() + 1), &position_) && position_ >= 0 &&
-        position_ <= head) {
+    if (!cursor.empty()) {
+      ASSIGN_OR_RETURN(cursor_, Cursor::Parse(cursor));
       return absl::OkStatus();
     }
-    return absl::OutOfRangeError("the cursor is not from this database; watch again without one");
+    RETURN_IF_ERROR(watch_.host_.database.Read([&](sql::Transaction& transaction) {
+      cursor_ = HeadOfStream(transaction);
+      return absl::OkStatus();
+    }));
+    return SendOpenIncidents();
   }
 
   // Sends every event up to the latest.
   absl::Status CatchUp() {
     for (bool more = true; more;) {
-      RETURN_IF_ERROR(Send([&](sql::Transaction& transaction, Responses& responses) {
-        const int64_t head = sql::Integer(transaction.Run("SELECT last_event FROM stream")[0][0]);
-        if (head > position_) ReadEvents(transaction, head, responses);
-        more = std::ssize(responses) == kEventsAtOnce;
-        if (!more) position_ = std::max(position_, head);
-      }));
+      RETURN_IF_ERROR(
+          Send([&](sql::Transaction& transaction, Deliveries& deliveries) -> absl::Status {
+            ASSIGN_OR_RETURN(const Cursor head, HeadAfter(transaction, cursor_));
+            if (head.number > cursor_.number) ReadEvents(transaction, head.number, deliveries);
+            more = std::ssize(deliveries) == kEventsAtOnce;
+            if (!more) cursor_ = head;
+            return absl::OkStatus();
+          }));
     }
+    live_ = true;
     return absl::OkStatus();
   }
 
   bool SendUpToDate() const {
     v1::WatchIncidentsResponse response;
-    response.set_cursor(Cursor());
-    return subscriber_.send(response);
+    response.set_cursor(cursor_.ToString());
+    return subscriber_.send(response, /*more=*/false);
   }
 
  private:
-  std::string Cursor() const { return fmt::format("{}-{}", stream_name_, position_); }
+  v1::Incident Shown(const std::string& record) const {
+    return ShownTo(subscriber_.caller.token, sql::Body<v1::IncidentRecord>(record));
+  }
 
   // An incident with a later event than the stream's start is left to that event.
   absl::Status SendOpenIncidents() {
     std::string after = "0";
     for (bool more = true; more;) {
-      RETURN_IF_ERROR(Send([&](sql::Transaction& transaction, Responses& responses) {
-        for (v1::IncidentRecord& record : sql::Bodies<v1::IncidentRecord>(transaction.Query(
+      RETURN_IF_ERROR(Send([&](sql::Transaction& transaction, Deliveries& deliveries) {
+        for (const sql::Row& row : transaction.Query(
                  R"(
-                 SELECT body FROM incidents
+                 SELECT id, body FROM incidents
                  WHERE under_review AND delivered AND id > $1 AND last_event <= $2
                    AND ($3 = '' OR cardinality(centres) = 0 OR $3 = ANY(centres))
                  ORDER BY id LIMIT $4)",
-                 {after, sql::Value(position_), centre_, sql::Value(kEventsAtOnce)}))) {
-          after = record.incident().id();
-          *responses.emplace_back().mutable_incident() = std::move(*record.mutable_incident());
+                 {after, sql::Value(cursor_.number), subscriber_.centre,
+                  sql::Value(kEventsAtOnce)})) {
+          after = row[0];
+          *deliveries.emplace_back().response.mutable_incident() = Shown(row[1]);
         }
-        more = std::ssize(responses) == kEventsAtOnce;
+        more = std::ssize(deliveries) == kEventsAtOnce;
+        return absl::OkStatus();
       }));
     }
     return absl::OkStatus();
   }
 
-  void ReadEvents(sql::Transaction& transaction, int64_t head, Responses& responses) {
-    for (const sql::Row& row : transaction.Query(
-             R"(
-             SELECT number, event, incident, (SELECT body FROM incidents WHERE id = incident_id) FROM events
+  void ReadEvents(sql::Transaction& transaction, int64_t head, Deliveries& deliveries) {
+    for (const sql::Row& row :
+         transaction.Query("SELECT number, " + kEventMark + R"(, event, incident, arrived_at,
+                    (SELECT body FROM incidents WHERE id = incident_id) FROM events
              WHERE number > $1 AND number <= $2 AND delivered
                AND ($3 = '' OR cardinality(centres) = 0 OR $3 = ANY(centres))
              ORDER BY number LIMIT $4)",
-             {sql::Value(position_), sql::Value(head), centre_, sql::Value(kEventsAtOnce)})) {
-      v1::WatchIncidentsResponse& response = responses.emplace_back();
-      position_ = sql::Integer(row[0]);
-      response.set_cursor(Cursor());
-      sql::ParseOrThrow(row[1], *response.mutable_event());
+                           {sql::Value(cursor_.number), sql::Value(head), subscriber_.centre,
+                            sql::Value(kEventsAtOnce)})) {
+      auto& [response, arrived] = deliveries.emplace_back();
+      cursor_.number = sql::Integer(row[0]);
+      cursor_.mark = row[1];
+      response.set_cursor(cursor_.ToString());
+      sql::ParseOrThrow(row[2], *response.mutable_event());
       v1::Incident& incident = *response.mutable_incident();
-      sql::ParseOrThrow(row[2], incident);
-      const auto current = sql::Body<v1::IncidentRecord>(row[3]);
-      if (current.incident().has_registration())
-        *incident.mutable_registration() = current.incident().registration();
-      *incident.mutable_near_matches() = current.incident().near_matches();
+      sql::ParseOrThrow(row[3], incident);
+      if (!row[4].empty()) arrived = sql::Time(row[4]);
+      v1::Incident current = Shown(row[5]);
+      if (current.has_registration())
+        incident.mutable_registration()->Swap(current.mutable_registration());
+      incident.mutable_near_matches()->Swap(current.mutable_near_matches());
     }
   }
 
-  absl::Status Send(const std::function<void(sql::Transaction&, Responses&)>& read) {
-    Responses responses;
-    RETURN_IF_ERROR(database_.Read([&](sql::Transaction& transaction) {
-      read(transaction, responses);
+  absl::Status Send(const std::function<absl::Status(sql::Transaction&, Deliveries&)>& read) {
+    RETURN_IF_ERROR(watch_.host_.gate.Recheck(subscriber_.caller));
+    Deliveries deliveries;
+    RETURN_IF_ERROR(watch_.host_.database.Read([&](sql::Transaction& transaction) {
+      RETURN_IF_ERROR(read(transaction, deliveries));
       std::vector<const v1::Incident*> incidents;
-      for (const v1::WatchIncidentsResponse& response : responses)
-        incidents.push_back(&response.incident());
-      LogPersonalData(transaction, subscriber_.actor, "WatchIncidents", incidents);
+      for (const Delivery& delivery : deliveries)
+        incidents.push_back(&delivery.response.incident());
+      LogPersonalData(transaction, subscriber_.caller.actor, "WatchIncidents", incidents);
       return absl::OkStatus();
     }));
-    for (const v1::WatchIncidentsResponse& response : responses) {
-      if (!subscriber_.send(response)) return absl::CancelledError("the subscriber has gone");
+    for (const Delivery& delivery : deliveries) {
+      if (!subscriber_.send(delivery.response, &delivery != &deliveries.back()))
+        return absl::CancelledError("the subscriber has gone");
+      watch_.delivered_.Increment();
+      if (live_ && delivery.arrived)
+        watch_.delay_.Observe(absl::ToDoubleSeconds(absl::Now() - *delivery.arrived));
     }
     return absl::OkStatus();
   }
 
-  Database& database_;
-  std::string centre_;
+  Watch& watch_;
   const Subscriber& subscriber_;
-  std::string stream_name_;
-  int64_t position_ = 0;
+  Cursor cursor_;
+  bool live_ = false;  // Whether it has caught up with what it missed while away.
 };
 
-}  // namespace
-
-Watch::Watch(const Host& host) : host_(host), listener_([this] { Listen(); }) {}
+Watch::Watch(const Host& host)
+    : host_(host),
+      subscribers_(AddGauge(host.metrics, "subscribers", "Open watch streams.")),
+      delivered_(
+          AddCounters(host.metrics, "deliveries", "Incidents and events sent to subscribers.")
+              .Add({})),
+      delay_(AddSecondsHistogram(
+          host.metrics, "delivery_delay",
+          "From an observation's arrival to its event's going to a subscriber.")),
+      listener_([this] { Listen(); }) {}
 
 void Watch::Listen() {
   Listener listener(host_.settings.database, kEventsChannel);
@@ -151,9 +174,11 @@ void Watch::WaitPast(uint64_t seen) {
   woken_.wait_for(lock, absl::ToChronoSeconds(kPoll), [&] { return wakings_ != seen; });
 }
 
-absl::Status Watch::Follow(const v1::WatchIncidentsRequest& request, const Subscriber& subscriber) {
-  Reader reader(host_.database, request.centre(), subscriber);
-  RETURN_IF_ERROR(reader.Begin(request.cursor()));
+absl::Status Watch::Follow(const std::string& cursor, const Subscriber& subscriber) {
+  subscribers_.Increment();
+  const absl::Cleanup leave = [&] { subscribers_.Decrement(); };
+  Reader reader(*this, subscriber);
+  RETURN_IF_ERROR(reader.Begin(cursor));
   absl::Time next_heartbeat = absl::InfinitePast();
   while (!host_.stopping.HasBeenNotified() && !subscriber.gone()) {
     const uint64_t seen = wakings();

@@ -8,14 +8,17 @@
 #include <thread>
 
 #include "beaconwatch/v1/alerts.pb.h"
+#include "services/runtime/gate.h"
 #include "services/runtime/host.h"
+#include "services/runtime/metrics.h"
 
 namespace beaconwatch::alerts {
 
 struct Subscriber {
-  std::string actor;
-  // Blocks while the subscriber is behind. False once it has gone.
-  std::function<bool(const v1::WatchIncidentsResponse&)> send;
+  const Caller& caller;
+  std::string centre;  // Empty for everything.
+  // Blocks while the subscriber is behind. False once it has gone. `more` follow at once.
+  std::function<bool(const v1::WatchIncidentsResponse&, bool more)> send;
   std::function<bool()> gone;
 };
 
@@ -25,16 +28,21 @@ class Watch {
  public:
   explicit Watch(const Host& host);
 
-  // Returns when the subscriber goes, the service stops or the database fails.
-  absl::Status Follow(const v1::WatchIncidentsRequest& request, const Subscriber& subscriber);
+  // Returns when the subscriber goes, its token ends, the service stops or the database fails.
+  absl::Status Follow(const std::string& cursor, const Subscriber& subscriber);
 
  private:
+  class Reader;
+
   void Listen();
   uint64_t wakings();
   // Until there has been a waking since `seen`, or for a second.
   void WaitPast(uint64_t seen);
 
   const Host& host_;
+  prometheus::Gauge& subscribers_;
+  prometheus::Counter& delivered_;
+  prometheus::Histogram& delay_;
   std::mutex mutex_;
   std::condition_variable woken_;
   uint64_t wakings_ = 0;

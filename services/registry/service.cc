@@ -5,8 +5,8 @@
 #include "registry/files/import.h"
 #include "services/registry/reading.h"
 #include "services/registry/writing.h"
+#include "services/runtime/gate.h"
 #include "services/runtime/metrics.h"
-#include "services/runtime/rpc.h"
 #include "services/runtime/spool_file.h"
 
 namespace beaconwatch::registry {
@@ -92,37 +92,42 @@ class Service final : public v1::RegistryService::Service {
   }
 
   grpc::Status ImportRegistrations(Context* context, ImportStream* stream) override {
-    return ToGrpc(ImportStreamed(*context, *stream));
+    return host_.gate.Guard(*context, "ImportRegistrations", [&](const Caller& caller) {
+      return ImportStreamed(*context, caller, *stream);
+    });
   }
 
  private:
   template <typename Request, typename Response>
   grpc::Status Read(const Context& context, const Request& request, Response& response) {
-    return ToGrpc(host_.database.Read([&](sql::Transaction& transaction) {
-      Store store(transaction, ActorOf(context));
-      return Answer(transaction, store, request, response);
-    }));
+    return host_.gate.Guard(context, request, [&](const Caller& caller) {
+      return host_.database.Read([&](sql::Transaction& transaction) {
+        Store store(transaction, caller.actor);
+        return Answer(transaction, store, request, response);
+      });
+    });
   }
 
   template <typename Request>
   grpc::Status Write(const char* method, const Context& context, const Request& request,
                      v1::Registration& result) {
-    const absl::Status status =
-        changes_.Transact([&](sql::Transaction& transaction) -> absl::Status {
-          Store store(transaction, ActorOf(context));
-          store.BeginChange();
-          // It may have waited behind an import until its caller gave up, and was told that it
-          // failed.
-          if (context.IsCancelled()) return absl::CancelledError("the caller has gone");
-          ASSIGN_OR_RETURN(result, Change(transaction, store, request));
-          store.LogReads({result.hex_id()}, method);
-          return absl::OkStatus();
-        });
+    grpc::Status status = host_.gate.Guard(context, request, [&](const Caller& caller) {
+      return changes_.Transact([&](sql::Transaction& transaction) -> absl::Status {
+        Store store(transaction, caller.actor);
+        store.BeginChange();
+        // It may have waited behind an import until its caller gave up, and was told that it
+        // failed.
+        if (context.IsCancelled()) return absl::CancelledError("the caller has gone");
+        ASSIGN_OR_RETURN(result, Change(transaction, store, request));
+        store.LogReads({result.hex_id()}, method);
+        return absl::OkStatus();
+      });
+    });
     if (status.ok()) changed_.Add({{"change", result.change()}}).Increment();
-    return ToGrpc(status);
+    return status;
   }
 
-  absl::Status ImportStreamed(const Context& context, ImportStream& stream) {
+  absl::Status ImportStreamed(const Context& context, const Caller& caller, ImportStream& stream) {
     SpoolFile file;
     RETURN_IF_ERROR(file.Append(""));
     std::optional<v1::ImportOptions> first_options;
@@ -139,11 +144,13 @@ class Service final : public v1::RegistryService::Service {
     bool rolled_back = false;
     const absl::Status status =
         changes_.Transact([&](sql::Transaction& transaction) -> absl::Status {
-          Store store(transaction, ActorOf(context));
+          transaction.Run(kTakeYourTime);
+          Store store(transaction, caller.actor);
           if (!options.dry_run()) store.BeginBulkChange();
           ASSIGN_OR_RETURN(*summary.mutable_progress(),
                            Import(file.path(), options, store, [&](const auto& news) {
-                             return !host_.stopping.HasBeenNotified() && SendNews(stream, news);
+                             return !host_.stopping.HasBeenNotified() &&
+                                    host_.gate.Recheck(caller).ok() && SendNews(stream, news);
                            }));
           const v1::ImportProgress& progress = summary.progress();
           const uint32_t changed = progress.created() + progress.updated();
