@@ -4,6 +4,9 @@
 #include <pwd.h>
 #include <unistd.h>
 
+#include "services/cli/command.h"
+#include "services/runtime/transport.h"
+
 namespace beaconwatch::cli {
 
 std::string ActorIn(const Settings& settings) {
@@ -12,8 +15,33 @@ std::string ActorIn(const Settings& settings) {
   return user != nullptr ? user->pw_name : fmt::format("user {}", geteuid());
 }
 
+absl::Status NoToken() {
+  return absl::UnauthenticatedError(
+      "there is no token: name a client.toml with --config, or give one with --token-file");
+}
+
+std::shared_ptr<grpc::Channel> DialOrThrow(const Settings& settings, const std::string& address) {
+  absl::StatusOr<std::shared_ptr<grpc::Channel>> channel = Dial(settings, address);
+  if (!channel.ok()) throw UsageError(std::string(channel.status().message()));
+  return *std::move(channel);
+}
+
 absl::Status Explain(const grpc::Status& status, const std::string& address) {
   const std::string& message = status.error_message();
+  if (IsHandshakeFailure(FromGrpc(status))) {
+    return absl::UnavailableError(
+        fmt::format("there is no TLS with {}: it has none, or its certificate is not from tls_ca "
+                    "or not for that name, or it refuses ours",
+                    address));
+  }
+  if (status.error_code() == grpc::UNAVAILABLE && message.starts_with("failed to connect") &&
+      (message.find("closed") != std::string::npos || message.find("reset") != std::string::npos)) {
+    return absl::UnavailableError(fmt::format(
+        "the service at {} hangs up; it may need TLS (tls_ca) or a client certificate (tls_cert)",
+        address));
+  }
+  if (status.error_code() == grpc::DEADLINE_EXCEEDED)
+    return absl::DeadlineExceededError(fmt::format("the service at {} does not answer", address));
   if (status.error_code() == grpc::UNAVAILABLE &&
       (message.starts_with("failed to connect") || message.starts_with("DNS"))) {
     return absl::UnavailableError(fmt::format(

@@ -16,6 +16,10 @@ std::string ActorIn(const Settings& settings);
 // Says which service could not be reached, and what to do.
 absl::Status Explain(const grpc::Status& status, const std::string& address);
 
+absl::Status NoToken();
+// Throws UsageError for an unusable TLS file.
+std::shared_ptr<grpc::Channel> DialOrThrow(const Settings& settings, const std::string& address);
+
 template <typename Service>
 class Client {
  public:
@@ -26,7 +30,8 @@ class Client {
   Client(const Settings& settings, std::string Settings::*address)
       : address_(settings.*address),
         actor_(ActorIn(settings)),
-        stub_(Service::NewStub(Dial(address_))) {}
+        secret_(settings.token),
+        stub_(Service::NewStub(DialOrThrow(settings, address_))) {}
 
   template <typename Request, typename Response>
   absl::StatusOr<Response> Call(Method<Request, Response> method, const Request& request) const {
@@ -53,21 +58,27 @@ class Client {
   Stub& stub() const { return *stub_; }
   std::unique_ptr<grpc::ClientContext> NewContext() const {
     auto context = std::make_unique<grpc::ClientContext>();
-    SetActor(*context, actor_);
+    Introduce(*context, secret_, actor_);
     return context;
   }
-  absl::Status Outcome(const grpc::Status& status) const { return Explain(status, address_); }
+  absl::Status Outcome(const grpc::Status& status) const {
+    return status.error_code() == grpc::UNAUTHENTICATED && secret_.empty()
+               ? NoToken()
+               : Explain(status, address_);
+  }
 
  private:
   std::string address_;
   std::string actor_;
+  std::string secret_;
   std::unique_ptr<Stub> stub_;
 };
 
 // Whether a stream that ended so is worth opening again.
 inline bool IsOutage(const absl::Status& status) {
   return absl::IsUnavailable(status) || absl::IsCancelled(status) ||
-         absl::IsDeadlineExceeded(status) || absl::IsUnknown(status) || absl::IsInternal(status);
+         absl::IsDeadlineExceeded(status) || absl::IsUnknown(status) || absl::IsInternal(status) ||
+         absl::IsResourceExhausted(status);
 }
 
 }  // namespace beaconwatch::cli

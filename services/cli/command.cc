@@ -84,10 +84,8 @@ std::optional<Position> Invocation::Place(const std::string& name) const {
 
 std::optional<absl::Duration> Invocation::Span(const std::string& name) const {
   if (!Has(name)) return std::nullopt;
-  absl::Duration span;
-  if (absl::ParseDuration(Text(name), &span) && span >= absl::ZeroDuration() &&
-      span <= absl::Hours(8760))
-    return span;
+  const std::optional<absl::Duration> span = ParseSpan(Text(name));
+  if (span && *span >= absl::ZeroDuration() && *span <= absl::Hours(8760)) return span;
   Refuse(*this, name, "a time such as 90s, 15m or 6h");
 }
 

@@ -70,7 +70,7 @@ struct Command {
 };
 using Commands = std::vector<Command>;
 
-inline constexpr int kClientSettings = Setting::kApi | Setting::kClient;
+inline constexpr int kClientSettings = Setting::kApi | Setting::kClient | Setting::kTls;
 inline absl::Status AlreadyReported() { return absl::UnknownError(""); }
 
 // Writes to standard output. Throws if it cannot.

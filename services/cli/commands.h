@@ -3,7 +3,14 @@
 
 #include "services/cli/command.h"
 
+namespace beaconwatch {
+struct ServiceSpec;
+}
+
 namespace beaconwatch::cli {
+
+inline const Option kServiceName = {"NAME", "ingest, correlator, alerts or registry"};
+const ServiceSpec& ServiceNamedIn(const Invocation& call);
 
 Commands DecodeCommands();
 Commands ReplayCommands();
@@ -11,6 +18,9 @@ Commands SimulateCommands();
 Commands ServerCommands();
 Commands DemoCommands();
 Commands SendCommands();
+Commands ForwardCommands();
+Commands TokenCommands();
+Commands OperationCommands();
 Commands WatchCommands();
 Commands IncidentCommands();
 Commands CentreCommands();

@@ -166,6 +166,7 @@ absl::Status Demo(const Invocation& call) {
   HoldStopSignals();
   Settings settings;
   settings.postgres_bin = call.settings.postgres_bin;
+
   // Below the range that the kernel hands out by itself.
   std::random_device random;
   for (int tries = 0; tries == 0 || (tries < 100 && !CheckPortsFree(settings).ok()); ++tries)
@@ -182,7 +183,7 @@ absl::Status Demo(const Invocation& call) {
   Flush();
   Stack stack(folder, settings);
   RETURN_IF_ERROR(stack.Start());
-  RETURN_IF_ERROR(Demonstration(settings).Run());
+  RETURN_IF_ERROR(Demonstration(stack.settings()).Run());
   Out("\nThe demo is over, and leaves nothing behind.\n");
   return absl::OkStatus();
 }

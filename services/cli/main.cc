@@ -3,9 +3,10 @@
 int main(int argc, char** argv) {
   namespace cli = beaconwatch::cli;
   return cli::RunCommandLine(
-      {cli::DemoCommands(), cli::ServerCommands(), cli::SendCommands(), cli::WatchCommands(),
-       cli::IncidentCommands(), cli::CentreCommands(), cli::RegistryCommands(),
-       cli::RegistryFileCommands(), cli::DecodeCommands(), cli::ReplayCommands(),
+      {cli::DemoCommands(), cli::ServerCommands(), cli::SendCommands(), cli::ForwardCommands(),
+       cli::WatchCommands(), cli::IncidentCommands(), cli::CentreCommands(),
+       cli::RegistryCommands(), cli::RegistryFileCommands(), cli::TokenCommands(),
+       cli::OperationCommands(), cli::DecodeCommands(), cli::ReplayCommands(),
        cli::SimulateCommands()},
       argc, argv);
 }

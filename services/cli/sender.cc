@@ -6,7 +6,7 @@
 
 namespace beaconwatch::cli {
 
-Sender::Sender(const Settings& settings, absl::Duration patience, OnAnswer on_answer)
+Sender::Sender(const Settings& settings, std::optional<absl::Duration> patience, OnAnswer on_answer)
     : client_(settings, &Settings::ingest_address),
       patience_(patience),
       on_answer_(std::move(on_answer)),
@@ -44,10 +44,15 @@ void Sender::Run() {
     const absl::Status status = Converse();
     lock.lock();
     if (unanswered_.empty()) continue;
-    if (!outage_began_ && IsOutage(status))
+    // What a spool feeds it is on the disk, and need not be waited for.
+    if (finishing_ && !patience_) return;
+    const bool passing = status.ok() || IsOutage(status) || !patience_;
+    if (passing && !status.ok() &&
+        (!outage_began_ || (!IsOutage(status) && status.code() != last_told_)))
       fmt::print(stderr, "beaconwatch: {}. Trying again...\n", std::string(status.message()));
+    last_told_ = status.code();
     outage_began_ = outage_began_.value_or(absl::Now());
-    if (!(status.ok() || IsOutage(status)) || absl::Now() - *outage_began_ >= patience_) {
+    if (!passing || (patience_ && absl::Now() - *outage_began_ >= *patience_)) {
       failure_ = absl::UnavailableError(fmt::format("{}; {} not acknowledged",
                                                     std::string(status.message()),
                                                     FormatCount(unanswered_.size(), "message")));
@@ -55,7 +60,7 @@ void Sender::Run() {
       return;
     }
     lock.unlock();
-    absl::SleepFor(absl::Milliseconds(200));
+    absl::SleepFor(IsOutage(status) ? absl::Milliseconds(200) : absl::Seconds(2));
     lock.lock();
   }
 }

@@ -19,8 +19,9 @@ class Sender {
   // Called in order, on another thread, with the label that the submission was added under.
   using OnAnswer = std::function<void(const std::string& label, const v1::Acknowledgement&)>;
 
-  // Gives up when an outage has lasted `patience`.
-  Sender(const Settings& settings, absl::Duration patience, OnAnswer on_answer);
+  // Gives up when an outage has lasted `patience`, or at once if its token is refused; or never.
+  static constexpr std::optional<absl::Duration> kNeverGiveUp = std::nullopt;
+  Sender(const Settings& settings, std::optional<absl::Duration> patience, OnAnswer on_answer);
   ~Sender();
 
   // Waits while many are unanswered. Fails once the sender has given up.
@@ -41,9 +42,10 @@ class Sender {
   void WriteTo(Stream& stream);
 
   const Client<v1::IngestService> client_;
-  const absl::Duration patience_;
+  const std::optional<absl::Duration> patience_;
   const OnAnswer on_answer_;
   std::optional<absl::Time> outage_began_;
+  absl::StatusCode last_told_ = absl::StatusCode::kOk;
 
   std::mutex mutex_;
   std::condition_variable changed_;

@@ -15,8 +15,11 @@ absl::Status Up(const Invocation& call) {
   Settings settings = call.settings;
   settings.UseLoopbackPorts(call.Integer("--base-port", 1, 65'500).value_or(kDefaultBasePort));
   const std::filesystem::path folder = call.Text("--data-dir", DefaultDataDir());
+  if (call.Has("--restore") && !settings.database.empty())
+    throw UsageError(
+        "--restore is for the private database; restore an outside one with pg_restore");
   Stack stack(folder, settings);
-  if (absl::Status started = stack.Start(); !started.ok())
+  if (absl::Status started = stack.Start(call.Text("--restore")); !started.ok())
     return absl::IsCancelled(started) ? absl::OkStatus() : started;
   const std::string config =
       call.Has("--data-dir")
@@ -43,9 +46,7 @@ void RequireDatabase(const Invocation& call) {
 }
 
 absl::Status ServeOne(const Invocation& call) {
-  std::vector<std::string> names;
-  for (const ServiceSpec& service : AllServices()) names.push_back(service.name);
-  const ServiceSpec& service = AllServices()[call.Choice("NAME", names).value()];
+  const ServiceSpec& service = ServiceNamedIn(call);
   RequireDatabase(call);
   return Serve(service, call.settings).ok() ? absl::OkStatus() : AlreadyReported();
 }
@@ -60,22 +61,30 @@ absl::Status MigrateOnly(const Invocation& call) {
 
 }  // namespace
 
+const ServiceSpec& ServiceNamedIn(const Invocation& call) {
+  std::vector<std::string> names;
+  for (const ServiceSpec& service : AllServices()) names.push_back(service.name);
+  return AllServices()[call.Choice("NAME", names).value()];
+}
+
 Commands ServerCommands() {
   return {
       {"up",
        "Run every service on this machine, with a private PostgreSQL",
        {"up", "up --data-dir ./data --base-port 5060",
         "up --database postgresql://beaconwatch@db.example/beaconwatch"},
-       Setting::kServer | Setting::kUp | Setting::kRule,
+       Setting::kServer | Setting::kService | Setting::kTls | Setting::kUp | Setting::kRule,
        {{"--data-dir DIR", "By default ~/.local/share/beaconwatch"},
-        {"--base-port PORT", "The first of 14 ports on loopback; by default 4060"}},
+        {"--base-port PORT", "The first of 14 ports on loopback; by default 4060"},
+        {"--restore FILE", "Fill a new data folder from a backup made with pg_dump -Fc"}},
        Up},
       {"serve",
        "Run one service",
        {"serve ingest --database postgresql://beaconwatch@db.example/beaconwatch",
         "serve correlator --config beaconwatch.toml"},
-       Setting::kApi | Setting::kListener | Setting::kServer | Setting::kRule,
-       {{"NAME", "ingest, correlator, alerts or registry"}},
+       Setting::kApi | Setting::kListener | Setting::kServer | Setting::kService | Setting::kTls |
+           Setting::kRule,
+       {kServiceName},
        ServeOne},
       {"migrate",
        "Bring a database's schema up to date, as every service does when it starts",

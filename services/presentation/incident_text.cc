@@ -15,11 +15,6 @@
 namespace beaconwatch::presentation {
 namespace {
 
-bool IsFlagged(const v1::Incident& incident, v1::Flag code) {
-  return std::any_of(incident.flags().begin(), incident.flags().end(),
-                     [&](const v1::Flagged& flag) { return flag.code() == code; });
-}
-
 std::string Standing(const v1::Incident& incident) {
   if (!incident.merged_into().empty()) return "merged into incident " + incident.merged_into();
   std::string state = WordFor(incident.state());
@@ -39,12 +34,12 @@ void AddHeading(const v1::Incident& incident, Page& page) {
                                ? "MAYDAY on AIS"
                                : std::string(NameOf(incident.beacon_type()));
   page.Heading(
-      Join({"Incident " + incident.id(), IsFlagged(incident, v1::FLAG_DRILL) ? "DRILL" : "",
+      Join({"Incident " + incident.id(), HasFlag(incident, v1::FLAG_DRILL) ? "DRILL" : "",
             ModeInCapitals(incident.mode()), incident.urgent() ? "URGENT" : "", type,
             Standing(incident), incident.possible_false_alert() ? "possible false alert" : ""},
            " | "));
   // Before any telephone number.
-  if (IsFlagged(incident, v1::FLAG_SHIP_SECURITY))
+  if (HasFlag(incident, v1::FLAG_SHIP_SECURITY))
     page.Line("WARNING", "Ship security alert: DO NOT CALL THE VESSEL.");
 }
 

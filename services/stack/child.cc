@@ -103,8 +103,11 @@ void Child::AskToStop() {
 
 void Child::Stop() {
   AskToStop();
-  if (Wait(absl::Seconds(20))) return;
-  kill(pid_, SIGKILL);
+  if (!Wait(absl::Seconds(20))) Kill();
+}
+
+void Child::Kill() {
+  if (pid() != 0) kill(pid_, SIGKILL);
   Wait(absl::Seconds(5));
 }
 

@@ -48,6 +48,7 @@ class Child {
   void AskToStop();
   // Asks, waits, and at last kills.
   void Stop();
+  void Kill();
 
  private:
   Launch launch_;

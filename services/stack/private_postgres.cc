@@ -10,6 +10,7 @@
 
 #include "absl/strings/str_split.h"
 #include "registry/base/status_macros.h"
+#include "services/runtime/signals.h"
 
 namespace beaconwatch {
 namespace {
@@ -137,6 +138,21 @@ absl::StatusOr<std::unique_ptr<PrivatePostgres>> PrivatePostgres::Prepare(
       fmt::format("host={} port=5432 user=beaconwatch dbname=postgres",
                   plain ? as_seen : fmt::format("/proc/{}/fd/{}", getpid(), server->folder_));
   return server;
+}
+
+absl::Status PrivatePostgres::Restore(const std::string& backup) const {
+  Child restore({.command = {fs::path(launch_.command.front()).replace_filename("pg_restore"),
+                             "--single-transaction", "--no-owner", "--no-privileges", "--dbname",
+                             connection_string_, fs::absolute(backup)},
+                 .log_file = launch_.log_file});
+  RETURN_IF_ERROR(restore.Start());
+  while (!restore.Wait(absl::Milliseconds(50))) {
+    if (WaitForStopSignal(absl::ZeroDuration()))
+      return absl::CancelledError("stopped while restoring");
+  }
+  if (restore.failure().empty()) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      fmt::format("cannot restore {}:\n{}", backup, restore.LogTail()));
 }
 
 PrivatePostgres::~PrivatePostgres() {

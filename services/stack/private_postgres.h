@@ -26,6 +26,9 @@ class PrivatePostgres {
   const Launch& launch() const { return launch_; }
   const std::string& connection_string() const { return connection_string_; }
 
+  // Loads a backup into the running server, whole or not at all.
+  absl::Status Restore(const std::string& backup) const;
+
  private:
   PrivatePostgres() = default;
 

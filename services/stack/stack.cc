@@ -7,8 +7,6 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include <fstream>
-
 #include "absl/time/clock.h"
 #include "registry/base/status_macros.h"
 #include "services/alerts/service.h"
@@ -17,22 +15,11 @@
 #include "services/registry/service.h"
 #include "services/runtime/migrate.h"
 #include "services/runtime/signals.h"
+#include "services/runtime/transport.h"
+#include "services/stack/client_file.h"
 
 namespace beaconwatch {
 namespace {
-
-// Under another name first, so that no reader finds it half written.
-absl::Status WriteWhole(const std::filesystem::path& path, const std::string& text,
-                        std::filesystem::perms permissions) {
-  const std::filesystem::path draft = path.string() + ".new";
-  std::ofstream file(draft);
-  std::error_code error;
-  std::filesystem::permissions(draft, permissions, error);
-  if (!error && (file << text).flush()) std::filesystem::rename(draft, path, error);
-  if (file && !error) return absl::OkStatus();
-  return absl::UnavailableError(
-      fmt::format("cannot write {}: {}", path.string(), std::generic_category().message(errno)));
-}
 
 bool CanBind(int type, int port) {
   const int probe = socket(AF_INET, type | SOCK_CLOEXEC, 0);
@@ -92,28 +79,36 @@ Stack::~Stack() {
   if (lock_ >= 0) close(lock_);
 }
 
-absl::Status Stack::Start() {
+absl::Status Stack::Start(const std::string& backup) {
+  RETURN_IF_ERROR(CredentialsToServe(settings_, settings_.ingest_address).status());
   RETURN_IF_ERROR(PrepareFolder());
   RETURN_IF_ERROR(CheckPortsFree(settings_));
-  RETURN_IF_ERROR(StartDatabase());
+  RETURN_IF_ERROR(StartDatabase(backup));
 
   // In the environment, where other users cannot read a password as they could in arguments.
   Launch launch = {.environment = {"BEACONWATCH_CONFIG="}};
-  std::string client_file = "# Where the client commands find this stack: --config FILE\n";
-  for (const Setting& setting : SettingsOf(settings_)) {
-    launch.environment.push_back(setting.variable() + '=' + setting.Get());
-    if (setting.group == Setting::kApi)
-      client_file += fmt::format("{} = \"{}\"\n", setting.key, setting.Get());
-  }
+  for (const Setting& setting : SettingsOf(settings_))
+    launch.environment.push_back(setting.variable() + '=' +
+                                 (setting.group == Setting::kClient ? "" : setting.Get()));
   for (const ServiceSpec& service : AllServices()) {
     launch.command = {std::filesystem::read_symlink("/proc/self/exe"), "serve", service.name};
     launch.log_file = LogFile(service.name);
-    RETURN_IF_ERROR(StartMember(members_.emplace_back(service.name, launch)));
+    Member& member = members_.emplace_back(service.name, launch);
+    member.address = settings_.*service.address;
+    RETURN_IF_ERROR(StartMember(member));
   }
   for (const ServiceSpec& service : AllServices()) {
-    RETURN_IF_ERROR(WaitUntil(service.name, [&] { return IsServing(settings_.*service.address); }));
+    RETURN_IF_ERROR(WaitUntil(service.name, [&]() -> absl::StatusOr<bool> {
+      absl::Status health = CheckHealth(settings_, settings_.*service.address);
+      if (absl::IsNotFound(health) || absl::IsInvalidArgument(health)) return health;
+      if (!IsHandshakeFailure(health)) return health.ok();
+      return absl::FailedPreconditionError(
+          "the services do not trust each other: tls_cert must be from tls_ca, and from "
+          "tls_client_ca if that is set, and be for 127.0.0.1 or tls_server_name");
+    }));
   }
-  return WriteWhole(data_dir_ / "client.toml", client_file, std::filesystem::perms(0600));
+  ASSIGN_OR_RETURN(settings_.token, WriteClientFile(data_dir_ / "client.toml", settings_));
+  return absl::OkStatus();
 }
 
 absl::Status Stack::PrepareFolder() {
@@ -133,7 +128,7 @@ absl::Status Stack::PrepareFolder() {
   return absl::OkStatus();
 }
 
-absl::Status Stack::StartDatabase() {
+absl::Status Stack::StartDatabase(const std::string& backup) {
   if (settings_.database.empty()) {
     ASSIGN_OR_RETURN(postgres_,
                      PrivatePostgres::Prepare(data_dir_ / "postgres", settings_.postgres_bin,
@@ -142,6 +137,7 @@ absl::Status Stack::StartDatabase() {
     RETURN_IF_ERROR(StartMember(members_.emplace_back("postgres", postgres_->launch())));
   }
   Database database(settings_.database, 1);
+  if (!backup.empty()) RETURN_IF_ERROR(Restore(database, backup));
   return WaitUntil("PostgreSQL", [&]() -> absl::StatusOr<bool> {
     absl::Status status = Migrate(database).status();
     // Our own server takes a while to start or recover. An outside one should be there already.
@@ -150,14 +146,29 @@ absl::Status Stack::StartDatabase() {
   });
 }
 
+absl::Status Stack::Restore(Database& database, const std::string& backup) {
+  RETURN_IF_ERROR(WaitUntil("PostgreSQL", [&]() -> absl::StatusOr<bool> {
+    absl::Status status = database.Read([&](sql::Transaction& transaction) {
+      if (transaction.Run("SELECT to_regclass('schema_migrations')")[0][0].empty())
+        return absl::OkStatus();
+      return absl::FailedPreconditionError(data_dir_.string() +
+                                           " has data already; restore into a new --data-dir");
+    });
+    if (status.ok() || absl::IsUnavailable(status)) return status.ok();
+    return status;
+  }));
+  return postgres_->Restore(backup);
+}
+
 absl::Status Stack::StartMember(Member& member) {
   member.started = absl::Now();
+  member.unanswered = 0;
   RETURN_IF_ERROR(member.child.Start());
   member.mourned = false;
   const pid_t pid = member.child.pid();
   if (pid == 0)
     return absl::OkStatus();  // It has died already, and 0 would name a whole group to kill.
-  return WriteWhole(PidFile(member.name), fmt::format("{}\n", pid), std::filesystem::perms(0644));
+  return WriteWhole(PidFile(member.name), fmt::format("{}\n", pid), 0644);
 }
 
 absl::Status Stack::WaitUntil(const std::string& what,
@@ -178,9 +189,23 @@ absl::Status Stack::WaitUntil(const std::string& what,
                                                  what, (data_dir_ / "log").string()));
 }
 
+// Counted in questions and not in time, which also passes while this machine sleeps.
+void Stack::KillIfHung(Member& member) {
+  if (member.address.empty() || absl::Now() < member.next_question) return;
+  const bool answered = !absl::IsDeadlineExceeded(CheckHealth(settings_, member.address));
+  member.unanswered = answered ? 0 : member.unanswered + 1;
+  member.next_question = absl::Now() + absl::Seconds(answered ? 3 : 0);
+  if (absl::Seconds(member.unanswered) < 2 * settings_.lead_timeout) return;
+  fmt::print(stderr, "{} has not answered for {} s; killing it.\n", member.name, member.unanswered);
+  member.child.Kill();
+}
+
 void Stack::Supervise() {
   for (Member& member : members_) {
-    if (member.child.pid() != 0) continue;
+    if (member.child.pid() != 0) {
+      KillIfHung(member);
+      continue;
+    }
     if (!std::exchange(member.mourned, true)) {
       const std::string& how = member.child.failure();
       fmt::print(stderr, "{} has stopped ({}); starting it again. Its log is {}\n", member.name,

@@ -30,9 +30,12 @@ class Stack {
   Stack& operator=(const Stack&) = delete;
   ~Stack();
 
-  // Returns when every service is serving. CANCELLED if a stop signal comes first.
-  absl::Status Start();
-  // Starts again whatever has died, and says so on standard error. Call it often.
+  // Returns when every service is serving. CANCELLED if a stop signal comes first. `backup`, if
+  // given, fills the private database, which must be new.
+  absl::Status Start(const std::string& backup = "");
+  // Once started, with an administrator's token.
+  const Settings& settings() const { return settings_; }
+  // Starts again whatever has died or hangs, and says so on standard error. Call it often.
   void Supervise();
 
  private:
@@ -41,12 +44,17 @@ class Stack {
         : name(std::move(member_name)), child(std::move(launch)) {}
     std::string name;
     Child child;
+    std::string address;  // Where its health is asked, if anywhere.
     absl::Time started;
+    absl::Time next_question;
+    int unanswered = 0;
     bool mourned = false;
   };
 
   absl::Status PrepareFolder();
-  absl::Status StartDatabase();
+  absl::Status StartDatabase(const std::string& backup);
+  absl::Status Restore(Database& database, const std::string& backup);
+  void KillIfHung(Member& member);
   absl::Status StartMember(Member& member);
   absl::Status WaitUntil(const std::string& what,
                          const std::function<absl::StatusOr<bool>()>& done);

@@ -1,0 +1,64 @@
+#include "services/cli/courier.h"
+
+#include <fmt/core.h>
+
+#include "registry/base/timestamps.h"
+
+namespace beaconwatch::cli {
+namespace {
+
+constexpr const char* kEndsBatch = "ends its batch";
+
+}  // namespace
+
+Courier::Courier(const Settings& settings, forward::Spool& spool, std::string receiver)
+    : spool_(spool),
+      receiver_(std::move(receiver)),
+      sender_(settings, Sender::kNeverGiveUp,
+              [this](const std::string& label, const auto& answer) { Answered(label, answer); }),
+      thread_([this](const std::stop_token& stop) { Run(stop); }) {}
+
+void Courier::SetListening(std::optional<absl::Duration> clock_offset) {
+  const std::lock_guard lock(mutex_);
+  clock_offset_ = clock_offset;
+}
+
+void Courier::Run(const std::stop_token& stop) {
+  for (uint64_t damaged = 0; !stop.stop_requested();) {
+    std::optional<v1::SpoolBatch> batch = spool_.Next(absl::Milliseconds(100));
+    const forward::Spool::State state = spool_.state();
+    if (std::exchange(damaged, state.damaged_lines) != state.damaged_lines)
+      fmt::print(stderr,
+                 "beaconwatch: passed over a part of the spool that was cut short or damaged\n");
+    if (!batch) {
+      if (state.bytes == 0) SendHeartbeatIfDue();
+      continue;
+    }
+    for (v1::Submission& submission : *batch->mutable_submissions()) {
+      const bool last = &submission == &*batch->submissions().rbegin();
+      sender_.Add(std::move(submission), last ? kEndsBatch : "").IgnoreError();
+    }
+  }
+}
+
+void Courier::SendHeartbeatIfDue() {
+  const auto now = std::chrono::steady_clock::now();
+  const std::lock_guard lock(mutex_);
+  if (!clock_offset_ || now < next_heartbeat_ || heartbeat_unanswered_.exchange(true)) return;
+  next_heartbeat_ = now + std::chrono::seconds(30);
+  v1::Submission heartbeat;
+  heartbeat.set_heartbeat(true);
+  heartbeat.set_receiver(receiver_);
+  *heartbeat.mutable_heard_time() = StampOf(absl::Now() + *clock_offset_);
+  sender_.Add(std::move(heartbeat), "").IgnoreError();
+}
+
+void Courier::Answered(const std::string& label, const v1::Acknowledgement& answer) {
+  if (label == kEndsBatch) spool_.Delivered();
+  heartbeat_unanswered_ = false;
+  for (const std::string& warning : answer.warnings()) {
+    if (warned_.insert(warning).second) fmt::print(stderr, "beaconwatch: {}\n", warning);
+  }
+}
+
+}  // namespace beaconwatch::cli

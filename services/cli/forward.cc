@@ -1,0 +1,163 @@
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <csignal>
+
+#include "services/api/live_clock.h"
+#include "services/cli/commands.h"
+#include "services/cli/courier.h"
+#include "services/cli/input.h"
+#include "services/cli/submissions.h"
+#include "services/forward/backlog.h"
+#include "services/forward/growing_file.h"
+#include "services/runtime/network.h"
+#include "services/runtime/tcp_feed.h"
+#include "services/stack/stack.h"
+
+namespace beaconwatch::cli {
+namespace {
+
+constexpr std::string_view kTcpScheme = "tcp://";
+constexpr absl::Duration kBetweenExpiries = absl::Seconds(5);
+
+void Tell(const std::string& news) { fmt::print(stderr, "beaconwatch: {}\n", news); }
+
+// Reads one input into the spool.
+class Station {
+ public:
+  Station(const Invocation& call, forward::Spool& spool, uint64_t bound_bytes)
+      : spool_(spool),
+        submissions_(call),
+        backlog_(spool, bound_bytes, absl::Seconds(3), Tell),
+        courier_(call.settings, spool, submissions_.receiver()) {}
+
+  // Returns when it has ended and all is delivered.
+  absl::Status ReadToEnd(const std::string& input) {
+    courier_.SetListening(clock_offset_);
+    const InputReport report = ReadInputs(
+        {input}, {}, [&](const std::string&, Entry&& entry) { Take(entry); }, [&] { Commit(); });
+    Commit();
+    courier_.SetListening(std::nullopt);
+    while (spool_.state().bytes > 0) absl::SleepFor(absl::Milliseconds(10));
+    if (backlog_.dropped() > 0)
+      Tell(fmt::format("{} tests and ordinary messages were dropped in all", backlog_.dropped()));
+    return report.all_read ? absl::OkStatus() : AlreadyReported();
+  }
+
+  [[noreturn]] void FollowFile(const std::string& path) {
+    forward::GrowingFile file(path, spool_.bookmark());
+    LogReader reader = NewReader();
+    for (live_ = false;;) {
+      const absl::StatusOr<std::string> lines = file.Read();
+      NoteInput(lines.status());
+      Feed(reader, lines.value_or(""));
+      Commit(&file.bookmark());
+      if (!lines.value_or("").empty()) continue;
+      live_ = true;
+      absl::SleepFor(absl::Milliseconds(20));
+    }
+  }
+
+  void FollowTcp(const std::string& address) {
+    LogReader reader = NewReader();
+    FollowFeed(address, {.connected = [&] { NoteInput(absl::OkStatus()); },
+                         .read =
+                             [&](std::string_view bytes) {
+                               Feed(reader, bytes);
+                               Commit();
+                             },
+                         .lost =
+                             [&](const absl::Status& cause) {
+                               reader.Finish();
+                               NoteInput(cause);
+                               Commit();
+                             },
+                         .stop = [] { return false; }});
+  }
+
+ private:
+  LogReader NewReader() {
+    return {{.may_be_utf16 = false}, [this](Entry&& entry) { Take(entry); }};
+  }
+
+  void Feed(LogReader& reader, std::string_view bytes) {
+    reader.Feed(bytes);
+    if (absl::Now() < next_expiry_) return;
+    reader.Expire();
+    next_expiry_ = absl::Now() + kBetweenExpiries;
+  }
+
+  void Take(Entry& entry) {
+    const absl::Time now = absl::Now();
+    std::optional<absl::Time>& dated = entry.reception.heard;
+    if (live_) clock_offset_ = dated.value_or(now) - now;
+    if (dated && clock_.IsStopped(*dated, now)) dated.reset();
+    backlog_.Add(submissions_.For(entry), forward::WorthOf(entry));
+  }
+
+  void Commit(const v1::SpoolBatch::Bookmark* bookmark = nullptr) {
+    backlog_.Commit(bookmark);
+    courier_.SetListening(input_.ok() ? std::optional(clock_offset_) : std::nullopt);
+  }
+
+  void NoteInput(const absl::Status& state) {
+    if (std::exchange(input_, state) == state) return;
+    Tell(state.ok() ? "reading again" : std::string(state.message()) + ". Trying again...");
+  }
+
+  forward::Spool& spool_;
+  Submissions submissions_;
+  forward::Backlog backlog_;
+  LiveClock clock_;
+  bool live_ =
+      true;  // Whether lines are read as they are written, and so show their writer's clock.
+  absl::Duration clock_offset_;
+  absl::Time next_expiry_;
+  absl::Status input_;
+  Courier courier_;
+};
+
+absl::Status Forward(const Invocation& call) {
+  const std::string input = call.Text("INPUT");
+  const bool is_tcp = input.starts_with(kTcpScheme);
+  if (is_tcp && !SplitAddress(input.substr(kTcpScheme.size())).ok())
+    throw UsageError("a feed is tcp://HOST:PORT");
+  if (call.settings.token.empty()) return NoToken();
+  std::error_code missing;
+  const std::filesystem::file_status file = std::filesystem::status(input, missing);
+  const bool grows = !is_tcp && input != "-" && (missing || std::filesystem::is_regular_file(file));
+  if (grows &&
+      !std::filesystem::is_directory(std::filesystem::absolute(input).parent_path(), missing))
+    return absl::NotFoundError("cannot read " + input + ": there is no such folder");
+
+  const auto bound =
+      static_cast<uint64_t>(call.Number("--spool-size", 0.1, 1e5).value_or(64) * 1e6);
+  // A segment stays on the disk until the whole of it is delivered.
+  const uint64_t segment = bound / 16;
+  ASSIGN_OR_RETURN(const auto spool,
+                   forward::Spool::Open(call.Text("--spool", DefaultDataDir() / "spool"), segment));
+  // What has been read is on the disk, so any end is a clean one.
+  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { _exit(0); });
+  Station station(call, *spool, bound - 2 * segment);
+  if (grows) station.FollowFile(input);
+  if (!is_tcp) return station.ReadToEnd(input);
+  station.FollowTcp(input.substr(kTcpScheme.size()));
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Commands ForwardCommands() {
+  return {{"forward",
+           "Run at a station: spool what it hears to disk, and deliver it through any outage",
+           {"forward - --spool ./spool", "forward /var/log/receiver.log --config station.toml",
+            "forward tcp://127.0.0.1:5631 --spool-size 500"},
+           kClientSettings,
+           {{"INPUT", "- or a pipe, to its end; a file, as it grows; or tcp://HOST:PORT"},
+            {"--spool DIR", "One for each input; by default ~/.local/share/beaconwatch/spool"},
+            {"--spool-size MB", "By default 64"},
+            kReceiverOption},
+           Forward}};
+}
+
+}  // namespace beaconwatch::cli

@@ -1,0 +1,124 @@
+#include <fmt/core.h>
+
+#include <cmath>
+
+#include "beaconwatch/v1/correlator.grpc.pb.h"
+#include "beaconwatch/v1/ingest.grpc.pb.h"
+#include "registry/base/timestamps.h"
+#include "services/api/wording.h"
+#include "services/cli/client.h"
+#include "services/cli/commands.h"
+#include "services/presentation/page.h"
+#include "services/presentation/text.h"
+#include "services/stack/stack.h"
+
+namespace beaconwatch::cli {
+namespace {
+
+using Correlator = Client<v1::CorrelatorService>;
+using Ingest = Client<v1::IngestService>;
+
+absl::Status Health(const Invocation& call) {
+  const std::string& address = call.settings.*ServiceNamedIn(call).address;
+  const absl::Status health = CheckHealth(call.settings, address);
+  if (!health.ok()) return Explain(ToGrpc(health), address);
+  Out("Serving.\n");
+  return absl::OkStatus();
+}
+
+absl::Status ShowStatus(const Invocation& call) {
+  ASSIGN_OR_RETURN(const auto status, Correlator(call.settings, &Settings::correlator_address)
+                                          .Call(&Correlator::Stub::GetStatus, {}));
+  call.Print(status, [&] {
+    std::string text = fmt::format(
+        "This correlator {}. {} waiting, {} set aside.\n", status.leading() ? "leads" : "stands by",
+        FormatCount(status.backlog(), "observation"), status.set_aside_count());
+    for (const v1::Observation& observation : status.set_aside())
+      text += "\nSET ASIDE, AND MAY BE A MISSED ALERT:\n" +
+              presentation::Describe(observation.message());
+    return text;
+  });
+  return absl::OkStatus();
+}
+
+absl::Status Retry(const Invocation& call) {
+  ASSIGN_OR_RETURN(const auto retried, Correlator(call.settings, &Settings::correlator_address)
+                                           .Call(&Correlator::Stub::RetryObservations, {}));
+  call.Print(retried, [&] { return FormatCount(retried.count(), "observation") + " put back.\n"; });
+  return absl::OkStatus();
+}
+
+std::string DescribeReceiver(const v1::Receiver& receiver) {
+  const std::string silence = FormatSpan(absl::Seconds(receiver.silence_s()));
+  const std::string offset = FormatSpan(absl::Seconds(std::abs(receiver.clock_offset_s())));
+  return fmt::format("{}: {}{}\n", presentation::OnOneLine(receiver.name()),
+                     receiver.has_last_heard_time()
+                         ? fmt::format("heard {} ago, at {}", silence,
+                                       FormatUtc(TimeOf(receiver.last_heard_time())))
+                         : "NOT HEARD since its token was made, " + silence + " ago",
+                     !receiver.clock_wrong()         ? ""
+                     : receiver.clock_offset_s() > 0 ? "; CLOCK " + offset + " FAST"
+                                                     : "; CLOCK " + offset + " SLOW, or a backlog");
+}
+
+absl::Status ListReceivers(const Invocation& call) {
+  bool any = false;
+  RETURN_IF_ERROR(Ingest(call.settings, &Settings::ingest_address)
+                      .ForEachPage(&Ingest::Stub::ListReceivers, {}, [&](const auto& page) {
+                        for (const v1::Receiver& receiver : page.receivers())
+                          call.Print(receiver, [&] { return DescribeReceiver(receiver); });
+                        any |= !page.receivers().empty();
+                      }));
+  if (!any && !call.Has("--json")) Out("No receiver has been heard, or has a token.\n");
+  return absl::OkStatus();
+}
+
+absl::Status ForgetReceiver(const Invocation& call) {
+  v1::ForgetReceiverRequest request;
+  request.set_name(call.Text("NAME"));
+  RETURN_IF_ERROR(Ingest(call.settings, &Settings::ingest_address)
+                      .Call(&Ingest::Stub::ForgetReceiver, request)
+                      .status());
+  Out("Forgotten, until it is heard again.\n");
+  return absl::OkStatus();
+}
+
+}  // namespace
+
+Commands OperationCommands() {
+  return {
+      {"health",
+       "Ask one service whether it is serving",
+       {"health ingest"},
+       kClientSettings,
+       {kServiceName},
+       Health},
+      {"status",
+       "Show the correlator's backlog, and what it has set aside",
+       {"status"},
+       kClientSettings,
+       {kJson},
+       ShowStatus},
+      {"retry",
+       "Put the observations that were set aside back in the queue",
+       {"retry"},
+       kClientSettings,
+       {kJson},
+       Retry},
+      {"receivers", "See which receivers are heard", {"receivers list"}},
+      {"receivers list",
+       "List the receivers, with their silence and their clocks",
+       {"receivers list"},
+       kClientSettings,
+       {kJson},
+       ListReceivers},
+      {"receivers forget",
+       "Take a receiver that is gone for good off the list",
+       {"receivers forget north-head"},
+       kClientSettings,
+       {{"NAME", "The receiver's name"}},
+       ForgetReceiver},
+  };
+}
+
+}  // namespace beaconwatch::cli
