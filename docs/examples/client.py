@@ -5,15 +5,20 @@ docs/api.md says how to generate the modules that this imports.
 """
 
 import argparse
+import pathlib
 import sys
 import time
+import tomllib
 from collections.abc import Iterator
 
 import grpc
 from beaconwatch.v1 import alerts_pb2, alerts_pb2_grpc, incident_pb2, ingest_pb2, ingest_pb2_grpc
 
 
-def submit(channel: grpc.Channel, message: str) -> ingest_pb2.Acknowledgement:
+Metadata = tuple[tuple[str, str], ...]
+
+
+def submit(channel: grpc.Channel, metadata: Metadata, message: str) -> ingest_pb2.Acknowledgement:
     """Sends until answered. With its time set, a message that is sent again is stored once."""
     submission = ingest_pb2.Submission(message=message, receiver="example-client")
     submission.heard_time.GetCurrentTime()
@@ -21,24 +26,28 @@ def submit(channel: grpc.Channel, message: str) -> ingest_pb2.Acknowledgement:
     while True:
         try:
             response: ingest_pb2.SubmitResponse = ingest_pb2_grpc.IngestServiceStub(channel).Submit(
-                request
+                request, metadata=metadata
             )
             return response.acknowledgement
         except grpc.RpcError as error:
             wait_out(error)
 
 
-def watch(channel: grpc.Channel) -> Iterator[incident_pb2.Incident]:
+def watch(channel: grpc.Channel, metadata: Metadata) -> Iterator[incident_pb2.Incident]:
     """Gives what is open and then each change, and resumes after an outage without a gap."""
     request = alerts_pb2.WatchIncidentsRequest()
     while True:
         try:
-            for news in alerts_pb2_grpc.AlertsServiceStub(channel).WatchIncidents(request):
+            stub = alerts_pb2_grpc.AlertsServiceStub(channel)
+            for news in stub.WatchIncidents(request, metadata=metadata):
                 if news.HasField("incident"):
                     yield news.incident
                 request.cursor = news.cursor or request.cursor
         except grpc.RpcError as error:
-            wait_out(error)
+            if error.code() == grpc.StatusCode.OUT_OF_RANGE:  # As after a restore.
+                request.cursor = ""
+            else:
+                wait_out(error)
 
 
 def wait_out(error: grpc.RpcError) -> None:
@@ -61,16 +70,25 @@ def describe(incident: incident_pb2.Incident) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("message", help="a 406 MHz frame in hex, or an AIS sentence")
-    parser.add_argument("--ingest", default="127.0.0.1:4060")
-    parser.add_argument("--alerts", default="127.0.0.1:4061")
+    parser.add_argument(
+        "--config",
+        type=pathlib.Path,
+        default=pathlib.Path.home() / ".local/share/beaconwatch/client.toml",
+    )
     parser.add_argument("--count", type=int, help="stop after this many incidents and changes")
     arguments = parser.parse_args()
 
-    answer = submit(grpc.insecure_channel(arguments.ingest), arguments.message)
+    settings = tomllib.loads(arguments.config.read_text())
+    metadata = (("authorization", f"Bearer {settings['token']}"),)
+    # For loopback. Anywhere else, use grpc.secure_channel.
+    ingest = grpc.insecure_channel(settings["ingest_address"])
+    alerts = grpc.insecure_channel(settings["alerts_address"])
+
+    answer = submit(ingest, metadata, arguments.message)
     if answer.disposition == ingest_pb2.Acknowledgement.DISPOSITION_REFUSED:
         print(f"Refused: {answer.reason}", file=sys.stderr)
         return 1
-    for count, incident in enumerate(watch(grpc.insecure_channel(arguments.alerts)), start=1):
+    for count, incident in enumerate(watch(alerts, metadata), start=1):
         print(describe(incident), flush=True)
         if count == arguments.count:
             break

@@ -12,6 +12,7 @@ import subprocess
 import sys
 import threading
 import time
+import tomllib
 import urllib.request
 
 import grpc
@@ -101,6 +102,28 @@ def free_base_port():
             return base
         except OSError:
             continue
+
+
+class Bearer(
+    grpc.UnaryUnaryClientInterceptor,
+    grpc.UnaryStreamClientInterceptor,
+    grpc.StreamStreamClientInterceptor,
+):
+    def __init__(self, secret):
+        self._metadata = [("authorization", f"Bearer {secret}")] if secret else []
+
+    def _intercept(self, proceed, details, request):
+        return proceed(
+            details._replace(metadata=[*(details.metadata or []), *self._metadata]), request
+        )
+
+    intercept_unary_unary = intercept_unary_stream = intercept_stream_stream = _intercept
+
+
+def channel_to(address, secret, **options):
+    options = {"enable_http_proxy": 0, "use_local_subchannel_pool": 1, **options}
+    plain = grpc.insecure_channel(address, [(f"grpc.{k}", v) for k, v in options.items()])
+    return grpc.intercept_channel(plain, Bearer(secret))
 
 
 class Process:
@@ -206,8 +229,16 @@ class Stack:
     def address(self, name):
         return f"127.0.0.1:{self.base + PORTS[name]}"
 
-    def channel(self, name):
-        return grpc.insecure_channel(self.address(name), [("grpc.enable_http_proxy", 0)])
+    def secret(self):
+        """The administrator's."""
+        return tomllib.loads((self.folder / "client.toml").read_text())["token"]
+
+    def token(self, name, role, *more):
+        """The secret of a new one."""
+        return self.run("tokens", "create", name, "--role", role, *more).stdout.strip()
+
+    def channel(self, name, secret=None):
+        return channel_to(self.address(name), self.secret() if secret is None else secret)
 
     def database(self, name="postgres"):
         """A connection string. It goes by a descriptor, as a path may be too long for a socket."""

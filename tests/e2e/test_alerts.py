@@ -57,10 +57,8 @@ def test_the_documented_python_client_submits_and_watches(stack):
         EXAMPLES / "client.py",
         "--count",
         "1",
-        "--ingest",
-        stack.address("ingest"),
-        "--alerts",
-        stack.address("alerts"),
+        "--config",
+        stack.folder / "client.toml",
     ]
     printed = subprocess.run([*command, FRAME], capture_output=True, text=True, timeout=60)
     assert printed.stdout == f"Incident 1 STATE_OPEN: {HEX_ID}, 50.12333, -4.56778, Example Owner\n"

@@ -22,6 +22,7 @@ from support import (
     ROOT,
     Process,
     Stack,
+    channel_to,
     codes,
     eventually,
     free_base_port,
@@ -225,7 +226,7 @@ def test_a_standby_correlator_takes_the_lead(stack):
     ) as standby:
         standby.next_object(lambda line: line["message"] == "serving")
         status = correlator_pb2_grpc.CorrelatorServiceStub(
-            grpc.insecure_channel(f"127.0.0.1:{base}")
+            channel_to(f"127.0.0.1:{base}", stack.secret())
         )
         stack.send(FRAME)
         assert not status.GetStatus(correlator_pb2.GetStatusRequest()).leading
