@@ -13,8 +13,10 @@ TEST_PACKAGES=(
   libbenchmark-dev libgmock-dev libgtest-dev gpsd-clients time
   python3 python3-grpcio python3-openpyxl python3-prometheus-client python3-protobuf python3-pytest
 )
+DEB_PACKAGES=(dpkg-dev file)
+DEPLOYMENT_TEST_PACKAGES=("${DEB_PACKAGES[@]}" docker-compose openssl prometheus python3-yaml systemd)
 FUZZ_PACKAGES=(clang libclang-rt-14-dev)
-LINT_PACKAGES=(black clang-format clang-tidy flake8 git mypy mypy-protobuf shellcheck)
+LINT_PACKAGES=(black clang-format clang-tidy flake8 git mypy mypy-protobuf shellcheck yamllint)
 
 # Installs those that are missing, through sudo unless run as root.
 install_packages() {
@@ -35,6 +37,11 @@ install_packages() {
   "${as_root[@]}" apt-get update -qq
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq -y --no-install-recommends "${missing[@]}"
+}
+
+# A Node.js from elsewhere will do, and Debian's packages would conflict with it.
+install_node() {
+  command -v npm >/dev/null || install_packages nodejs npm ca-certificates
 }
 
 # Configures and builds a CMake preset. A compiler can take 2 GB, so memory also limits the jobs.

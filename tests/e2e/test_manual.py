@@ -26,8 +26,10 @@ def test_every_flag_and_metric_is_listed():
     )
     assert flags and [flag for flag in flags if f"`{flag}`" not in page("flags.md")] == []
     source = "".join(path.read_text() for path in (ROOT / "services").rglob("*.cc"))
-    metrics = re.findall(r'Add(?:Counters|Gauge|SecondsHistogram)\(\s*[\w.*]+,\s*"(\w+)"', source)
-    assert metrics and [name for name in metrics if f"`{name}" not in page("operations.md")] == []
+    metrics = re.findall(
+        r'Add(?:Counters|Gauges?|Histograms|SecondsHistogram)\(\s*[\w.*]+,\s*"(\w+)"', source
+    )
+    assert metrics and [name for name in metrics if f"`{name}" not in page("monitoring.md")] == []
 
 
 def test_every_link_leads_to_a_file():

@@ -1,0 +1,19 @@
+# For a Prometheus in the cluster. Each name is a headless Service, and resolves to all its pods.
+global:
+  scrape_interval: 10s
+  evaluation_interval: 10s
+
+rule_files:
+  - rules.yml
+
+scrape_configs:
+  - job_name: beaconwatch
+    dns_sd_configs:
+      - {names: [ingest-metrics.beaconwatch.svc], type: A, port: 4070}
+      - {names: [alerts-metrics.beaconwatch.svc], type: A, port: 4071}
+      - {names: [registry-metrics.beaconwatch.svc], type: A, port: 4072}
+      - {names: [correlator-metrics.beaconwatch.svc], type: A, port: 4073}
+    relabel_configs:
+      - source_labels: [__meta_dns_name]
+        regex: (.+)-metrics\..*
+        target_label: service

@@ -1,0 +1,16 @@
+# For Prometheus on the same machine as `beaconwatch up` or the systemd units.
+# The rules and dashboards rely on the job's name and on the label `service`.
+global:
+  scrape_interval: 10s
+  evaluation_interval: 10s
+
+rule_files:
+  - rules.yml
+
+scrape_configs:
+  - job_name: beaconwatch
+    static_configs:
+      - {targets: ["127.0.0.1:4070"], labels: {service: ingest}}
+      - {targets: ["127.0.0.1:4071"], labels: {service: alerts}}
+      - {targets: ["127.0.0.1:4072"], labels: {service: registry}}
+      - {targets: ["127.0.0.1:4073"], labels: {service: correlator}}
