@@ -1,0 +1,99 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: ingest
+spec:
+  replicas: 2
+  selector:
+    matchLabels: {app.kubernetes.io/component: ingest}
+  strategy:
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/component: ingest}
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        fsGroup: 10001
+        seccompProfile: {type: RuntimeDefault}
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {app.kubernetes.io/component: ingest}
+      containers:
+        - name: ingest
+          image: beaconwatch
+          args: [serve, ingest]
+          envFrom:
+            - configMapRef: {name: settings}
+          env:
+            - {name: BEACONWATCH_INGEST_ADDRESS, value: "0.0.0.0:4060"}
+            - {name: BEACONWATCH_INGEST_METRICS_ADDRESS, value: "0.0.0.0:4070"}
+            - name: BEACONWATCH_DATABASE
+              valueFrom:
+                secretKeyRef: {name: database, key: uri}
+          ports:
+            - {name: grpc, containerPort: 4060}
+            - {name: metrics, containerPort: 4070}
+          # It does not listen until it has reached and migrated the database.
+          startupProbe:
+            tcpSocket: {port: metrics}
+            periodSeconds: 2
+            failureThreshold: 300
+          readinessProbe:
+            exec:
+              command: [beaconwatch, health, ingest]
+            periodSeconds: 5
+            timeoutSeconds: 4
+          # Not health, which follows the database: a restart would not mend that.
+          livenessProbe:
+            tcpSocket: {port: metrics}
+          resources:
+            requests: {cpu: 250m, memory: 200Mi}
+            limits: {memory: 1Gi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - {name: tls, mountPath: /run/tls, readOnly: true}
+            - {name: scratch, mountPath: /tmp}
+      volumes:
+        - name: tls
+          secret: {secretName: tls}
+        - name: scratch
+          emptyDir: {}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: ingest
+spec:
+  selector: {app.kubernetes.io/component: ingest}
+  ports:
+    - {name: grpc, port: 4060, targetPort: grpc}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: ingest-metrics
+spec:
+  clusterIP: None
+  publishNotReadyAddresses: true
+  selector: {app.kubernetes.io/component: ingest}
+  ports:
+    - {name: metrics, port: 4070, targetPort: metrics}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: ingest
+spec:
+  minAvailable: 1
+  selector:
+    matchLabels: {app.kubernetes.io/component: ingest}

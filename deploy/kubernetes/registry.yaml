@@ -1,0 +1,99 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: registry
+spec:
+  replicas: 2
+  selector:
+    matchLabels: {app.kubernetes.io/component: registry}
+  strategy:
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/component: registry}
+    spec:
+      automountServiceAccountToken: false
+      enableServiceLinks: false
+      securityContext:
+        runAsNonRoot: true
+        fsGroup: 10001
+        seccompProfile: {type: RuntimeDefault}
+      topologySpreadConstraints:
+        - topologyKey: kubernetes.io/hostname
+          maxSkew: 1
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {app.kubernetes.io/component: registry}
+      containers:
+        - name: registry
+          image: beaconwatch
+          args: [serve, registry]
+          envFrom:
+            - configMapRef: {name: settings}
+          env:
+            - {name: BEACONWATCH_REGISTRY_ADDRESS, value: "0.0.0.0:4062"}
+            - {name: BEACONWATCH_REGISTRY_METRICS_ADDRESS, value: "0.0.0.0:4072"}
+            - name: BEACONWATCH_DATABASE
+              valueFrom:
+                secretKeyRef: {name: database, key: uri}
+          ports:
+            - {name: grpc, containerPort: 4062}
+            - {name: metrics, containerPort: 4072}
+          # It does not listen until it has reached and migrated the database.
+          startupProbe:
+            tcpSocket: {port: metrics}
+            periodSeconds: 2
+            failureThreshold: 300
+          readinessProbe:
+            exec:
+              command: [beaconwatch, health, registry]
+            periodSeconds: 5
+            timeoutSeconds: 4
+          # Not health, which follows the database: a restart would not mend that.
+          livenessProbe:
+            tcpSocket: {port: metrics}
+          resources:
+            requests: {cpu: 250m, memory: 200Mi}
+            limits: {memory: 1Gi}
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - {name: tls, mountPath: /run/tls, readOnly: true}
+            - {name: scratch, mountPath: /tmp}
+      volumes:
+        - name: tls
+          secret: {secretName: tls}
+        - name: scratch
+          emptyDir: {}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: registry
+spec:
+  selector: {app.kubernetes.io/component: registry}
+  ports:
+    - {name: grpc, port: 4062, targetPort: grpc}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: registry-metrics
+spec:
+  clusterIP: None
+  publishNotReadyAddresses: true
+  selector: {app.kubernetes.io/component: registry}
+  ports:
+    - {name: metrics, port: 4072, targetPort: metrics}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: registry
+spec:
+  minAvailable: 1
+  selector:
+    matchLabels: {app.kubernetes.io/component: registry}
