@@ -1,15 +1,8 @@
 #include "services/runtime/host.h"
 
-#include <grpc/support/log.h>
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/generic/generic_stub.h>
 #include <grpcpp/health_check_service_interface.h>
-#include <prometheus/exposer.h>
-
-#include <unistd.h>
-
-#include <fstream>
-#include <optional>
 
 #include "absl/time/clock.h"
 #include "registry/base/status_macros.h"
@@ -19,7 +12,7 @@
 #include "services/runtime/log.h"
 #include "services/runtime/metrics.h"
 #include "services/runtime/migrate.h"
-#include "services/runtime/network.h"
+#include "services/runtime/process.h"
 #include "services/runtime/rpc.h"
 #include "services/runtime/signals.h"
 #include "services/runtime/transport.h"
@@ -68,8 +61,7 @@ class Vitals {
                              "How long the latest small transaction took.")),
         errors_(
             AddCounters(host.metrics, "database_errors", "Transactions that the database failed.")
-                .Add({})),
-        memory_(AddGauge(host.metrics, "resident_memory_bytes", "Of this process.")) {}
+                .Add({})) {}
 
   // Returns whether the database answers.
   bool Take() {
@@ -78,9 +70,6 @@ class Vitals {
     up_.Set(up ? 1 : 0);
     if (up) round_trip_.Set(absl::ToDoubleSeconds(absl::Now() - began));
     errors_.Increment(static_cast<double>(Database::Failures()) - errors_.Value());
-    double pages = 0;
-    std::ifstream("/proc/self/statm") >> pages >> pages;
-    memory_.Set(pages * static_cast<double>(sysconf(_SC_PAGESIZE)));
     for (const auto& reading : host_.readings) reading();
     if (up && began >= next_sample_) Sample();
     return up;
@@ -105,35 +94,24 @@ class Vitals {
   prometheus::Gauge& up_;
   prometheus::Gauge& round_trip_;
   prometheus::Counter& errors_;
-  prometheus::Gauge& memory_;
 };
 
 absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
   const std::string& address = settings.*spec.address;
   const std::string& metrics_address = settings.*spec.metrics_address;
   ASSIGN_OR_RETURN(auto credentials, CredentialsToServe(settings, address));
-  if (!IsLoopback(metrics_address) && !settings.allow_plaintext_metrics) {
-    return absl::FailedPreconditionError(
-        metrics_address +
-        " is not on loopback, and metrics have no TLS: set allow_plaintext_metrics");
-  }
+  RETURN_IF_ERROR(MetricsPort::CheckAllowed(settings, metrics_address));
   Database database(settings.database, /*pool_size=*/8);
   ASSIGN_OR_RETURN(const bool reached, MigrateWhenReachable(database));
   if (!reached) return absl::OkStatus();
 
-  const auto metrics = std::make_shared<prometheus::Registry>();
-  std::optional<prometheus::Exposer> exposer;
-  try {
-    exposer.emplace(metrics_address, /*num_threads=*/1).RegisterCollectable(metrics);
-  } catch (const std::exception&) {
-    return absl::UnavailableError("cannot serve metrics on " + metrics_address +
-                                  "; is the port in use?");
-  }
+  MetricsPort metrics;
+  RETURN_IF_ERROR(metrics.Open(metrics_address));
   Gate gate(settings);
   std::vector<Sampler> samplers;
   std::vector<std::function<void()>> readings;
   absl::Notification stopping;
-  const Host host = {settings, database, gate, *metrics, samplers, readings, stopping};
+  const Host host = {settings, database, gate, metrics.registry(), samplers, readings, stopping};
   Vitals vitals(host);
   vitals.Take();  // The line ports need the tokens from their first line.
   ASSIGN_OR_RETURN(const std::unique_ptr<grpc::Service> service, spec.make(host));
@@ -148,6 +126,7 @@ absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
 
   do {
     const bool up = vitals.Take();
+    metrics.MeasureMemory();
     server->GetHealthCheckService()->SetServingStatus(up);
     server->GetHealthCheckService()->SetServingStatus(spec.rpc_name, up);
   } while (!WaitForStopSignal(absl::Milliseconds(750)));
@@ -162,19 +141,8 @@ absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
 }  // namespace
 
 absl::Status Serve(const ServiceSpec& spec, const Settings& settings) {
-  HoldStopSignals();
-  StartLog(spec.name, settings.log_level);
-  gpr_set_log_function([](gpr_log_func_args* entry) {
-    Log(Level::kWarning, "gRPC", {{"detail", entry->message}});
-  });
   setenv("PGAPPNAME", ("beaconwatch " + spec.name).c_str(), /*replace=*/0);
-  absl::Status status = ServeLogged(spec, settings);
-  if (status.ok()) {
-    Log(Level::kInfo, "stopped");
-  } else {
-    Log(Level::kError, "cannot start", {{"cause", std::string(status.message())}});
-  }
-  return status;
+  return RunService(spec.name, settings, [&] { return ServeLogged(spec, settings); });
 }
 
 // Debian's gRPC has no stub for the health service. The request is empty, and the answer is one

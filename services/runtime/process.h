@@ -1,0 +1,41 @@
+// What the process of any service has, with or without a database: signals, a log and /metrics.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "absl/status/status.h"
+#include "services/runtime/settings.h"
+
+namespace prometheus {
+class Exposer;
+class Gauge;
+class Registry;
+}  // namespace prometheus
+
+namespace beaconwatch {
+
+// Holds the stop signals and starts the log, runs `serve`, and logs how it ended.
+absl::Status RunService(const std::string& name, const Settings& settings,
+                        const std::function<absl::Status()>& serve);
+
+class MetricsPort {
+ public:
+  // Metrics have no TLS, so an address off loopback needs the settings' leave.
+  static absl::Status CheckAllowed(const Settings& settings, const std::string& address);
+
+  MetricsPort();
+  ~MetricsPort();
+
+  absl::Status Open(const std::string& address);
+  prometheus::Registry& registry() { return *registry_; }
+  void MeasureMemory();
+
+ private:
+  std::shared_ptr<prometheus::Registry> registry_;
+  prometheus::Gauge& memory_;
+  std::unique_ptr<prometheus::Exposer> exposer_;
+};
+
+}  // namespace beaconwatch
