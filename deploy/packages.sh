@@ -4,7 +4,8 @@
 
 BUILD_PACKAGES=(
   g++ cmake ninja-build pkg-config
-  libabsl-dev libasio-dev libcivetweb-dev libcli11-dev libcsv-dev libcurl4-openssl-dev libfmt-dev
+  libabsl-dev libasio-dev libcivetweb-dev libcli11-dev libcpp-httplib-dev libcsv-dev
+  libcurl4-openssl-dev libfmt-dev
   libgeographiclib-dev libgrpc++-dev libicu-dev libjemalloc-dev libpqxx-dev libprotobuf-dev libpugixml-dev
   libspdlog-dev libssl-dev libtomlplusplus-dev libzip-dev nlohmann-json3-dev prometheus-cpp-dev
   protobuf-compiler protobuf-compiler-grpc zlib1g-dev postgresql
@@ -15,6 +16,7 @@ TEST_PACKAGES=(
 )
 DEB_PACKAGES=(dpkg-dev file)
 DEPLOYMENT_TEST_PACKAGES=("${DEB_PACKAGES[@]}" docker-compose openssl prometheus python3-yaml systemd)
+BROWSER_PACKAGES=(chromium chromium-driver fonts-dejavu-core python3-selenium)
 FUZZ_PACKAGES=(clang libclang-rt-14-dev)
 LINT_PACKAGES=(black clang-format clang-tidy flake8 git mypy mypy-protobuf shellcheck yamllint)
 
@@ -47,6 +49,7 @@ install_node() {
 # Configures and builds a CMake preset. A compiler can take 2 GB, so memory also limits the jobs.
 build_preset() {
   local jobs
+  install_node
   jobs=$(awk -v cores="$(nproc)" \
     '/^MemTotal/ { n = int($2 / 2000000); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
   cmake --preset "$1" --log-level WARNING

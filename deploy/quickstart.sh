@@ -12,7 +12,7 @@ cat <<'TEXT'
 
 To run it for real:
   build/bin/beaconwatch up
-and then, in other terminals:
+and then open the console at the address that it prints, or in other terminals:
   build/bin/beaconwatch watch
   build/bin/beaconwatch registry import docs/examples/beacons.csv
   build/bin/beaconwatch send FFFE2F8EB2F3ED303220929D39B79DA41586

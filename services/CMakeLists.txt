@@ -33,8 +33,12 @@ beaconwatch_folder(ingest beaconwatch_services_runtime)
 beaconwatch_folder(correlator beaconwatch_services_runtime beaconwatch_services_correlation)
 beaconwatch_folder(alerts beaconwatch_services_runtime)
 beaconwatch_folder(registry beaconwatch_services_runtime)
+pkg_check_modules(Httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+add_subdirectory(console)
+beaconwatch_folder(console beaconwatch_services_runtime beaconwatch_services_presentation
+  beaconwatch_console_assets PkgConfig::Httplib OpenSSL::SSL)
 beaconwatch_folder(stack beaconwatch_services_ingest beaconwatch_services_correlator
-  beaconwatch_services_alerts beaconwatch_services_registry)
+  beaconwatch_services_alerts beaconwatch_services_registry beaconwatch_services_console)
 beaconwatch_folder(cli beaconwatch_services_stack beaconwatch_services_presentation
   beaconwatch_services_forward CLI11::CLI11)
 target_compile_definitions(beaconwatch_services_cli PRIVATE BEACONWATCH_VERSION="${PROJECT_VERSION}")

@@ -4,8 +4,8 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 source deploy/packages.sh
 
-install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}" "${DEPLOYMENT_TEST_PACKAGES[@]}"
-install_node
+install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}" "${DEPLOYMENT_TEST_PACKAGES[@]}" \
+  "${BROWSER_PACKAGES[@]}"
 build_preset "${1:-test}"
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure --no-tests=error
 # Debian's own Python, for which its packages are installed.

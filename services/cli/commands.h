@@ -4,13 +4,13 @@
 #include "services/cli/command.h"
 
 namespace beaconwatch {
-struct ServiceSpec;
+struct Runnable;
 }
 
 namespace beaconwatch::cli {
 
-inline const Option kServiceName = {"NAME", "ingest, correlator, alerts or registry"};
-const ServiceSpec& ServiceNamedIn(const Invocation& call);
+inline const Option kServiceName = {"NAME", "ingest, correlator, alerts, registry or console"};
+const Runnable& ServiceNamedIn(const Invocation& call);
 
 Commands DecodeCommands();
 Commands ReplayCommands();

@@ -178,7 +178,7 @@ absl::Status Demo(const Invocation& call) {
     std::error_code ignored;
     std::filesystem::remove_all(folder, ignored);
   };
-  Out("Starting PostgreSQL and the four services in a temporary folder. Everything below is made "
+  Out("Starting PostgreSQL and the services in a temporary folder. Everything below is made "
       "up.\n");
   Flush();
   Stack stack(folder, settings);

@@ -19,9 +19,9 @@ using Correlator = Client<v1::CorrelatorService>;
 using Ingest = Client<v1::IngestService>;
 
 absl::Status Health(const Invocation& call) {
-  const std::string& address = call.settings.*ServiceNamedIn(call).address;
-  const absl::Status health = CheckHealth(call.settings, address);
-  if (!health.ok()) return Explain(ToGrpc(health), address);
+  const Runnable& service = ServiceNamedIn(call);
+  const absl::Status health = service.check_health(call.settings);
+  if (!health.ok()) return Explain(ToGrpc(health), call.settings.*service.address);
   Out("Serving.\n");
   return absl::OkStatus();
 }

@@ -25,15 +25,18 @@ absl::Status Up(const Invocation& call) {
       call.Has("--data-dir")
           ? " --config " + std::filesystem::absolute(folder / "client.toml").string()
           : "";
-  Out(
-      fmt::format("Beaconwatch is ready.\n"
-                  "  gRPC       ingest {}, alerts {}, registry {}\n"
-                  "  Log lines  {} (TCP and UDP)\n"
-                  "  Data       {}\n"
-                  "In another terminal: beaconwatch watch{}\n"
-                  "Ctrl-C stops it.\n",
-                  settings.ingest_address, settings.alerts_address, settings.registry_address,
-                  settings.line_address, folder.string(), config));
+  Out(fmt::format(
+      "Beaconwatch is ready.\n"
+      "  Console    {}://{}\n"
+      "  Sign in    with the token in {}\n"
+      "  gRPC       ingest {}, alerts {}, registry {}\n"
+      "  Log lines  {} (TCP and UDP)\n"
+      "  Data       {}\n"
+      "In another terminal: beaconwatch watch{}\n"
+      "Ctrl-C stops it.\n",
+      settings.tls_cert.empty() ? "http" : "https", settings.console_address,
+      (folder / "client.toml").string(), settings.ingest_address, settings.alerts_address,
+      settings.registry_address, settings.line_address, folder.string(), config));
   Flush();
   while (!WaitForStopSignal(absl::Milliseconds(100))) stack.Supervise();
   return absl::OkStatus();
@@ -46,9 +49,9 @@ void RequireDatabase(const Invocation& call) {
 }
 
 absl::Status ServeOne(const Invocation& call) {
-  const ServiceSpec& service = ServiceNamedIn(call);
-  RequireDatabase(call);
-  return Serve(service, call.settings).ok() ? absl::OkStatus() : AlreadyReported();
+  const Runnable& service = ServiceNamedIn(call);
+  if (service.uses_database) RequireDatabase(call);
+  return service.serve(call.settings).ok() ? absl::OkStatus() : AlreadyReported();
 }
 
 absl::Status MigrateOnly(const Invocation& call) {
@@ -61,9 +64,9 @@ absl::Status MigrateOnly(const Invocation& call) {
 
 }  // namespace
 
-const ServiceSpec& ServiceNamedIn(const Invocation& call) {
+const Runnable& ServiceNamedIn(const Invocation& call) {
   std::vector<std::string> names;
-  for (const ServiceSpec& service : AllServices()) names.push_back(service.name);
+  for (const Runnable& service : AllServices()) names.push_back(service.name);
   return AllServices()[call.Choice("NAME", names).value()];
 }
 

@@ -98,4 +98,16 @@ absl::StatusOr<std::vector<Feed>> ParseFeeds(const std::string& text) {
   return feeds;
 }
 
+absl::StatusOr<std::string> OriginOfTiles(const std::string& url) {
+  if (url.empty()) return "";
+  const size_t host = url.starts_with("https://") ? 8 : url.starts_with("http://") ? 7 : 0;
+  // The origin goes into a content security policy, where any other character could mean more.
+  const size_t path = url.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-:", host);
+  const auto has = [&](const char* part) { return url.find(part) != std::string::npos; };
+  if (host > 0 && has("{z}") && has("{x}") && (has("{y}") || has("{-y}")) && path > host &&
+      url[path] == '/')
+    return url.substr(0, path);
+  return absl::InvalidArgumentError("is not like https://tiles.example/{z}/{x}/{y}.png");
+}
+
 }  // namespace beaconwatch

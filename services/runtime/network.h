@@ -45,4 +45,7 @@ struct Feed {
 // "north=192.0.2.7:5631, 192.0.2.8:5631". One without a name goes by its address.
 absl::StatusOr<std::vector<Feed>> ParseFeeds(const std::string& text);
 
+// "https://tiles.example" of "https://tiles.example/{z}/{x}/{y}.png", and nothing of nothing.
+absl::StatusOr<std::string> OriginOfTiles(const std::string& url);
+
 }  // namespace beaconwatch

@@ -26,6 +26,7 @@ absl::Status CheckText(const std::string& key, const std::string& text) {
   if (key.ends_with("_address") && !(key == "line_address" && text.empty()))
     return SplitAddress(text).status();
   if (key == "line_allow") return AllowList::Parse(text).status();
+  if (key == "tile_url") return OriginOfTiles(text).status();
   if (key == "feeds") return ParseFeeds(text).status();
   if (key == "token" && !text.empty() && !tokens::HasFormOfSecret(text))
     return absl::InvalidArgumentError("is not a token's secret, which is bw_ and 64 hex digits");
@@ -104,7 +105,9 @@ void Settings::UseLoopbackPorts(int base_port) {
   alerts_address = at(1);
   registry_address = at(2);
   line_address = at(3);
+  console_address = at(4);
   correlator_address = at(5);
+  console_metrics_address = at(9);
   ingest_metrics_address = at(10);
   alerts_metrics_address = at(11);
   registry_metrics_address = at(12);
@@ -120,6 +123,7 @@ std::vector<Setting> SettingsOf(Settings& settings) {
       {"registry_address", S::kApi, &settings.registry_address, "gRPC address of the registry"},
       {"correlator_address", S::kApi, &settings.correlator_address,
        "gRPC address of the correlator"},
+      {"console_address", S::kApi, &settings.console_address, "Where the console serves its pages"},
       {"line_address", S::kListener, &settings.line_address,
        "Where ingest takes log lines over TCP and UDP; empty for nowhere"},
       {"ingest_metrics_address", S::kListener, &settings.ingest_metrics_address,
@@ -130,6 +134,8 @@ std::vector<Setting> SettingsOf(Settings& settings) {
        "Where the registry serves /metrics"},
       {"correlator_metrics_address", S::kListener, &settings.correlator_metrics_address,
        "Where the correlator serves /metrics"},
+      {"console_metrics_address", S::kListener, &settings.console_metrics_address,
+       "Where the console serves /metrics"},
       {"database", S::kServer, &settings.database,
        "PostgreSQL connection string or URI; without one, up runs a private server"},
       {"log_level", S::kServer, &settings.log_level, "debug, info, warning or error"},
@@ -170,6 +176,9 @@ std::vector<Setting> SettingsOf(Settings& settings) {
       {"retention", S::kService, &settings.retention,
        "Closed incidents and tests are removed after this long, such as 730d; 0 keeps all", 0,
        20'000 * 86'400},
+      {"tile_url", S::kService, &settings.tile_url,
+       "A tile server for the console's charts, with {z}, {x} and {y}"},
+      {"tile_attribution", S::kService, &settings.tile_attribution, "The credit that it asks for"},
 
       {"activation_gap", S::kRule, &rules.activation_gap,
        "A beacon heard again after longer than this opens a new incident"},

@@ -23,11 +23,13 @@ struct Settings {
   std::string alerts_address;
   std::string registry_address;
   std::string correlator_address;
+  std::string console_address;
   std::string line_address;
   std::string ingest_metrics_address;
   std::string alerts_metrics_address;
   std::string registry_metrics_address;
   std::string correlator_metrics_address;
+  std::string console_metrics_address;
   std::string database;
   std::string log_level = "info";
   std::string postgres_bin;
@@ -50,6 +52,8 @@ struct Settings {
   int receiver_streams = 16;
   absl::Duration lead_timeout = absl::Seconds(10);
   absl::Duration retention;
+  std::string tile_url;
+  std::string tile_attribution;
   Rules rules;
 };
 

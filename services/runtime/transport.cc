@@ -86,6 +86,11 @@ bool IsHandshakeFailure(const absl::Status& status) {
                                          message.find("peer name") != std::string::npos);
 }
 
+bool DialsWithTls(const Settings& settings, const std::string& address) {
+  return !settings.tls_ca.empty() || !settings.tls_cert.empty() ||
+         !(IsLoopback(DialledAs(address)) || settings.allow_plaintext);
+}
+
 absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,
                                                     const std::string& address) {
   grpc::ChannelArguments arguments;
@@ -99,8 +104,7 @@ absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,
   arguments.SetInt(GRPC_ARG_ENABLE_RETRIES, 0);
   arguments.SetMaxReceiveMessageSize(256 << 20);
   std::shared_ptr<grpc::ChannelCredentials> credentials = grpc::InsecureChannelCredentials();
-  if (!settings.tls_ca.empty() || !settings.tls_cert.empty() ||
-      !(IsLoopback(DialledAs(address)) || settings.allow_plaintext)) {
+  if (DialsWithTls(settings, address)) {
     ASSIGN_OR_RETURN(const TlsFiles files, ReadTlsFiles(settings, "tls_ca", settings.tls_ca));
     credentials = grpc::SslCredentials({files.authority, files.key, files.certificate});
     if (!settings.tls_server_name.empty())

@@ -18,9 +18,11 @@ absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsToServe(
 // Whether a call failed because the two ends could not agree, as over TLS, and not for want of one.
 bool IsHandshakeFailure(const absl::Status& status);
 
-// Connects when first used, and tries again at least every second. It uses TLS if the settings name
-// a certificate or an authority, and off loopback unless they allow plain text. Fails on an
-// unusable TLS file.
+// True if the settings name a certificate or an authority, and off loopback unless they allow plain
+// text.
+bool DialsWithTls(const Settings& settings, const std::string& address);
+
+// Connects when first used, and tries again at least every second. Fails on an unusable TLS file.
 absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,
                                                     const std::string& address);
 

@@ -9,10 +9,6 @@
 
 #include "absl/time/clock.h"
 #include "registry/base/status_macros.h"
-#include "services/alerts/service.h"
-#include "services/correlator/service.h"
-#include "services/ingest/service.h"
-#include "services/registry/service.h"
 #include "services/runtime/migrate.h"
 #include "services/runtime/signals.h"
 #include "services/runtime/transport.h"
@@ -33,12 +29,6 @@ bool CanBind(int type, int port) {
 }
 
 }  // namespace
-
-const std::vector<ServiceSpec>& AllServices() {
-  static const std::vector<ServiceSpec> kServices = {registry::Spec(), ingest::Spec(),
-                                                     alerts::Spec(), correlator::Spec()};
-  return kServices;
-}
 
 std::filesystem::path DefaultDataDir() {
   if (const char* data = std::getenv("XDG_DATA_HOME"); data != nullptr && *data == '/')
@@ -86,20 +76,22 @@ absl::Status Stack::Start(const std::string& backup) {
   RETURN_IF_ERROR(StartDatabase(backup));
 
   // In the environment, where other users cannot read a password as they could in arguments.
-  Launch launch = {.environment = {"BEACONWATCH_CONFIG="}};
-  for (const Setting& setting : SettingsOf(settings_))
-    launch.environment.push_back(setting.variable() + '=' +
-                                 (setting.group == Setting::kClient ? "" : setting.Get()));
-  for (const ServiceSpec& service : AllServices()) {
+  for (const Runnable& service : AllServices()) {
+    Launch launch = {.environment = {"BEACONWATCH_CONFIG="}};
+    for (const Setting& setting : SettingsOf(settings_)) {
+      const bool withheld = setting.group == Setting::kClient ||
+                            (setting.key == "database" && !service.uses_database);
+      launch.environment.push_back(setting.variable() + '=' + (withheld ? "" : setting.Get()));
+    }
     launch.command = {std::filesystem::read_symlink("/proc/self/exe"), "serve", service.name};
     launch.log_file = LogFile(service.name);
     Member& member = members_.emplace_back(service.name, launch);
-    member.address = settings_.*service.address;
+    member.service = &service;
     RETURN_IF_ERROR(StartMember(member));
   }
-  for (const ServiceSpec& service : AllServices()) {
+  for (const Runnable& service : AllServices()) {
     RETURN_IF_ERROR(WaitUntil(service.name, [&]() -> absl::StatusOr<bool> {
-      absl::Status health = CheckHealth(settings_, settings_.*service.address);
+      absl::Status health = service.check_health(settings_);
       if (absl::IsNotFound(health) || absl::IsInvalidArgument(health)) return health;
       if (!IsHandshakeFailure(health)) return health.ok();
       return absl::FailedPreconditionError(
@@ -191,8 +183,8 @@ absl::Status Stack::WaitUntil(const std::string& what,
 
 // Counted in questions and not in time, which also passes while this machine sleeps.
 void Stack::KillIfHung(Member& member) {
-  if (member.address.empty() || absl::Now() < member.next_question) return;
-  const bool answered = !absl::IsDeadlineExceeded(CheckHealth(settings_, member.address));
+  if (member.service == nullptr || absl::Now() < member.next_question) return;
+  const bool answered = !absl::IsDeadlineExceeded(member.service->check_health(settings_));
   member.unanswered = answered ? 0 : member.unanswered + 1;
   member.next_question = absl::Now() + absl::Seconds(answered ? 3 : 0);
   if (absl::Seconds(member.unanswered) < 2 * settings_.lead_timeout) return;

@@ -7,14 +7,12 @@
 #include <string>
 #include <vector>
 
-#include "services/runtime/host.h"
+#include "services/runtime/database.h"
 #include "services/stack/child.h"
 #include "services/stack/private_postgres.h"
+#include "services/stack/services.h"
 
 namespace beaconwatch {
-
-// In the order that they are started.
-const std::vector<ServiceSpec>& AllServices();
 
 // Where `up` keeps its data unless told otherwise, and so where clients look for it.
 std::filesystem::path DefaultDataDir();
@@ -44,7 +42,7 @@ class Stack {
         : name(std::move(member_name)), child(std::move(launch)) {}
     std::string name;
     Child child;
-    std::string address;  // Where its health is asked, if anywhere.
+    const Runnable* service = nullptr;  // Unless it is PostgreSQL.
     absl::Time started;
     absl::Time next_question;
     int unanswered = 0;

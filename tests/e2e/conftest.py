@@ -5,6 +5,7 @@ import subprocess
 import tempfile
 
 import pytest
+from browser import Console, start_chromium
 from support import Stack, generate_python_client
 
 GENERATED = pathlib.Path(tempfile.mkdtemp(prefix="beaconwatch-python-"))
@@ -48,3 +49,18 @@ def stack(request, folder, new_data):
     subprocess.run(["cp", "-a", new_data, folder / "data"], check=True)
     with Stack(folder / "data", *getattr(request, "param", ())) as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    driver = start_chromium()
+    yield driver
+    driver.quit()
+
+
+@pytest.fixture
+def console(stack, chromium):
+    """The sign-in page. An exception or a breach of the security policy fails the test."""
+    tab = Console(chromium, stack)
+    yield tab
+    assert tab.close() == []

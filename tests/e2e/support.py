@@ -22,7 +22,7 @@ ROOT = pathlib.Path(__file__).resolve().parents[2]
 PROGRAM = pathlib.Path(os.environ.get("TEST_PROGRAM", ROOT / "build/bin/beaconwatch"))
 EXAMPLES = ROOT / "docs/examples"
 PATIENCE = 60
-PORTS = {"ingest": 0, "alerts": 1, "registry": 2, "lines": 3, "correlator": 5}
+PORTS = {"ingest": 0, "alerts": 1, "registry": 2, "lines": 3, "console": 4, "correlator": 5}
 METRICS_PORTS = {"ingest": 10, "alerts": 11, "registry": 12, "correlator": 13}
 
 # MMSI 235999123 at 50.12333 N 4.56778 W.
@@ -73,6 +73,10 @@ def run(*arguments, status=0, stdin=None, **options):
     )
     assert status is None or result.returncode == status, result.stdout + result.stderr
     return result
+
+
+def simulated(*arguments):
+    return run("simulate", *arguments).stdout.splitlines()
 
 
 def objects(result):

@@ -1,0 +1,138 @@
+#include "services/console/exchange.h"
+
+#include <google/protobuf/util/json_util.h>
+
+#include <nlohmann/json.hpp>
+
+#include "absl/strings/escaping.h"
+#include "registry/base/status_macros.h"
+#include "services/runtime/tokens.h"
+
+namespace beaconwatch::console {
+namespace {
+
+constexpr size_t kMostBodyBytes = 256 << 10;
+constexpr size_t kMostActorBytes = 200;
+
+// The page sends the token itself, so another site has none to use. This is a second guard.
+bool IsFromAnotherSite(const httplib::Request& request) {
+  if (request.has_header("Sec-Fetch-Site"))
+    return request.get_header_value("Sec-Fetch-Site") != "same-origin";
+  const std::string origin = request.get_header_value("Origin");
+  const std::string host = request.get_header_value("Host");
+  return !origin.empty() && origin != "http://" + host && origin != "https://" + host;
+}
+
+std::string ErrorJson(const absl::Status& status) {
+  const nlohmann::json error = {{"code", absl::StatusCodeToString(status.code())},
+                                {"message", std::string(status.message())}};
+  return nlohmann::json{{"error", error}}.dump(-1, ' ', false,
+                                               nlohmann::json::error_handler_t::replace);
+}
+
+int HttpStatusOf(const absl::Status& status) {
+  using enum absl::StatusCode;
+  switch (status.code()) {
+    case kInvalidArgument:
+    case kFailedPrecondition:
+    case kOutOfRange:
+      return 400;
+    case kUnauthenticated:
+      return 401;
+    case kPermissionDenied:
+      return 403;
+    case kNotFound:
+      return 404;
+    case kAlreadyExists:
+    case kAborted:
+      return 409;
+    case kResourceExhausted:
+      return 429;
+    case kUnavailable:
+    case kDeadlineExceeded:
+    case kCancelled:
+      return 503;
+    default:
+      return 500;
+  }
+}
+
+}  // namespace
+
+absl::StatusOr<Exchange> Exchange::Admit(const httplib::Request& request,
+                                         httplib::Response& response,
+                                         const httplib::ContentReader& body) {
+  if (IsFromAnotherSite(request))
+    return absl::PermissionDeniedError("the request is from another site");
+  Exchange exchange = {request, response, body};
+  constexpr std::string_view kScheme = "Bearer ";
+  const std::string authorization = request.get_header_value("Authorization");
+  if (authorization.starts_with(kScheme)) exchange.secret = authorization.substr(kScheme.size());
+  if (!tokens::HasFormOfSecret(exchange.secret))
+    return absl::UnauthenticatedError("a token is needed, which is bw_ and 64 hex digits");
+  if (!absl::Base64Unescape(request.get_header_value("Beaconwatch-Actor-Bin"), &exchange.actor) ||
+      exchange.actor.size() > kMostActorBytes) {
+    return absl::InvalidArgumentError("the name must be base64 of at most 200 bytes");
+  }
+  const std::string type = request.get_header_value("Content-Type");
+  if (!type.starts_with("application/json") && type != "application/octet-stream")
+    return absl::InvalidArgumentError("the Content-Type must be application/json");
+  if (!request.has_header("Content-Length") || request.has_header("Transfer-Encoding"))
+    return absl::InvalidArgumentError("the request needs a Content-Length");
+  return exchange;
+}
+
+absl::StatusOr<std::string> Exchange::ReadText() const {
+  std::string text;
+  if (body([&](const char* bytes, size_t size) {
+        return text.append(bytes, size).size() <= kMostBodyBytes;
+      })) {
+    return text;
+  }
+  return absl::InvalidArgumentError(text.size() > kMostBodyBytes ? "the request is over 256 KiB"
+                                                                 : "the request was cut off");
+}
+
+absl::Status Exchange::ReadMessage(google::protobuf::Message& message) const {
+  ASSIGN_OR_RETURN(const std::string json, ReadText());
+  return ParseJson(json, message);
+}
+
+absl::Status Exchange::Answer(const std::string& json) const {
+  response.set_content(json, "application/json");
+  return absl::OkStatus();
+}
+
+absl::Status Exchange::AnswerInLines(NextLine next) const {
+  absl::StatusOr<std::optional<std::string>> first = next();
+  RETURN_IF_ERROR(first.status());
+  response.set_header("X-Accel-Buffering", "no");  // Or nginx in front would hold an alert back.
+  response.set_chunked_content_provider(
+      "application/x-ndjson",
+      [line = std::move(first), next = std::move(next)](size_t, httplib::DataSink& sink) mutable {
+        const auto send = [&](const std::string& json) {
+          return sink.write((json + '\n').data(), json.size() + 1);
+        };
+        for (; line.ok() && line->has_value(); line = next()) {
+          if (!send(**line)) return false;
+        }
+        if (!line.ok()) send(ErrorJson(line.status()));
+        sink.done();
+        return true;
+      });
+  return absl::OkStatus();
+}
+
+absl::Status ParseJson(const std::string& json, google::protobuf::Message& message) {
+  const auto parsed = google::protobuf::util::JsonStringToMessage(json, &message);
+  if (parsed.ok()) return absl::OkStatus();
+  return absl::InvalidArgumentError("that is not JSON for a " + message.GetDescriptor()->name() +
+                                    ": " + std::string(parsed.message()).substr(0, 200));
+}
+
+void AnswerWithError(const absl::Status& status, httplib::Response& response) {
+  response.status = HttpStatusOf(status);
+  response.set_content(ErrorJson(status), "application/json");
+}
+
+}  // namespace beaconwatch::console

@@ -1,0 +1,256 @@
+#include "services/console/gateway.h"
+
+#include <map>
+#include <nlohmann/json.hpp>
+
+#include "absl/strings/str_join.h"
+#include "absl/time/clock.h"
+#include "beaconwatch/v1/access.grpc.pb.h"
+#include "beaconwatch/v1/alerts.grpc.pb.h"
+#include "beaconwatch/v1/ingest.grpc.pb.h"
+#include "beaconwatch/v1/registry.grpc.pb.h"
+#include "decoder/log/log_reader.h"
+#include "registry/base/status_macros.h"
+#include "services/api/json.h"
+#include "services/api/messages.h"
+#include "services/console/http_server.h"
+#include "services/console/upstream.h"
+#include "services/presentation/track_export.h"
+#include "services/runtime/transport.h"
+
+namespace beaconwatch::console {
+namespace {
+
+// Some threads are kept from the watches, for everything else.
+constexpr int kMostWatches = HttpServer::kThreads - 32;
+constexpr size_t kMostDecoded = 50;
+constexpr absl::Duration kCallTimeout = absl::Seconds(30);
+
+template <typename Stub, typename Request, typename Response>
+using Method = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&, Response*);
+
+template <typename Stub, typename Request, typename Response>
+absl::StatusOr<Response> Call(Upstream& service, Method<Stub, Request, Response> method,
+                              const Exchange& exchange, const Request& request,
+                              absl::Duration timeout = kCallTimeout) {
+  const auto call = service.NewCall(exchange);
+  call->set_deadline(absl::ToChronoTime(absl::Now() + timeout));
+  Response response;
+  RETURN_IF_ERROR(
+      service.Outcome((Stub(service.channel()).*method)(call.get(), request, &response)));
+  return response;
+}
+
+// A streaming call, which is cancelled if it is dropped before its end.
+template <typename Stream, typename Response>
+struct Relay {
+  Relay(Upstream& to, const Exchange& exchange) : service(to), call(to.NewCall(exchange)) {}
+  ~Relay() {
+    if (stream == nullptr) return;
+    call->TryCancel();
+    while (NextLine().value_or(std::nullopt)) {
+    }
+  }
+
+  absl::StatusOr<std::optional<std::string>> NextLine() {
+    if (Response response; stream->Read(&response)) return ToJson(response);
+    RETURN_IF_ERROR(service.Outcome(std::exchange(stream, nullptr)->Finish()));
+    return std::nullopt;
+  }
+
+  Upstream& service;
+  std::shared_ptr<grpc::ClientContext> call;
+  std::unique_ptr<Stream> stream;
+};
+
+class Methods final : public Gateway {
+  using Alerts = v1::AlertsService::Stub;
+  using Registry = v1::RegistryService::Stub;
+  using Channel = std::shared_ptr<grpc::Channel>;
+
+ public:
+  Methods(const Settings& settings, Channel alerts, Channel registry, Channel ingest)
+      : settings_(settings),
+        alerts_("alerts", std::move(alerts)),
+        registry_("registry", std::move(registry)),
+        ingest_("ingest", std::move(ingest)) {
+    Pass(alerts_, &Alerts::GetIncident);
+    Pass(alerts_, &Alerts::ListIncidents);
+    Pass(alerts_, &Alerts::AcknowledgeIncident);
+    Pass(alerts_, &Alerts::NoteIncident);
+    Pass(alerts_, &Alerts::HandOverIncident);
+    Pass(alerts_, &Alerts::CloseIncident);
+    Pass(alerts_, &Alerts::ListCentres);
+    Pass(registry_, &Registry::ListRegistrations);
+    Pass(registry_, &Registry::GetRegistration);
+    Pass(registry_, &Registry::CreateRegistration);
+    Pass(registry_, &Registry::UpdateRegistration);
+    Pass(registry_, &Registry::ListVersions);
+    Pass(ingest_, &v1::IngestService::Stub::ListReceivers);
+    handlers_["WhoAmI"] = std::bind_front(&Methods::WhoAmI, this);
+    handlers_["WatchIncidents"] = std::bind_front(&Methods::WatchIncidents, this);
+    handlers_["ImportRegistrations"] = std::bind_front(&Methods::ImportRegistrations, this);
+    handlers_["GetTrack"] = std::bind_front(&Methods::GetTrack, this);
+    handlers_["GetTiles"] = std::bind_front(&Methods::GetTiles, this);
+    handlers_["Decode"] = std::bind_front(&Methods::Decode, this);
+  }
+
+  absl::Status Handle(const std::string& method, const Exchange& exchange) const {
+    const auto handler = handlers_.find(method);
+    if (handler == handlers_.end()) return absl::NotFoundError("the console has no such method");
+    return handler->second(exchange);
+  }
+
+  void CancelCalls() override {
+    for (Upstream* service : {&alerts_, &registry_, &ingest_}) service->CancelCalls();
+  }
+
+ private:
+  template <typename Stub, typename Request, typename Response>
+  void Pass(Upstream& service, Method<Stub, Request, Response> method) {
+    const std::string& type = Request::descriptor()->name();
+    handlers_[type.substr(0, type.rfind("Request"))] =
+        [&service, method](const Exchange& exchange) -> absl::Status {
+      Request request;
+      RETURN_IF_ERROR(exchange.ReadMessage(request));
+      ASSIGN_OR_RETURN(const Response response, Call(service, method, exchange, request));
+      return exchange.Answer(ToJson(response));
+    };
+  }
+
+  // Any service can say, so that one being down keeps nobody from signing in.
+  absl::StatusOr<v1::WhoAmIResponse> Identify(const Exchange& exchange) {
+    absl::StatusOr<v1::WhoAmIResponse> caller;
+    for (Upstream* service : {&alerts_, &registry_, &ingest_}) {
+      caller = Call(*service, &v1::AccessService::Stub::WhoAmI, exchange, {}, absl::Seconds(3));
+      if (caller.ok() || absl::IsUnauthenticated(caller.status())) break;
+    }
+    return caller;
+  }
+
+  absl::Status WhoAmI(const Exchange& exchange) {
+    ASSIGN_OR_RETURN(const v1::WhoAmIResponse caller, Identify(exchange));
+    return exchange.Answer(ToJson(caller));
+  }
+
+  absl::Status WatchIncidents(const Exchange& exchange) {
+    v1::WatchIncidentsRequest request;
+    RETURN_IF_ERROR(exchange.ReadMessage(request));
+    const std::shared_ptr<void> place(nullptr, [this](void*) { --watches_; });
+    if (++watches_ > kMostWatches)
+      return absl::ResourceExhaustedError("this console has too many watching; run another");
+    using News = v1::WatchIncidentsResponse;
+    const auto relay = std::make_shared<Relay<grpc::ClientReader<News>, News>>(alerts_, exchange);
+    relay->stream = Alerts(alerts_.channel()).WatchIncidents(relay->call.get(), request);
+    return exchange.AnswerInLines([relay, place] { return relay->NextLine(); });
+  }
+
+  // The body is the file, and the options are JSON in the query.
+  absl::Status ImportRegistrations(const Exchange& exchange) {
+    using Piece = v1::ImportRegistrationsRequest;
+    using News = v1::ImportRegistrationsResponse;
+    constexpr size_t kPieceBytes = 256 << 10;
+    Piece piece;
+    RETURN_IF_ERROR(
+        ParseJson(exchange.request.get_param_value("options"), *piece.mutable_options()));
+    RETURN_IF_ERROR(Identify(exchange).status());
+    const auto relay =
+        std::make_shared<Relay<grpc::ClientReaderWriter<Piece, News>, News>>(registry_, exchange);
+    relay->stream = Registry(registry_.channel()).ImportRegistrations(relay->call.get());
+    // After a refusal the rest is still read, as a browser hears no answer until it has sent all.
+    bool wanted = true;
+    const auto send = [&] {
+      wanted = wanted && relay->stream->Write(piece);
+      piece.clear_data();
+    };
+    const bool whole = exchange.body([&](const char* bytes, size_t size) {
+      if (piece.mutable_data()->append(bytes, size).size() >= kPieceBytes) send();
+      return true;
+    });
+    if (!whole) return absl::InvalidArgumentError("the upload was cut off; nothing is stored");
+    send();
+    relay->stream->WritesDone();
+    return exchange.AnswerInLines([relay] { return relay->NextLine(); });
+  }
+
+  // The positions in an incident's observations that are fit to be plotted.
+  absl::Status GetTrack(const Exchange& exchange) {
+    v1::ListObservationsRequest request;
+    RETURN_IF_ERROR(exchange.ReadMessage(request));
+    request.set_page_size(500);
+    std::vector<v1::Position> track;
+    do {
+      ASSIGN_OR_RETURN(const auto page,
+                       Call(alerts_, &Alerts::ListObservations, exchange, request));
+      for (v1::Position& position :
+           presentation::TrackOf({page.observations().begin(), page.observations().end()})) {
+        track.push_back(std::move(position));
+      }
+      request.set_page_token(page.next_page_token());
+    } while (!request.page_token().empty());
+    std::stable_sort(track.begin(), track.end(), [](const auto& a, const auto& b) {
+      return a.time().seconds() < b.time().seconds();
+    });
+    return exchange.Answer(ListJson("positions", track));
+  }
+
+  // Not for everyone, as the address may hold a key.
+  absl::Status GetTiles(const Exchange& exchange) {
+    RETURN_IF_ERROR(Identify(exchange).status());
+    const nlohmann::json tiles = {{"url", settings_.tile_url},
+                                  {"attribution", settings_.tile_attribution}};
+    return exchange.Answer(tiles.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+  }
+
+  // As `decode --all --fields` does, which needs no service.
+  absl::Status Decode(const Exchange& exchange) {
+    RETURN_IF_ERROR(Identify(exchange).status());
+    ASSIGN_OR_RETURN(const std::string body, exchange.ReadText());
+    const auto request = nlohmann::json::parse(body, nullptr, /*allow_exceptions=*/false);
+    if (!request.contains("text") || !request["text"].is_string())
+      return absl::InvalidArgumentError(R"(the request must be {"text": "..."})");
+    std::vector<v1::DecodedMessage> messages;
+    LogReader reader({.list_fields = true, .may_be_utf16 = false}, [&](Entry&& entry) {
+      if (messages.size() <= kMostDecoded) messages.push_back(ToProto(entry));
+    });
+    reader.Feed(request["text"].get_ref<const std::string&>());
+    reader.Finish();
+    if (messages.size() <= kMostDecoded) return exchange.Answer(ListJson("messages", messages));
+    return absl::InvalidArgumentError(
+        "that is over 50 messages; for a log, use beaconwatch decode");
+  }
+
+  template <typename Message>
+  static std::string ListJson(const std::string& name, const std::vector<Message>& messages) {
+    const auto append = [](std::string* json, const Message& each) { *json += ToJson(each); };
+    return "{\"" + name + "\":[" + absl::StrJoin(messages, ",", append) + "]}";
+  }
+
+  const Settings& settings_;
+  Upstream alerts_;
+  Upstream registry_;
+  Upstream ingest_;
+  std::atomic<int> watches_ = 0;
+  std::map<std::string, std::function<absl::Status(const Exchange&)>> handlers_;
+};
+
+}  // namespace
+
+absl::StatusOr<std::unique_ptr<Gateway>> Gateway::AddTo(httplib::Server& server,
+                                                        const Settings& settings) {
+  ASSIGN_OR_RETURN(auto alerts, Dial(settings, settings.alerts_address));
+  ASSIGN_OR_RETURN(auto registry, Dial(settings, settings.registry_address));
+  ASSIGN_OR_RETURN(auto ingest, Dial(settings, settings.ingest_address));
+  auto gateway = std::make_unique<Methods>(settings, alerts, registry, ingest);
+  server.Post("/api/(.*)", [&methods = *gateway](const httplib::Request& request,
+                                                 httplib::Response& response,
+                                                 const httplib::ContentReader& body) {
+    const absl::StatusOr<Exchange> exchange = Exchange::Admit(request, response, body);
+    const absl::Status status =
+        exchange.ok() ? methods.Handle(request.matches[1], *exchange) : exchange.status();
+    if (!status.ok()) AnswerWithError(status, response);
+  });
+  return gateway;
+}
+
+}  // namespace beaconwatch::console

@@ -1,0 +1,132 @@
+// One incident on a chart. Each kind of thing has a shape of its own, as well as a colour.
+
+import * as L from "leaflet";
+import type { Incident, VesselReport } from "proto/incident";
+import type { Position, Source } from "proto/message";
+import { button, h } from "../dom";
+import { degreesMinutes, join, sourceName, whence, within } from "../wording";
+import { makeChart, placeOf, tip } from "./chart";
+
+const SOURCES: Array<[Source, string]> = [
+  ["SOURCE_STATION", "station"],
+  ["SOURCE_406_MHZ", "mhz406"],
+  ["SOURCE_AIS", "ais"],
+];
+const LEGEND = {
+  best: "Best position and uncertainty",
+  mhz406: "406 MHz",
+  ais: "AIS",
+  station: "Station",
+  own: "Its vessel",
+  ship: "Other ships",
+};
+// The line goes through every fix, but only so many are marked.
+const MOST_MARKS = 60;
+
+function symbol(kind: string): HTMLElement {
+  return h("span", { class: `symbol ${kind}` });
+}
+
+function describe(position: Position): string {
+  return join([degreesMinutes(position), within(position), whence(position)]);
+}
+
+function mark(place: L.LatLng, shape: HTMLElement, text: string, zIndexOffset = 0): L.Marker {
+  const icon = L.divIcon({ html: shape, className: "mark", iconSize: [24, 24] });
+  return L.marker(place, { icon, zIndexOffset, keyboard: false }).bindTooltip(tip(text));
+}
+
+function uncertainty(place: L.LatLng, position: Position, kind: string): L.Circle {
+  return L.circle(place, {
+    radius: position.uncertainty_m ?? 0,
+    className: `uncertainty ${kind}`,
+    interactive: false,
+  });
+}
+
+function trackLayers(track: Position[], around: number): L.Layer[] {
+  return SOURCES.flatMap(([source, kind]) => {
+    const fixes = track.flatMap((position) => {
+      const place = position.source === source && placeOf(position, around);
+      return place ? [{ position, place }] : [];
+    });
+    const last = fixes.at(-1);
+    if (!last) return [];
+    const every = Math.ceil(fixes.length / MOST_MARKS);
+    return [
+      L.polyline(
+        fixes.map(({ place }) => place),
+        { className: `track ${kind}`, interactive: false },
+      ),
+      uncertainty(last.place, last.position, kind),
+      ...fixes
+        .filter((_, index) => (fixes.length - 1 - index) % every === 0)
+        .map(({ place, position }) =>
+          mark(place, symbol(kind), `${sourceName(source)}: ${describe(position)}`),
+        ),
+    ];
+  });
+}
+
+function vesselLayers(vessel: VesselReport | undefined, kind: string, around: number): L.Layer[] {
+  const place = placeOf(vessel?.position, around);
+  if (!place || !vessel?.position) return [];
+  const name = vessel.name ?? `MMSI ${vessel.mmsi}`;
+  // A pointed shape would claim a course.
+  const shape = symbol(vessel.course_deg === undefined ? `${kind} no-course` : kind);
+  shape.style.rotate = `${vessel.course_deg ?? 0}deg`;
+  const labelled = h("span", {}, shape, h("span", { class: "name" }, name));
+  return [mark(place, labelled, `${name}: ${describe(vessel.position)}`, 500)];
+}
+
+/** Returns what draws the incident. Its view is set the first time, and if the beacon leaves it. */
+export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
+  const beacon = L.featureGroup();
+  const ships = L.featureGroup();
+  let shown: L.LatLng | undefined;
+  let fitted = false;
+
+  function fit(...groups: L.FeatureGroup[]): boolean {
+    const bounds = L.latLngBounds([]);
+    for (const group of groups) bounds.extend(group.getBounds());
+    if (bounds.isValid()) map.fitBounds(bounds, { maxZoom: 15, padding: [70, 50], animate: false });
+    return bounds.isValid();
+  }
+
+  const map = makeChart(frame, signal, () => fit(beacon, ships));
+  map.addLayer(beacon).addLayer(ships);
+  frame.querySelector(".chart-controls")?.append(button("Track", () => fit(beacon)));
+  frame.append(
+    h(
+      "ul",
+      { class: "legend" },
+      Object.entries(LEGEND).map(([kind, text]) => h("li", {}, symbol(kind), text)),
+    ),
+  );
+
+  return (incident: Incident, track: Position[]): void => {
+    // Everything is drawn on the same side of 180° as the beacon first was.
+    const around =
+      shown?.lng ?? (incident.position ?? incident.vessel?.position)?.longitude_deg ?? 0;
+    const best = placeOf(incident.position, around);
+    beacon.clearLayers();
+    ships.clearLayers();
+    for (const layer of trackLayers(track, around)) beacon.addLayer(layer);
+    if (best && incident.position) {
+      beacon.addLayer(uncertainty(best, incident.position, "best"));
+      beacon.addLayer(
+        mark(best, symbol("best"), `Best position: ${describe(incident.position)}`, 1000),
+      );
+    }
+    for (const layer of [
+      ...vesselLayers(incident.vessel, "own", around),
+      ...(incident.nearby_vessels ?? []).flatMap((vessel) => vesselLayers(vessel, "ship", around)),
+    ]) {
+      ships.addLayer(layer);
+    }
+    const inView = (place: L.LatLng) => map.getBounds().contains(place);
+    if (!fitted || (best && (!shown || (inView(shown) && !inView(best)))))
+      fitted = fit(beacon, ships);
+    shown = best;
+  };
+}

@@ -1,0 +1,98 @@
+// An incident in a few words, as lists and banners give it.
+
+import type { Incident } from "proto/incident";
+import type { Flag } from "proto/message";
+import { badge, type Child, h } from "../dom";
+import { otherCentre } from "../session";
+import { beaconType, degreesMinutes, join, prefixed, within, word } from "../wording";
+
+export function isFlagged(incident: Incident, code: Flag): boolean {
+  return incident.flags?.some((flag) => flag.code === code) ?? false;
+}
+
+/** Tests are not on the distress stream, unless they are drills. */
+export function isDelivered(incident: Incident): boolean {
+  return incident.mode === "MODE_DISTRESS" || isFlagged(incident, "FLAG_DRILL");
+}
+
+/** Unacknowledged, then urgent, then the oldest. Signs of a false alert put nothing lower. */
+export function byPriority(a: Incident, b: Incident): number {
+  const rank = (incident: Incident) => (incident.acknowledged ? 2 : 0) + (incident.urgent ? 0 : 1);
+  return rank(a) - rank(b) || Number(a.id) - Number(b.id);
+}
+
+export function kindOf(incident: Incident): string {
+  if (!incident.hex_id && !incident.self_id) return "MAYDAY on AIS";
+  return beaconType(incident.beacon_type) || "Beacon";
+}
+
+export function nameOf({ registration, vessel, ...sent }: Incident): string {
+  return (
+    registration?.vessel_name ??
+    registration?.aircraft_marking ??
+    vessel?.name ??
+    sent.aircraft_marking ??
+    sent.call_sign ??
+    registration?.owner_name ??
+    ""
+  );
+}
+
+export function identityOf(incident: Incident): string {
+  return (
+    incident.hex_id ?? (prefixed("Self-ID", incident.self_id) || prefixed("MMSI", incident.mmsi))
+  );
+}
+
+export function headline(incident: Incident): string {
+  return join([
+    `Incident ${incident.id}: ${isFlagged(incident, "FLAG_DRILL") ? "DRILL, " : ""}${kindOf(incident)}`,
+    nameOf(incident),
+    degreesMinutes(incident.position) || "position not known",
+  ]);
+}
+
+export function badges(incident: Incident): Child {
+  const closed = incident.state === "STATE_CLOSED";
+  const centre = otherCentre(incident);
+  return h(
+    "span",
+    { class: "badges" },
+    !closed &&
+      isDelivered(incident) &&
+      (incident.acknowledged ? badge("✓ acknowledged") : badge("NOT ACKNOWLEDGED", "alarm")),
+    !closed && incident.urgent && badge("▲ URGENT", "alarm"),
+    isFlagged(incident, "FLAG_SHIP_SECURITY") && badge("DO NOT CALL THE VESSEL", "caution"),
+    isFlagged(incident, "FLAG_DRILL") && badge("DRILL", "caution"),
+    incident.mode !== "MODE_DISTRESS" && badge(word(incident.mode).replace(" ", "-")),
+    incident.state === "STATE_SILENT" && isDelivered(incident) && badge("silent", "caution"),
+    incident.state === "STATE_CANCELLED" && badge("cancelled by the beacon"),
+    closed &&
+      badge(join([incident.merged_into ? "merged" : "closed", word(incident.outcome)], ": ")),
+    !closed && incident.possible_false_alert && badge("possible false alert"),
+    !closed && centre && badge(`in the charge of ${centre}`),
+  );
+}
+
+export const SUMMARY_HEADINGS = ["Incident", "State", "Who", "Position", "First heard"];
+
+export function summaryCells(incident: Incident): Child[] {
+  const lines = (first: Child, second: string | undefined) => [
+    h("div", {}, first),
+    h("div", { class: "aside" }, second),
+  ];
+  const heard = incident.first_heard_time;
+  return [
+    lines(
+      h("a", { href: `#/incident/${incident.id}` }, `Incident ${incident.id}`),
+      kindOf(incident),
+    ),
+    badges(incident),
+    lines(nameOf(incident) || incident.country, identityOf(incident)),
+    lines(
+      h("span", { class: "figures" }, degreesMinutes(incident.position) || "NOT KNOWN"),
+      join([within(incident.position), incident.position?.time?.slice(11, 16).concat(" UTC")]),
+    ),
+    lines(heard?.slice(11, 19), heard?.slice(0, 10)),
+  ];
+}

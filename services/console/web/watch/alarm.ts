@@ -1,0 +1,104 @@
+// What is seen and heard in every view: an unacknowledged distress, a lost stream, or no sound.
+
+import { button, fill, h } from "../dom";
+import { byPriority, headline } from "../incident/summary";
+import { otherCentre } from "../session";
+import { count, join, utc } from "../wording";
+import type { LiveIncidents } from "./live_incidents";
+import { Sound } from "./sound";
+
+// These are timed by performance.now(), which no change of clock can stretch.
+const HUSH_MS = 60_000;
+// Long enough for a service to be restarted.
+const QUIET_OUTAGE_MS = 10_000;
+const ALERTING = ["TYPE_OPENED", "TYPE_REOPENED", "TYPE_HANDED_OVER"];
+
+// Asks the browser not to freeze the tab or let the screen sleep. Each needs HTTPS or loopback.
+function stayAwake(): void {
+  void navigator.locks?.request("watching", { mode: "shared" }, () => new Promise(() => {}));
+  const keepScreenOn = () => navigator.wakeLock?.request("screen").catch(() => {});
+  document.addEventListener("visibilitychange", keepScreenOn);
+  void keepScreenOn();
+}
+
+export function alarmBanners(live: LiveIncidents): HTMLElement {
+  // Until when each incident, and an outage, are kept quiet.
+  const hushedUntil = new Map<string, number>();
+  let outageHushedUntil = 0;
+  let lastWatching = performance.now();
+
+  const outage = h("p", { id: "outage", class: "banner caution", role: "alert" });
+  const muted = h("p", { id: "muted", class: "banner caution", role: "alert" });
+  const distress = h("p", { role: "alert" });
+  const hush = button("Hush for a minute", () => {
+    for (const incident of live.unacknowledged()) {
+      // Only the centre in charge can end the alarm, so any other may hush it for good.
+      hushedUntil.set(
+        incident.id ?? "",
+        otherCentre(incident) ? Infinity : performance.now() + HUSH_MS,
+      );
+    }
+    outageHushedUntil = live.outage ? performance.now() + HUSH_MS : 0;
+    show();
+  });
+  const alarm = h("div", { id: "alarm", class: "banner alarm" }, distress);
+  const sound = new Sound(show);
+
+  function show(): void {
+    const waiting = live.unacknowledged().sort(byPriority);
+    const [first] = waiting;
+    const lost = live.outage;
+    if (!lost) lastWatching = performance.now();
+    const tune = waiting.some(({ id }) => (hushedUntil.get(id ?? "") ?? 0) < performance.now())
+      ? "distress"
+      : lost && performance.now() > Math.max(lastWatching + QUIET_OUTAGE_MS, outageHushedUntil)
+        ? "outage"
+        : undefined;
+    sound.play(tune);
+    hush.hidden = !tune;
+    alarm.hidden = !first;
+    fill(
+      distress,
+      first && [
+        h("strong", {}, `${count(waiting.length, "distress alert")} NOT ACKNOWLEDGED`),
+        h("a", { href: `#/incident/${first.id}` }, headline(first)),
+      ],
+    );
+    fill(
+      outage,
+      lost && [
+        h("strong", {}, lost.cause ? `NOT WATCHING since ${utc(lost.since)}` : "Connecting…"),
+        lost.cause &&
+          `New alerts will not show, and these may be out of date. Trying again. ${lost.cause}`,
+      ],
+    );
+    fill(
+      muted,
+      sound.blocked && [
+        h("strong", {}, "NO SOUND"),
+        "Click, or press a key, to let the alarm be heard.",
+      ],
+    );
+    document.title = join(
+      [first && `(${waiting.length}) DISTRESS`, lost?.cause && "NOT WATCHING", "Beaconwatch"],
+      " · ",
+    );
+  }
+
+  live.listen((news) => {
+    for (const { incident, event } of news) {
+      if (
+        incident?.acknowledged ||
+        incident?.state === "STATE_CLOSED" ||
+        ALERTING.includes(event?.type ?? "")
+      ) {
+        hushedUntil.delete(incident?.id ?? "");
+      }
+    }
+    show();
+  });
+  setInterval(show, 1000);
+  stayAwake();
+  show();
+  return h("div", { class: "banners" }, h("div", {}, outage, alarm, muted), hush);
+}

@@ -1,0 +1,99 @@
+// The open incidents, kept up to date from the distress stream for as long as the page is open.
+
+import type { WatchIncidentsResponse } from "proto/alerts";
+import type { Incident } from "proto/incident";
+import { hasCode, now, watchIncidents } from "../api";
+import { messageOf } from "../dom";
+
+// The service speaks every 15 seconds.
+const LONGEST_SILENCE_MS = 22_000;
+const RETRY_MS = 1000;
+
+/** Is given the messages that have just been applied, which may be none. */
+type Listener = (news: WatchIncidentsResponse[]) => void;
+
+export class LiveIncidents {
+  /** By id. A changed incident is a new object. */
+  readonly open = new Map<string, Incident>();
+  /** Present while `open` may be out of date. Its cause is empty until something has failed. */
+  outage: { since: number; cause: string } | undefined = { since: now(), cause: "" };
+
+  private cursor = "";
+  /** Held from before the stream began afresh, and not yet sent again. */
+  private unconfirmed = new Set<string>();
+  private connection = new AbortController();
+  private readonly listeners = new Set<Listener>();
+
+  listen(listener: Listener, until?: AbortSignal): void {
+    this.listeners.add(listener);
+    until?.addEventListener("abort", () => this.listeners.delete(listener));
+  }
+
+  unacknowledged(): Incident[] {
+    return [...this.open.values()].filter((incident) => !incident.acknowledged);
+  }
+
+  /** Asks again for all that is open, as when an action has shown the list to be wrong. */
+  startAfresh(): void {
+    this.cursor = "";
+    this.connection.abort("Reading the open incidents again.");
+  }
+
+  async follow(): Promise<never> {
+    while (true) {
+      const cause = await this.followOnce();
+      this.outage = { since: this.outage?.since ?? now(), cause };
+      this.tell([]);
+      await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
+    }
+  }
+
+  /** Returns why it ended. */
+  private async followOnce(): Promise<string> {
+    const connection = new AbortController();
+    this.connection = connection;
+    const giveUp = () => connection.abort("The service has stopped answering.");
+    let watchdog = setTimeout(giveUp, LONGEST_SILENCE_MS);
+    if (!this.cursor) this.unconfirmed = new Set(this.open.keys());
+    try {
+      for await (const news of watchIncidents({ cursor: this.cursor }, connection.signal)) {
+        connection.signal.throwIfAborted();
+        clearTimeout(watchdog);
+        watchdog = setTimeout(giveUp, LONGEST_SILENCE_MS);
+        for (const item of news) this.apply(item);
+        this.tell(news);
+      }
+      return "The stream ended.";
+    } catch (error) {
+      if (hasCode(error, "OUT_OF_RANGE")) this.cursor = "";
+      return messageOf(connection.signal.reason ?? error);
+    } finally {
+      clearTimeout(watchdog);
+      connection.abort();
+    }
+  }
+
+  private apply({ incident, cursor }: WatchIncidentsResponse): void {
+    if (incident?.id) {
+      this.unconfirmed.delete(incident.id);
+      if (incident.state === "STATE_CLOSED") this.open.delete(incident.id);
+      else this.open.set(incident.id, incident);
+    } else {
+      for (const id of this.unconfirmed) this.open.delete(id);
+      this.unconfirmed.clear();
+      this.outage = undefined;
+    }
+    this.cursor = cursor ?? this.cursor;
+  }
+
+  // A fault in one view must not stop the stream, or the alarm.
+  private tell(news: WatchIncidentsResponse[]): void {
+    for (const listener of this.listeners) {
+      try {
+        listener(news);
+      } catch (error) {
+        reportError(error);
+      }
+    }
+  }
+}
