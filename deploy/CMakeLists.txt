@@ -4,7 +4,8 @@ install(DIRECTORY systemd/ DESTINATION lib/systemd/system ${in_package})
 install(DIRECTORY grafana prometheus DESTINATION share/beaconwatch ${in_package})
 install(DIRECTORY ../proto/beaconwatch DESTINATION share/beaconwatch/proto ${in_package})
 install(DIRECTORY ../docs DESTINATION share/doc/beaconwatch USE_SOURCE_PERMISSIONS ${in_package})
-install(FILES ../README.md DESTINATION share/doc/beaconwatch ${in_package})
+install(FILES ../README.md ${PROJECT_BINARY_DIR}/services/console/bundle/licences.txt
+  DESTINATION share/doc/beaconwatch ${in_package})
 install(FILES debian/beaconwatch.toml debian/forward.env DESTINATION /etc/beaconwatch ${in_package})
 
 set(CPACK_GENERATOR DEB)

@@ -3,7 +3,8 @@ FROM debian:12 AS build
 WORKDIR /source
 # By themselves first, so that a change to the source does not install them again.
 COPY deploy/packages.sh deploy/
-RUN bash -c 'source deploy/packages.sh && install_packages "${BUILD_PACKAGES[@]}" "${DEB_PACKAGES[@]}"'
+RUN bash -c 'source deploy/packages.sh && install_node && \
+  install_packages "${BUILD_PACKAGES[@]}" "${DEB_PACKAGES[@]}"'
 COPY . .
 RUN deploy/build-deb.sh
 

@@ -1,8 +1,6 @@
 # Beaconwatch with PostgreSQL, Prometheus and Grafana on one machine. See docs/deployment.md.
 # Nothing is encrypted, so ports are published on the machine's loopback alone.
 x-settings: &settings
-  BEACONWATCH_DATABASE: host=postgres user=beaconwatch dbname=beaconwatch
-  PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
   BEACONWATCH_ALLOW_PLAINTEXT: "true"
   BEACONWATCH_ALLOW_PLAINTEXT_METRICS: "true"
   BEACONWATCH_LINE_ADDRESS: ""
@@ -10,6 +8,10 @@ x-settings: &settings
   BEACONWATCH_ALERTS_ADDRESS: alerts:4061
   BEACONWATCH_REGISTRY_ADDRESS: registry:4062
   BEACONWATCH_CORRELATOR_ADDRESS: correlator:4065
+
+x-database: &database
+  BEACONWATCH_DATABASE: host=postgres user=beaconwatch dbname=beaconwatch
+  PGPASSWORD: ${POSTGRES_PASSWORD:?set POSTGRES_PASSWORD}
 
 x-service: &service
   build:
@@ -28,7 +30,7 @@ services:
     <<: *service
     command: [serve, ingest]
     environment:
-      <<: *settings
+      <<: [*settings, *database]
       BEACONWATCH_INGEST_ADDRESS: 0.0.0.0:4060
       BEACONWATCH_INGEST_METRICS_ADDRESS: 0.0.0.0:4070
     healthcheck: {test: [CMD, beaconwatch, health, ingest], interval: 10s}
@@ -38,7 +40,7 @@ services:
     <<: *service
     command: [serve, correlator]
     environment:
-      <<: *settings
+      <<: [*settings, *database]
       BEACONWATCH_CORRELATOR_ADDRESS: 0.0.0.0:4065
       BEACONWATCH_CORRELATOR_METRICS_ADDRESS: 0.0.0.0:4073
     healthcheck: {test: [CMD, beaconwatch, health, correlator], interval: 10s}
@@ -48,7 +50,7 @@ services:
     <<: *service
     command: [serve, alerts]
     environment:
-      <<: *settings
+      <<: [*settings, *database]
       BEACONWATCH_ALERTS_ADDRESS: 0.0.0.0:4061
       BEACONWATCH_ALERTS_METRICS_ADDRESS: 0.0.0.0:4071
     healthcheck: {test: [CMD, beaconwatch, health, alerts], interval: 10s}
@@ -58,11 +60,23 @@ services:
     <<: *service
     command: [serve, registry]
     environment:
-      <<: *settings
+      <<: [*settings, *database]
       BEACONWATCH_REGISTRY_ADDRESS: 0.0.0.0:4062
       BEACONWATCH_REGISTRY_METRICS_ADDRESS: 0.0.0.0:4072
     healthcheck: {test: [CMD, beaconwatch, health, registry], interval: 10s}
     ports: ["127.0.0.1:4062:4062"]
+
+  console:
+    <<: *service
+    command: [serve, console]
+    environment:
+      <<: *settings
+      BEACONWATCH_CONSOLE_ADDRESS: 0.0.0.0:4064
+      BEACONWATCH_CONSOLE_METRICS_ADDRESS: 0.0.0.0:4069
+    healthcheck: {test: [CMD, beaconwatch, health, console], interval: 10s}
+    networks: [services]
+    depends_on: []
+    ports: ["127.0.0.1:4064:4064"]
 
   postgres:
     image: postgres:15

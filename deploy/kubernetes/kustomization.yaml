@@ -12,3 +12,4 @@ resources:
   - correlator.yaml
   - alerts.yaml
   - registry.yaml
+  - console.yaml

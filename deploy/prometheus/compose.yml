@@ -13,6 +13,7 @@ scrape_configs:
       - {names: [alerts], type: A, port: 4071}
       - {names: [registry], type: A, port: 4072}
       - {names: [correlator], type: A, port: 4073}
+      - {names: [console], type: A, port: 4069}
     relabel_configs:
       - source_labels: [__meta_dns_name]
         target_label: service

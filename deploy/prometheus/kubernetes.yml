@@ -13,6 +13,7 @@ scrape_configs:
       - {names: [alerts-metrics.beaconwatch.svc], type: A, port: 4071}
       - {names: [registry-metrics.beaconwatch.svc], type: A, port: 4072}
       - {names: [correlator-metrics.beaconwatch.svc], type: A, port: 4073}
+      - {names: [console-metrics.beaconwatch.svc], type: A, port: 4069}
     relabel_configs:
       - source_labels: [__meta_dns_name]
         regex: (.+)-metrics\..*

@@ -14,3 +14,4 @@ scrape_configs:
       - {targets: ["127.0.0.1:4071"], labels: {service: alerts}}
       - {targets: ["127.0.0.1:4072"], labels: {service: registry}}
       - {targets: ["127.0.0.1:4073"], labels: {service: correlator}}
+      - {targets: ["127.0.0.1:4069"], labels: {service: console}}

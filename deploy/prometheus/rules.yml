@@ -13,6 +13,7 @@ groups:
           or absent(beaconwatch:up{service="correlator"})
           or absent(beaconwatch:up{service="alerts"})
           or absent(beaconwatch:up{service="registry"})
+          or absent(beaconwatch:up{service="console"})
         for: 1m
         labels: {severity: critical}
         annotations:

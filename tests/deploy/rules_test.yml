@@ -16,6 +16,8 @@ tests:
         values: 1 1 1 0x17
       - series: up{job="beaconwatch", service="correlator", instance="d"}
         values: 1x20
+      - series: up{job="beaconwatch", service="console", instance="e"}
+        values: 1x20
     promql_expr_test:
       - expr: sum by (service) (ALERTS{alertname="BeaconwatchServiceDown", alertstate="firing"})
         eval_time: 2m

@@ -1,6 +1,6 @@
 """Checks documents against Grafana's and Kubernetes' published types."""
 
-import functools
+import fcntl
 import json
 import pathlib
 import re
@@ -12,10 +12,13 @@ from support import ROOT
 FOLDER = ROOT / "tests/deploy"
 
 
-@functools.cache
 def compiler():
     install = ["npm", "ci", "--ignore-scripts", "--prefer-offline", "--no-audit", "--no-fund"]
-    subprocess.run(install, cwd=FOLDER, check=True, timeout=600)
+    wanted, installed = FOLDER / "package-lock.json", FOLDER / "node_modules/.package-lock.json"
+    with wanted.open() as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        if not installed.exists() or installed.stat().st_mtime < wanted.stat().st_mtime:
+            subprocess.run(install, cwd=FOLDER, check=True, timeout=600)
     options = "--noEmit --strict --skipLibCheck --module preserve --pretty false"
     return [FOLDER / "node_modules/.bin/tsc", *options.split()]
 

@@ -11,10 +11,10 @@ import tempfile
 import pytest
 import yaml
 from schemas import altered, faults
-from support import EXAMPLES, FRAME, HEX_ID, PROGRAM, ROOT, Process, eventually
+from support import EXAMPLES, FRAME, HEX_ID, PATIENCE, PROGRAM, ROOT, Process, eventually
 from support import free_base_port, objects, run
 
-SERVICES = {"ingest", "correlator", "alerts", "registry"}
+SERVICES = {"ingest", "correlator", "alerts", "registry", "console"}
 COMPOSE = ROOT / "deploy/containers/compose.yaml"
 KUBERNETES = ROOT / "deploy/kubernetes"
 MANIFESTS = {
@@ -90,11 +90,12 @@ def comes_up_and_delivers(members, **replaced):
             | {k: v for k, v in replaced.items() if k in environment}
         )
 
+    services = []
     with contextlib.ExitStack() as running:
         for arguments, environment, probe in members.values():
             assert probe[0] == "beaconwatch"
             run(*probe[1:], env=here(environment), status=1)
-            running.enter_context(Process(*arguments, env=here(environment)))
+            services.append(running.enter_context(Process(*arguments, env=here(environment))))
         for _, environment, probe in members.values():
             eventually(lambda: run(*probe[1:], env=here(environment), status=None).returncode == 0)
         inside = here(members["alerts"][1])
@@ -110,6 +111,9 @@ def comes_up_and_delivers(members, **replaced):
             ]
         )
         assert incident["hex_id"] == HEX_ID
+        for service in services:
+            service.popen.terminate()
+        assert [service.popen.wait(PATIENCE) for service in services] == [0] * len(members)
 
 
 @pytest.fixture
