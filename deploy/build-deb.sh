@@ -6,4 +6,6 @@ source deploy/packages.sh
 
 install_packages "${BUILD_PACKAGES[@]}" "${DEB_PACKAGES[@]}"
 build_preset release
+# The package's folders take their permissions from it.
+umask 022
 cpack --config build/CPackConfig.cmake -B build

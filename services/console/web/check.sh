@@ -4,7 +4,7 @@ set -euo pipefail
 cd "$(dirname "$0")"
 root=../../..
 
-npm ci --ignore-scripts --prefer-offline --no-audit --no-fund --silent
+npm ci --ignore-scripts --prefer-offline --no-audit --no-fund --loglevel=error
 node_modules/.bin/biome check --error-on-warnings . "$root/tests/deploy/schemas.ts"
 
 # Types alone, for protobuf's JSON with the proto field names.
