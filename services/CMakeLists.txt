@@ -37,6 +37,8 @@ pkg_check_modules(Httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 add_subdirectory(console)
 beaconwatch_folder(console beaconwatch_services_runtime beaconwatch_services_presentation
   beaconwatch_console_assets PkgConfig::Httplib OpenSSL::SSL)
+# It only passes calls on, so its time to compile matters more than its speed.
+target_compile_options(beaconwatch_services_console PRIVATE $<$<CONFIG:Release>:-O1>)
 beaconwatch_folder(stack beaconwatch_services_ingest beaconwatch_services_correlator
   beaconwatch_services_alerts beaconwatch_services_registry beaconwatch_services_console)
 beaconwatch_folder(cli beaconwatch_services_stack beaconwatch_services_presentation

@@ -23,7 +23,7 @@ def test_an_alert_arrives_is_acknowledged_and_is_closed(stack, console):
     stack.run("registry", "import", EXAMPLES / "beacons.csv")
     console.sign_in(name="Zoë Example")
     console.shows("No incident is open.")
-    assert console.is_quiet()
+    assert console.is_quiet() and console.texts(".banners :is(.banner, button)") == []
 
     heard = int(time.time())
     stack.send(tagged(FRAME, heard))
@@ -36,12 +36,15 @@ def test_an_alert_arrives_is_acknowledged_and_is_closed(stack, console):
     console.shows("50°07.400'N 004°34.067'W", "#position")
     console.shows(time.strftime("from 406 MHz at %Y-%m-%d %H:%M:%S UTC", time.gmtime(heard)))
     console.shows("Example Owner +44 1632 960123", "[aria-label='Whom to call']")
-    for flag in stack.incidents()[0]["flags"]:
-        console.shows(flag["detail"], ".flags")
+    eventually(
+        lambda: all(
+            flag["detail"] in console.text(".flags") for flag in stack.incidents()[0]["flags"]
+        )
+    )
     console.sounds(*DISTRESS_HZ)
 
     console.press("Acknowledge")
-    eventually(lambda: console.text("#alarm") == "" and console.is_quiet())
+    eventually(lambda: console.texts("#alarm") == [] and console.is_quiet())
     assert stack.incidents()[0]["acknowledged"]["actor"] == "Zoë Example"
     console.type("note", "Lifeboat launched")
     console.press("Add note")
@@ -79,8 +82,21 @@ def test_the_stream_drops_and_resumes_with_what_was_missed(stack, console, servi
     finally:
         stack.up.popen.send_signal(signal.SIGCONT)
     console.shows(HEX_ID, ROWS)
-    eventually(lambda: console.text("#outage") == "")
+    eventually(lambda: console.texts("#outage") == [])
     console.sounds(*DISTRESS_HZ)
+
+
+def test_a_refused_cursor_has_the_list_read_afresh(stack, console):
+    stack.send(FRAME)
+    stack.send(*simulated("--beacon", "sart", "--duration", "30s"))
+    console.sign_in().shows("2 incidents", "#total")
+    # As after a restore from before the second.
+    stack.sql(
+        "UPDATE incidents SET under_review = false WHERE id = 2; UPDATE stream SET name = 'a'"
+    )
+    os.kill(stack.pid("alerts"), signal.SIGKILL)
+    eventually(lambda: listed(console) == [1] and console.texts("#outage") == [])
+    console.shows("1 distress alert NOT", "#alarm")
 
 
 def test_a_stream_that_only_falls_silent_is_known_to_be_down(stack, console):
@@ -93,7 +109,7 @@ def test_a_stream_that_only_falls_silent_is_known_to_be_down(stack, console):
     finally:
         os.kill(server, signal.SIGCONT)
         stack.up.popen.send_signal(signal.SIGCONT)
-    eventually(lambda: console.text("#outage") == "")
+    eventually(lambda: console.texts("#outage") == [])
 
 
 def test_the_order_the_filter_and_the_view_of_tests(stack, console):
@@ -125,6 +141,26 @@ def test_the_order_the_filter_and_the_view_of_tests(stack, console):
     console.press("Tests")
     console.shows("self-test", "tbody")
     assert len(console.texts("tbody tr")) == 1 and console.text("#alarm")
+
+
+def test_a_click_does_not_fall_on_a_row_that_has_just_moved_under_it(stack, console):
+    stack.send(FRAME)
+    stack.send(*simulated("--beacon", "sart", "--duration", "30s"))
+    console.sign_in().shows("Incident 2", ROWS)
+    console.script(
+        """
+        const body = document.querySelector("tbody");
+        const click = new MouseEvent("click", {detail: 1});
+        new MutationObserver(() => body.querySelector("button")?.dispatchEvent(click))
+          .observe(body, {childList: true});
+        """
+    )
+    stack.run("incidents", "acknowledge", 1)
+    console.shows("nothing was acknowledged", ".problem")
+    assert listed(console) == [2, 1] and "acknowledged" not in stack.incidents()[1]
+    console.skip_ahead(1)
+    console.press("Acknowledge incident 2")
+    eventually(lambda: console.texts("#alarm") == [])
 
 
 def test_a_hush_ends_with_a_new_alert_or_its_minute_and_a_reload_says_it_is_mute(stack, console):
@@ -214,6 +250,7 @@ def test_an_incident_is_worked_by_keyboard_alone_on_a_tablet(stack, console):
 
 def test_with_a_thousand_open_a_change_redraws_its_own_row_alone(stack, console):
     stack.send(*simulated("--beacons", 1000, "--no-ais", "--duration", "10s", "--spread", 2000))
+    eventually(lambda: "FLAG_REGISTRY_PENDING" not in str(stack.incidents()))
     console.sign_in().shows("1,000 incidents", "#total")
     console.script(
         "window.added = 0; new MutationObserver(changes => changes.forEach("
@@ -221,6 +258,7 @@ def test_with_a_thousand_open_a_change_redraws_its_own_row_alone(stack, console)
         ".observe(document.querySelector('tbody'), {childList: true})"
     )
     first = listed(console)[0]
+    console.skip_ahead(1)
     console.press(f"Acknowledge incident {first}")
     console.shows("999 distress alerts", "#alarm")
     eventually(lambda: listed(console)[-1] == first)

@@ -120,5 +120,10 @@ def test_positions_are_written_and_charted_where_they_are(stack, console):
     stack.send(*simulated("--no-fix", "--no-ais"))
     console.go(f"incident/{len(places) + 1}")
     console.shows("NOT KNOWN", "#position")
-    console.shows("Coastline")
+    console.shows("its position is not known", ".chart")
+    assert console.boxes(".mark") == []
+    stack.send(*simulated("--beacon", "mob", "--position=88,10", "--duration", "30s"))
+    console.go(f"incident/{len(places) + 2}")
+    console.shows("88°00.000'N 010°00.000'E", "#position")
+    console.shows("beyond 85°", ".chart")
     assert console.boxes(".mark") == []

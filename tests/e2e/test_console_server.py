@@ -102,10 +102,23 @@ def test_bad_requests_are_refused_and_the_server_goes_on(stack):
         assert status == 400 and cause in answer["error"]["message"], answer
     assert request(stack, "GET", "/", **{f"X_{n}": "x" * 1000 for n in range(40)}).status == 400
     assert request(stack, "GET", "/../client.toml").status == 404
+    assert request(stack, "GET", "/" + "a" * 8000).status == 404
+    for asked in ["9" * 8000, "0-1," * 2000, "-" * 8000]:
+        assert request(stack, "GET", "/", Range=f"bytes={asked}").status in (200, 416)
     page = request(stack, "GET", "/", Range="bytes=0-1,900000-")
     assert page.read().startswith(b"<!doctype html>")
     assert request(stack, "GET", "/", If_None_Match=page.headers["ETag"]).status == 304
     assert stack.pid("console") == server
+
+
+def test_watchers_are_limited_so_that_calls_are_still_answered(stack):
+    headers = {"Authorization": f"Bearer {stack.secret()}", "Content_Type": "application/json"}
+    watches = [request(stack, "POST", "/api/WatchIncidents", "{}", **headers) for _ in range(129)]
+    assert [watch.status for watch in watches] == [200] * 128 + [429]
+    stack.send(FRAME)
+    for watch in watches[:128]:
+        eventually(lambda: b"TYPE_OPENED" in watch.readline())
+    assert call(stack, "AcknowledgeIncident", stack.secret(), '{"id": "1"}')[0] == 200
 
 
 def test_half_an_upload_imports_nothing(stack):

@@ -35,12 +35,13 @@ export function fill(parent: HTMLElement, ...children: Child[]): void {
   successor?.focus({ preventScroll: true });
 }
 
-export function button(label: string, act: () => void, attributes: Attributes = {}) {
+export function button(
+  label: string,
+  act: (click: MouseEvent) => void,
+  attributes: Attributes = {},
+) {
   const element = h("button", { type: "button", ...attributes }, label);
-  element.addEventListener("click", (event) => {
-    // By the second click of two, another incident's button may have moved under the pointer.
-    if (event.detail < 2) act();
-  });
+  element.addEventListener("click", act);
   return element;
 }
 

@@ -7,10 +7,14 @@ import { button, fill, h } from "../dom";
 import { degreesMinutes } from "../wording";
 import { Coastline } from "./coastline";
 
-/** With the longitude that is nearest to `around`, even if that is past 180°. */
+// The projection ends here, and Leaflet would draw what is beyond at the edge.
+const HIGHEST_LATITUDE = 85;
+
+/** With the longitude nearest to `around`, even if that is past 180°. Nothing if it is off the chart. */
 export function placeOf(position: Position | undefined, around: number): L.LatLng | undefined {
   const { latitude_deg, longitude_deg } = position ?? {};
   if (latitude_deg === undefined || longitude_deg === undefined) return undefined;
+  if (Math.abs(latitude_deg) > HIGHEST_LATITUDE) return undefined;
   return L.latLng(latitude_deg, longitude_deg + 360 * Math.round((around - longitude_deg) / 360));
 }
 

@@ -3,7 +3,7 @@
 import * as L from "leaflet";
 import type { Incident, VesselReport } from "proto/incident";
 import type { Position, Source } from "proto/message";
-import { button, h } from "../dom";
+import { button, fill, h } from "../dom";
 import { degreesMinutes, join, sourceName, whence, within } from "../wording";
 import { makeChart, placeOf, tip } from "./chart";
 
@@ -96,7 +96,9 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
   const map = makeChart(frame, signal, () => fit(beacon, ships));
   map.addLayer(beacon).addLayer(ships);
   frame.querySelector(".chart-controls")?.append(button("Track", () => fit(beacon)));
+  const absent = h("p", { class: "banner caution" });
   frame.append(
+    absent,
     h(
       "ul",
       { class: "legend" },
@@ -107,8 +109,12 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
   return (incident: Incident, track: Position[]): void => {
     // Everything is drawn on the same side of 180° as the beacon first was.
     const around =
-      shown?.lng ?? (incident.position ?? incident.vessel?.position)?.longitude_deg ?? 0;
+      shown?.lng ??
+      (incident.position ?? track[0] ?? incident.vessel?.position)?.longitude_deg ??
+      0;
     const best = placeOf(incident.position, around);
+    const why = incident.position ? "it is beyond 85° of latitude" : "its position is not known";
+    fill(absent, !best && `The beacon is not on the chart: ${why}.`);
     beacon.clearLayers();
     ships.clearLayers();
     for (const layer of trackLayers(track, around)) beacon.addLayer(layer);

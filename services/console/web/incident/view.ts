@@ -2,7 +2,7 @@
 
 import type { Incident } from "proto/incident";
 import type { Position } from "proto/message";
-import { call } from "../api";
+import { call, hasCode } from "../api";
 import { incidentChart } from "../chart/incident";
 import { attempt, fill, h, inTurn, messageOf, problemLine, repeat, section } from "../dom";
 import type { View } from "../view";
@@ -73,6 +73,7 @@ export const incidentView: View = ({ page, signal, argument: id, live }) => {
       fill(stale);
       void loadTrack();
     } catch (error) {
+      if (live.open.has(id) && hasCode(error, "NOT_FOUND", "PERMISSION_DENIED")) live.startAfresh();
       if (incident && !signal.aborted) plot?.(incident, track);
       fill(stale, incident && "This page may be out of date. ", messageOf(error));
     }
