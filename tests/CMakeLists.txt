@@ -19,6 +19,7 @@ endfunction()
 beaconwatch_tests(decoder_tests decoder beaconwatch_decoder)
 if(BEACONWATCH_SERVICES)
   beaconwatch_tests(registry_tests registry beaconwatch_registry)
-  beaconwatch_tests(correlation_tests services beaconwatch_services_correlation)
+  beaconwatch_tests(services_tests services beaconwatch_services_correlation
+    beaconwatch_services_forward beaconwatch_services_runtime)
 endif()
 add_subdirectory(bench)

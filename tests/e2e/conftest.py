@@ -11,8 +11,9 @@ from support import Stack, generate_python_client
 GENERATED = pathlib.Path(tempfile.mkdtemp(prefix="beaconwatch-python-"))
 
 
-def pytest_configure():
+def pytest_configure(config):
     """Generates the Python client, and keeps the user's own settings out."""
+    config.addinivalue_line("markers", "concurrent: works a service's threads against each other")
     generate_python_client(GENERATED)
     for name in [name for name in os.environ if name.startswith(("BEACONWATCH_", "PG"))]:
         del os.environ[name]

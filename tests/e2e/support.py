@@ -1,5 +1,6 @@
 """Runs the real executable, with a real PostgreSQL, on loopback ports that are free."""
 
+import contextlib
 import json
 import os
 import pathlib
@@ -230,6 +231,15 @@ class Stack:
     def pid(self, name):
         return int((self.folder / "run" / f"{name}.pid").read_text())
 
+    @contextlib.contextmanager
+    def paused(self, name):
+        pid = self.pid(name)
+        os.kill(pid, signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            os.kill(pid, signal.SIGCONT)
+
     def address(self, name):
         return f"127.0.0.1:{self.base + PORTS[name]}"
 
@@ -260,10 +270,13 @@ class Stack:
         assert not check or result.returncode == 0, result.stderr
         return (result.stdout + result.stderr).strip()
 
-    def metric(self, service, name, **labels):
+    def metrics_page(self, service):
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
         with opener.open(f"http://127.0.0.1:{self.base + METRICS_PORTS[service]}/metrics") as page:
-            families = list(text_string_to_metric_families(page.read().decode()))
+            return page.read().decode()
+
+    def metric(self, service, name, **labels):
+        families = text_string_to_metric_families(self.metrics_page(service))
         samples = [sample for family in families for sample in family.samples]
         return sum(
             s.value for s in samples if s.name == name and labels.items() <= s.labels.items()

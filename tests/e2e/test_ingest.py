@@ -2,6 +2,7 @@
 
 import socket
 
+import pytest
 from beaconwatch.v1 import ingest_pb2, ingest_pb2_grpc
 from support import FRAME, HEX_ID, PORTS, eventually, flipped, run, tagged
 
@@ -77,6 +78,7 @@ def test_measurements_are_kept_and_a_bad_one_does_not_cost_the_alert(stack):
     assert (heard["frequency_hz"], heard["cn0_dbhz"]) == (406_025_000, 41.5)
 
 
+@pytest.mark.concurrent
 def test_the_line_ports_take_logs_in_any_pieces(stack):
     address = ("127.0.0.1", stack.base + PORTS["lines"])
     text = f"junk\r\n{'x' * 70_000}\n{tagged(FRAME, 1760000000, 'tcp')}\r\n{SGB}".encode()

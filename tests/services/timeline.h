@@ -100,7 +100,7 @@ class Timeline : public MemoryWorld {
 
   // Stores it without correlating.
   void Arrive(double second, const std::string& line, const std::string& receiver = "rx1",
-              std::optional<Position> station = {}) {
+              std::optional<Position> station = {}, std::optional<double> arrived = {}) {
     const absl::Time heard = kStart + absl::Seconds(second);
     LogReader reader({}, [&](Entry&& entry) {
       entry.reception.receiver = receiver;
@@ -109,6 +109,9 @@ class Timeline : public MemoryWorld {
       if (station)
         *std::get<v1::Observation>(arrival.content).mutable_station_position() =
             ToProto(*station, v1::SOURCE_STATION, heard);
+      if (arrived)
+        *std::get<v1::Observation>(arrival.content).mutable_received_time() =
+            StampOf(kStart + absl::Seconds(*arrived));
       Receive(arrival);
     });
     reader.Feed(line + '\n');
@@ -118,6 +121,15 @@ class Timeline : public MemoryWorld {
   void Hear(double second, const std::string& line, const std::string& receiver = "rx1",
             std::optional<Position> station = {}) {
     Arrive(second, line, receiver, station);
+    CorrelateReceived(rules);
+    ReviewAll(rules);
+  }
+
+  // As ingest would take it at one time, from a receiver that dates it at another.
+  void Deliver(double arrived, double dated, const std::string& line,
+               const std::string& receiver = "rx1") {
+    Arrive(dated, line, receiver, {}, arrived);
+    set_now(now_ = kStart + absl::Seconds(arrived));
     CorrelateReceived(rules);
     ReviewAll(rules);
   }
