@@ -40,6 +40,8 @@ UPDATE incidents SET waiting_since = now()
 WHERE under_review AND delivered AND state <> 2 AND (state = 1 OR 5 <> (
   SELECT get_byte(event, 1) FROM events WHERE incident_id = id AND get_byte(event, 1) IN (1, 3, 5, 7)
   ORDER BY number DESC LIMIT 1));
+-- A batch can change every incident in a page at once. With room for that, it touches no index.
+ALTER TABLE incidents SET (fillfactor = 50);
 CREATE INDEX incidents_ended ON incidents (ended_at, id) WHERE ended_at IS NOT NULL;
 
 -- Retention alone may remove events, with the whole of their incident.

@@ -14,7 +14,11 @@ std::string Value(double number) { return fmt::format("{}", number); }
 std::string Value(absl::Time time) {
   if (time == absl::InfinitePast()) return "-infinity";
   if (time == absl::InfiniteFuture()) return "infinity";
-  return absl::FormatTime("%Y-%m-%d %H:%M:%E6S+00", time, absl::UTCTimeZone());
+  // Several times quicker than FormatTime.
+  const absl::TimeZone::CivilInfo utc = absl::UTCTimeZone().At(time);
+  return fmt::format("{:04}-{:02}-{:02} {:02}:{:02}:{:02}.{:06}+00", utc.cs.year(), utc.cs.month(),
+                     utc.cs.day(), utc.cs.hour(), utc.cs.minute(), utc.cs.second(),
+                     absl::ToInt64Microseconds(utc.subsecond));
 }
 
 std::string Value(const google::protobuf::MessageLite& message) {

@@ -35,7 +35,7 @@ class Watch::Reader {
       ASSIGN_OR_RETURN(cursor_, Cursor::Parse(cursor));
       return absl::OkStatus();
     }
-    RETURN_IF_ERROR(watch_.host_.database.Read([&](sql::Transaction& transaction) {
+    RETURN_IF_ERROR(watch_.database_.Read([&](sql::Transaction& transaction) {
       cursor_ = HeadOfStream(transaction);
       return absl::OkStatus();
     }));
@@ -119,7 +119,7 @@ class Watch::Reader {
   absl::Status Send(const std::function<absl::Status(sql::Transaction&, Deliveries&)>& read) {
     RETURN_IF_ERROR(watch_.host_.gate.Recheck(subscriber_.caller));
     Deliveries deliveries;
-    RETURN_IF_ERROR(watch_.host_.database.Read([&](sql::Transaction& transaction) {
+    RETURN_IF_ERROR(watch_.database_.Read([&](sql::Transaction& transaction) {
       RETURN_IF_ERROR(read(transaction, deliveries));
       std::vector<const v1::Incident*> incidents;
       for (const Delivery& delivery : deliveries)

@@ -40,6 +40,7 @@ class Watch {
   void WaitPast(uint64_t seen);
 
   const Host& host_;
+  Database database_{host_.settings.database, 4, Database::kPlanOnce};
   prometheus::Gauge& subscribers_;
   prometheus::Counter& delivered_;
   prometheus::Histogram& delay_;

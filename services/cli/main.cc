@@ -1,7 +1,9 @@
 #include "services/cli/commands.h"
+#include "services/runtime/transport.h"
 
 int main(int argc, char** argv) {
   namespace cli = beaconwatch::cli;
+  beaconwatch::PrepareGrpc();
   return cli::RunCommandLine(
       {cli::DemoCommands(), cli::ServerCommands(), cli::SendCommands(), cli::ForwardCommands(),
        cli::WatchCommands(), cli::IncidentCommands(), cli::CentreCommands(),

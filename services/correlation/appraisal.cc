@@ -121,7 +121,7 @@ class Neighbourhood {
 
 }  // namespace
 
-void Appraise(const std::vector<v1::IncidentRecord*>& records, const Rules& rules, World& world) {
+void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<IncidentId>& unmoved, const Rules& rules, World& world) {
   std::vector<v1::IncidentRecord*> live;
   std::set<std::string> receivers;
   std::set<std::string> mmsis;
@@ -165,7 +165,7 @@ void Appraise(const std::vector<v1::IncidentRecord*>& records, const Rules& rule
     }
     Judge(circumstances, rules, *record);
     if (!record->delivered()) continue;
-    if (live.size() <= world.thorough_batch())
+    if (live.size() - unmoved.size() <= world.thorough_batch() && !unmoved.contains(IdOf(*record)))
       SetNearbyVessels(circumstances.now, rules, world, incident);
     world.routing().Route(*record);
     Settle(*record);

@@ -1,6 +1,7 @@
 // Gets the circumstances of a batch of incidents from the world, and has each judged and routed.
 #pragma once
 
+#include <set>
 #include <vector>
 
 #include "services/correlation/world.h"
@@ -9,6 +10,7 @@ namespace beaconwatch::correlation {
 
 // The records must be summarised, with their registrations in place. Where they bear on each other
 // they count as they stand here, not as stored; so those that have just merged belong among them.
-void Appraise(const std::vector<v1::IncidentRecord*>& records, const Rules& rules, World& world);
+// The `unmoved` among them keep their lists of nearby vessels until their review.
+void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<IncidentId>& unmoved, const Rules& rules, World& world);
 
 }  // namespace beaconwatch::correlation

@@ -8,6 +8,7 @@
 
 #include "absl/strings/ascii.h"
 #include "registry/base/timestamps.h"
+#include "services/api/messages.h"
 #include "services/correlation/announcement.h"
 #include "services/correlation/appraisal.h"
 #include "services/correlation/chronology.h"
@@ -164,16 +165,21 @@ class Run {
     if (drafts_.empty()) return;
     std::set<std::string> identities;
     std::vector<v1::IncidentRecord*> records;
+ std::set<IncidentId> unmoved;
     for (auto& [id, draft] : drafts_) {
       records.push_back(&draft.after);
-      if (draft.after.incident().merged_into().empty())
-        identities.insert(Lookups::IdentityOf(draft.after.incident()));
+      const v1::Incident& incident = draft.after.incident();
+      if (!incident.merged_into().empty()) continue;
+      identities.insert(Lookups::IdentityOf(incident));
+      const bool heard_again = incident.observation_count() > draft.before->incident().observation_count();
+      if (heard_again && draft.before->incident().has_position() && incident.has_position() && PlaceOf(incident.position()) == PlaceOf(draft.before->incident().position()))
+        unmoved.insert(id);
     }
     lookups_.Ask(std::move(identities));
     for (v1::IncidentRecord* record : records) {
       if (record->incident().merged_into().empty()) lookups_.Apply(*record);
     }
-    Appraise(records, rules_, world_);
+    Appraise(records, unmoved, rules_, world_);
     // In order of id, so that subscribers hear of a survivor before the end of what merged into it.
     std::vector<IncidentChange> changes;
     for (auto& [id, draft] : drafts_) {

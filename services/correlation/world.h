@@ -44,6 +44,7 @@ class World {
   virtual std::vector<v1::VesselReport> VesselsNear(const Position& place, double range_m,
                                                     absl::Time since, int count) = 0;
 
+  // At least those with these keys.
   virtual std::multimap<std::string, v1::TestWindow> TestWindows(
       const std::vector<std::string>& keys) = 0;
   virtual const Routing& routing() = 0;

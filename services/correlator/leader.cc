@@ -12,7 +12,8 @@
 namespace beaconwatch::correlator {
 namespace {
 
-constexpr size_t kSightingsCached = 100'000;  // About 25 MB.
+constexpr size_t kSightingsCached = 120'000;  // About 30 MB.
+constexpr size_t kKeysCached = 60'000;        // About 8 MB.
 // A batch of this many shows a backlog.
 constexpr size_t kBusyBatch = 100;
 // Reviews are short, as new alerts wait behind them. Two lists of the most make one thorough batch.
@@ -110,6 +111,7 @@ absl::Status Leader::Lead(const std::function<void(sql::Transaction&, SqlWorld&)
     return status;
   }
   memory_.sightings.Trim(kSightingsCached);
+  if (memory_.keys.size() > kKeysCached) memory_.keys.Clear();
   for (const IncidentChange& change : announced) account_.Announced(change);
   return status;
 }

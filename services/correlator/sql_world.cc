@@ -40,6 +40,26 @@ SqlWorld::SqlWorld(sql::Transaction& transaction, RegistryClient& registry, Memo
   table_.BeginWriting();
 }
 
+std::vector<Outline> SqlWorld::Find(const std::vector<std::string>& keys) {
+  memory_.keys.Read(table_, keys);
+  std::vector<IncidentId> unread;
+  for (const std::string& key : keys) {
+    for (const IncidentId id : memory_.keys.IdsOf(key)) {
+      if (!outlines_.contains(id)) unread.push_back(id);
+    }
+  }
+  outlines_.merge(table_.OutlinesOf(unread));
+  std::vector<Outline> found;
+  for (const std::string& key : keys) {
+    for (const IncidentId id : memory_.keys.IdsOf(key)) {
+      // One that is not there has been removed by retention.
+      if (const auto outline = outlines_.find(id); outline != outlines_.end())
+        found.emplace_back(outline->second).key = key;
+    }
+  }
+  return found;
+}
+
 Sightings SqlWorld::SightingsOf(const std::vector<IncidentId>& ids) {
   std::map<IncidentId, SightingCache::Members> missing;
   sql::Array missing_ids;
@@ -97,7 +117,8 @@ void SqlWorld::Save(std::vector<IncidentChange> changes) {
   for (IncidentChange& change : changes) {
     if (change.event) *change.event->mutable_time() = now;
   }
-  table_.Save(changes);
+  memory_.keys.Apply(table_.Save(changes));
+  outlines_.clear();
   for (IncidentChange& change : changes) {
     if (change.event) announced_.push_back(std::move(change));
   }
@@ -141,9 +162,14 @@ std::multimap<std::string, v1::TestWindow> SqlWorld::TestWindows(
     const std::vector<std::string>& keys) {
   std::multimap<std::string, v1::TestWindow> windows;
   if (keys.empty()) return windows;
+  // People announce them, so the whole table is shorter than a large batch's keys.
+  constexpr size_t kManyKeys = 1000;
   for (const sql::Row& row :
-       sql_.Query("SELECT key, body FROM test_windows WHERE key = ANY($1) ORDER BY announced_at",
-                  {sql::Array::Of(keys)})) {
+       keys.size() > kManyKeys
+           ? sql_.Query("SELECT key, body FROM test_windows ORDER BY announced_at", {})
+           : sql_.Query(
+                 "SELECT key, body FROM test_windows WHERE key = ANY($1) ORDER BY announced_at",
+                 {sql::Array::Of(keys)})) {
     windows.emplace(row[0], sql::Body<v1::TestWindow>(row[1]));
   }
   return windows;
@@ -152,7 +178,7 @@ std::multimap<std::string, v1::TestWindow> SqlWorld::TestWindows(
 const Routing& SqlWorld::routing() {
   if (std::exchange(routing_checked_, true)) return memory_.routing;
   const std::string version =
-      sql_.Run("SELECT string_agg(version::text, ' ' ORDER BY name) FROM centres")[0][0];
+      sql_.Query("SELECT string_agg(version::text, ' ' ORDER BY name) FROM centres", {})[0][0];
   if (version == memory_.routing_version) return memory_.routing;
   memory_.routing = {};
   for (const v1::Centre& centre :

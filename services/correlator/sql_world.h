@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "services/correlation/world.h"
+#include "services/correlator/key_cache.h"
 #include "services/correlator/registry_client.h"
 #include "services/correlator/sighting_cache.h"
 
@@ -13,6 +14,7 @@ namespace beaconwatch::correlator {
 // What the leader keeps from one transaction to the next, to save reading it again.
 struct Memory {
   SightingCache sightings;
+  KeyCache keys;
   Routing routing;
   std::string routing_version = "unread";
 };
@@ -26,9 +28,7 @@ class SqlWorld final : public correlation::World {
   std::vector<IncidentChange> TakeAnnounced() { return std::move(announced_); }
 
   size_t thorough_batch() const override { return 32; }
-  std::vector<Outline> Find(const std::vector<std::string>& keys) override {
-    return table_.Find(keys);
-  }
+  std::vector<Outline> Find(const std::vector<std::string>& keys) override;
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override {
     return table_.Load(ids);
   }
@@ -52,6 +52,7 @@ class SqlWorld final : public correlation::World {
   IncidentTable table_;
   RegistryClient& registry_;
   Memory& memory_;
+  std::unordered_map<IncidentId, Outline> outlines_;  // Read since the last save.
   bool routing_checked_ = false;
   std::vector<IncidentChange> announced_;
 };

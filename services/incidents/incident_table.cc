@@ -34,16 +34,45 @@ void IncidentTable::BeginWriting() {
 }
 
 std::vector<Outline> IncidentTable::Find(const std::vector<std::string>& keys) {
+  const std::vector<KeyedId> keyed = KeyedBy(keys);
+  std::vector<IncidentId> ids;
+  ids.reserve(keyed.size());
+  for (const auto& [key, id] : keyed) ids.push_back(id);
+  const auto by_id = OutlinesOf(ids);
   std::vector<Outline> outlines;
-  if (keys.empty()) return outlines;
+  for (const auto& [key, id] : keyed) {
+    // Retention may have come between the two.
+    if (by_id.contains(id)) outlines.emplace_back(by_id.at(id)).key = key;
+  }
+  return outlines;
+}
+
+std::vector<KeyedId> IncidentTable::KeyedBy(const std::vector<std::string>& keys) {
+  std::vector<KeyedId> keyed;
+  if (keys.empty()) return keyed;
+  for (const sql::Row& row :
+       sql_.Query("SELECT key, incident_id FROM incident_keys WHERE key = ANY($1)",
+                  {sql::Array::Of(keys)}))
+    keyed.emplace_back(row[0], sql::Integer(row[1]));
+  return keyed;
+}
+
+std::unordered_map<IncidentId, Outline> IncidentTable::OutlinesOf(
+    const std::vector<IncidentId>& ids) {
+  std::unordered_map<IncidentId, Outline> outlines;
+  if (ids.empty()) return outlines;
   for (const sql::Row& row : sql_.Query(R"(
-           SELECT key, id, mode, state, was_false_alert, first_heard_at, last_heard_at
-           FROM incident_keys, LATERAL (SELECT * FROM incidents WHERE id = incident_id LIMIT 1) i
-           WHERE key = ANY($1))",
-                                        {sql::Array::Of(keys)})) {
-    outlines.push_back({row[0], sql::Integer(row[1]), static_cast<v1::Mode>(sql::Integer(row[2])),
-                        static_cast<v1::State>(sql::Integer(row[3])), sql::Boolean(row[4]),
-                        sql::Time(row[5]), sql::Time(row[6])});
+           SELECT id, mode, state, was_false_alert, first_heard_at, last_heard_at
+           FROM incidents WHERE id = ANY($1))",
+                                        {sql::Array::Of(ids)})) {
+    const IncidentId id = sql::Integer(row[0]);
+    outlines[id] = {"",
+                    id,
+                    static_cast<v1::Mode>(sql::Integer(row[1])),
+                    static_cast<v1::State>(sql::Integer(row[2])),
+                    sql::Boolean(row[3]),
+                    sql::Time(row[4]),
+                    sql::Time(row[5])};
   }
   return outlines;
 }
@@ -56,8 +85,8 @@ std::vector<v1::IncidentRecord> IncidentTable::Load(const std::vector<IncidentId
 
 IncidentId IncidentTable::NewId() { return ++last_incident_; }
 
-void IncidentTable::Save(const std::vector<IncidentChange>& changes) {
-  if (changes.empty()) return;
+KeyChanges IncidentTable::Save(const std::vector<IncidentChange>& changes) {
+  if (changes.empty()) return {};
   sql::Array ids, modes, states, delivered, false_alerts, merged, firsts, lasts, latitudes,
       longitudes, centres, reviewed, owed, unacknowledged, events, bodies;
   int64_t event = last_event_;
@@ -105,37 +134,38 @@ void IncidentTable::Save(const std::vector<IncidentChange>& changes) {
       {ids.str(), modes.str(), states.str(), delivered.str(), false_alerts.str(), merged.str(),
        firsts.str(), lasts.str(), latitudes.str(), longitudes.str(), centres.str(), reviewed.str(),
        owed.str(), events.str(), bodies.str(), unacknowledged.str()});
-  SaveKeys(changes);
   SaveEvents(changes);
+  return SaveKeys(changes);
 }
 
-void IncidentTable::SaveKeys(const std::vector<IncidentChange>& changes) {
-  sql::Array added_keys, added_ids, dropped_keys, dropped_ids;
+KeyChanges IncidentTable::SaveKeys(const std::vector<IncidentChange>& changes) {
+  KeyChanges made;
   for (const IncidentChange& change : changes) {
-    std::set<std::string> dropped = change.old_keys;
-    for (const std::string& key : keys::Of(change.record)) {
-      if (dropped.erase(key) > 0) continue;
-      added_keys.Add(key);
-      added_ids.Add(change.record.incident().id());
+    const std::set<std::string> now = keys::Of(change.record);
+    for (const std::string& key : now) {
+      if (!change.old_keys.contains(key)) made.added.emplace_back(key, IdOf(change.record));
     }
-    for (const std::string& key : dropped) {
-      dropped_keys.Add(key);
-      dropped_ids.Add(change.record.incident().id());
+    for (const std::string& key : change.old_keys) {
+      if (!now.contains(key)) made.dropped.emplace_back(key, IdOf(change.record));
     }
   }
-  if (!added_keys.empty()) {
-    sql_.Query(
-        "INSERT INTO incident_keys SELECT * FROM unnest($1::text[], $2::bigint[]) ON CONFLICT DO "
-        "NOTHING",
-        {added_keys.str(), added_ids.str()});
-  }
-  if (!dropped_keys.empty()) {
-    sql_.Query(
-        R"(
-        DELETE FROM incident_keys WHERE incident_id = ANY($2::bigint[])
-          AND (key, incident_id) IN (SELECT * FROM unnest($1::text[], $2::bigint[])))",
-        {dropped_keys.str(), dropped_ids.str()});
-  }
+  const auto write = [&](const char* statement, const std::vector<KeyedId>& keyed) {
+    sql::Array keys, ids;
+    for (const auto& [key, id] : keyed) {
+      keys.Add(key);
+      ids.Add(id);
+    }
+    if (!keyed.empty()) sql_.Query(statement, {keys.str(), ids.str()});
+  };
+  write(
+      "INSERT INTO incident_keys SELECT * FROM unnest($1::text[], $2::bigint[]) ON CONFLICT DO "
+      "NOTHING",
+      made.added);
+  write(R"(
+      DELETE FROM incident_keys WHERE incident_id = ANY($2::bigint[])
+        AND (key, incident_id) IN (SELECT * FROM unnest($1::text[], $2::bigint[])))",
+        made.dropped);
+  return made;
 }
 
 void IncidentTable::SaveEvents(const std::vector<IncidentChange>& changes) {

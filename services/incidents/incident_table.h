@@ -2,6 +2,7 @@
 #pragma once
 
 #include <string>
+#include <unordered_map>
 #include <vector>
 
 #include "registry/base/sql.h"
@@ -24,6 +25,12 @@ struct Outline {
   static Outline Of(const std::string& key, const v1::IncidentRecord& record);
 };
 
+using KeyedId = std::pair<std::string, IncidentId>;
+struct KeyChanges {
+  std::vector<KeyedId> added;
+  std::vector<KeyedId> dropped;
+};
+
 // Works within one transaction, which it borrows.
 class IncidentTable {
  public:
@@ -33,15 +40,18 @@ class IncidentTable {
   void BeginWriting();
 
   std::vector<Outline> Find(const std::vector<std::string>& keys);
+  // The two halves of that. These outlines have no key.
+  std::vector<KeyedId> KeyedBy(const std::vector<std::string>& keys);
+  std::unordered_map<IncidentId, Outline> OutlinesOf(const std::vector<IncidentId>& ids);
   // Those that exist, in order of id.
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids);
 
   // These need BeginWriting. Ids and events are numbered in the order of the calls and changes.
   IncidentId NewId();
-  void Save(const std::vector<IncidentChange>& changes);
+  KeyChanges Save(const std::vector<IncidentChange>& changes);
 
  private:
-  void SaveKeys(const std::vector<IncidentChange>& changes);
+  KeyChanges SaveKeys(const std::vector<IncidentChange>& changes);
   void SaveEvents(const std::vector<IncidentChange>& changes);
 
   sql::Transaction& sql_;

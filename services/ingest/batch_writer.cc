@@ -54,6 +54,7 @@ std::vector<BatchWriter::Job> BatchWriter::TakeBatch() {
 
 void BatchWriter::Run(const std::string& task) {
   FailureLog failures(task);
+ Hearings noted;
   for (std::vector<Job> jobs = TakeBatch(); !jobs.empty(); jobs = TakeBatch()) {
     std::vector<const Received*> batch;
     for (const Job& job : jobs) {
@@ -61,10 +62,10 @@ void BatchWriter::Run(const std::string& task) {
     }
     std::vector<bool> duplicate(batch.size());
     const absl::Status status = database_.Transact([&](sql::Transaction& transaction) {
-      duplicate = Store(transaction, batch);
+      duplicate = Store(transaction, batch, noted);
       return absl::OkStatus();
     });
-    failures.Note(status);
+    if (!failures.Note(status)) noted.clear();
     Finish(jobs, status, duplicate);
   }
 }

@@ -18,6 +18,16 @@ void NoteHearing(const Received& item, Hearings& hearings) {
       std::min(hearing.least_lag, std::max(item.at - item.arrival.heard, absl::ZeroDuration()));
 }
 
+void DropRepeats(Hearings& hearings, const Hearings& stored) {
+  std::erase_if(hearings, [&](const auto& entry) {
+    constexpr absl::Duration kLittle = absl::Seconds(1);
+    const auto& [name, now] = entry;
+    const auto then = stored.find(name);
+    return then != stored.end() && absl::AbsDuration(now.last - then->second.last) < kLittle && now.clock_offset && then->second.clock_offset &&
+           absl::AbsDuration(*now.clock_offset - *then->second.clock_offset) < kLittle && then->second.least_lag - now.least_lag < kLittle;
+  });
+}
+
 // The least lag shows the receiver's clock best, as a greater one may be a backlog being sent. It
 // is measured afresh every ten minutes, in case the clock has been set back.
 void StoreHearings(sql::Transaction& transaction, const Hearings& hearings) {

@@ -21,6 +21,8 @@ using Hearings = std::map<std::string, Hearing>;
 
 // A refusal does not count: a receiver that sends nothing else is as good as silent.
 void NoteHearing(const Received& item, Hearings& hearings);
+// Leaves out those that add next to nothing to what was `stored` within the last second.
+void DropRepeats(Hearings& hearings, const Hearings& stored);
 void StoreHearings(sql::Transaction& transaction, const Hearings& hearings);
 
 // Those that have been heard or have a token, from the first name after `after`.

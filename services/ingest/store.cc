@@ -1,5 +1,6 @@
 #include "services/ingest/store.h"
 
+#include <algorithm>
 #include <map>
 #include <unordered_map>
 
@@ -127,8 +128,7 @@ void StoreRefusals(sql::Transaction& transaction, const Batch& batch) {
 
 }  // namespace
 
-std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch) {
-  std::vector<bool> duplicate = StoreObservations(transaction, batch);
+std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch, Hearings& noted) { std::vector<bool> duplicate = StoreObservations(transaction, batch);
   std::map<int, VesselNews> vessels;
   Hearings hearings;
   for (const Received* received : batch) {
@@ -138,9 +138,13 @@ std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const R
   }
   StoreVessels(transaction, vessels);
   StoreRefusals(transaction, batch);
-  // This also gives a batch of resends something to write. Its commit then waits for the standby,
-  // which the first copies may not have reached.
+  // A batch of resends must write something. Its commit then waits for the standby, which the
+  // first copies may not have reached.
+  if (std::find(duplicate.begin(), duplicate.end(), true) == duplicate.end()) DropRepeats(hearings, noted);
   StoreHearings(transaction, hearings);
+  constexpr size_t kMostNoted = 10'000;
+  if (noted.size() > kMostNoted) noted.clear();
+  for (const auto& [name, hearing] : hearings) noted[name] = hearing;
   return duplicate;
 }
 

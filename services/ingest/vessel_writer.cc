@@ -8,8 +8,8 @@ namespace beaconwatch::ingest {
 namespace {
 
 constexpr size_t kMostVesselsWaiting = 250'000;  // About 50 MB.
-// 4000 vessels a second, so that each of 100,000 is written every 25 seconds.
-constexpr size_t kVesselsAtOnce = 200;
+// 2500 vessels a second, so that each of 100,000 is written every 40 seconds.
+constexpr size_t kVesselsAtOnce = 125;
 constexpr auto kBetweenWrites = std::chrono::milliseconds(50);
 
 }  // namespace

@@ -63,7 +63,7 @@ class Service final : public v1::RegistryService::Service {
   }
   grpc::Status MatchBeacons(Context* context, const v1::MatchBeaconsRequest* request,
                             v1::MatchBeaconsResponse* response) override {
-    grpc::Status status = Read(*context, *request, *response);
+    grpc::Status status = Read(*context, *request, *response, &matching_);
     for (const v1::Match& match : response->matches())
       lookups_.Add({{"result", match.has_registration() ? "hit" : "miss"}}).Increment();
     return status;
@@ -99,9 +99,10 @@ class Service final : public v1::RegistryService::Service {
 
  private:
   template <typename Request, typename Response>
-  grpc::Status Read(const Context& context, const Request& request, Response& response) {
+  grpc::Status Read(const Context& context, const Request& request, Response& response,
+                    Database* pool = nullptr) {
     return host_.gate.Guard(context, request, [&](const Caller& caller) {
-      return host_.database.Read([&](sql::Transaction& transaction) {
+      return (pool != nullptr ? *pool : host_.database).Read([&](sql::Transaction& transaction) {
         Store store(transaction, caller.actor);
         return Answer(transaction, store, request, response);
       });
@@ -171,6 +172,8 @@ class Service final : public v1::RegistryService::Service {
   const Host& host_;
   // Changes can queue behind a long import. With connections of their own, they hold up no look-up.
   Database changes_;
+  // An alert waits for these, so they do not share connections with searches either.
+  Database matching_{host_.settings.database, 2, Database::kPlanOnce};
   Counters& lookups_;
   Counters& changed_;
 };

@@ -63,56 +63,57 @@ bool IsPassing(const std::string& state) {
          state.starts_with("58") || state == "25006";
 }
 
-using Prepared = std::unordered_map<std::string, std::string>;  // Names, by statement.
+}  // namespace
 
-class PqxxTransaction final : public sql::Transaction {
- public:
-  PqxxTransaction(pqxx::work& work, Prepared& prepared, Database::Planning planning)
-      : work_(work), prepared_(prepared), planning_(planning) {}
+// It says BEGIN and COMMIT itself, to spare a round trip. libpqxx 6 would quietly replace a session
+// that has ended, without our settings, locks or transaction, so each statement checks first.
+struct Database::Connection final : sql::Transaction {
+  Connection(const std::string& connection_string, Planning planning)
+      : planning_(planning), pqxx_(WithDefaults(connection_string)), session_(pqxx_.backendpid()) {
+    Session().exec(kSessionSettings);
+    if (planning == kPlanOnce) Session().exec(kPlanOnceSettings);
+  }
 
   sql::Rows Query(const std::string& statement,
                   const std::vector<std::string>& parameters) override {
-    if (planning_ == Database::kPlanOnce) return QueryOften(statement, parameters);
-    return RowsOf(work_.exec_params(statement, pqxx::prepare::make_dynamic_params(parameters)));
+    if (planning_ == kPlanOnce) return QueryOften(statement, parameters);
+    return RowsOf(Session().exec_params(statement, pqxx::prepare::make_dynamic_params(parameters)));
   }
   sql::Rows QueryOften(const std::string& statement,
                        const std::vector<std::string>& parameters) override {
     const auto [named, is_new] =
         prepared_.try_emplace(statement, "s" + std::to_string(prepared_.size()));
-    if (is_new) work_.conn().prepare(named->second, statement);
+    if (is_new) Session().conn().prepare(named->second, statement);
     return RowsOf(
-        work_.exec_prepared(named->second, pqxx::prepare::make_dynamic_params(parameters)));
+        Session().exec_prepared(named->second, pqxx::prepare::make_dynamic_params(parameters)));
   }
-  sql::Rows Run(const std::string& statements) override { return RowsOf(work_.exec(statements)); }
+  sql::Rows Run(const std::string& statements) override {
+    return RowsOf(Session().exec(statements));
+  }
 
  private:
+  pqxx::nontransaction& Session() {
+    if (pqxx_.backendpid() != session_) throw pqxx::broken_connection();
+    return statements_;
+  }
+
   static sql::Rows RowsOf(const pqxx::result& result) {
     sql::Rows rows;
     rows.reserve(result.size());
     for (const auto& from : result) {
       sql::Row& row = rows.emplace_back();
+      row.reserve(from.size());
       for (const auto& field : from) row.emplace_back(field.c_str(), field.size());
     }
     return rows;
   }
 
-  pqxx::work& work_;
-  Prepared& prepared_;
-  Database::Planning planning_;
-};
-
-}  // namespace
-
-struct Database::Connection {
-  Connection(const std::string& connection_string, Planning planning)
-      : pqxx(WithDefaults(connection_string)) {
-    pqxx::nontransaction(pqxx).exec(kSessionSettings);
-    if (planning == kPlanOnce) pqxx::nontransaction(pqxx).exec(kPlanOnceSettings);
-    session = pqxx.backendpid();
-  }
-  pqxx::connection pqxx;
-  int session;
-  Prepared prepared;
+  const Planning planning_;
+  pqxx::connection pqxx_;
+  pqxx::quiet_errorhandler quiet_{pqxx_};
+  const int session_;
+  pqxx::nontransaction statements_{pqxx_};
+  std::unordered_map<std::string, std::string> prepared_;  // Names, by statement.
 };
 
 Database::Database(std::string connection_string, int pool_size, Planning planning)
@@ -122,10 +123,10 @@ Database::~Database() = default;
 
 uint64_t Database::Failures() { return failed_transactions; }
 
-absl::Status Database::Transact(const Work& work) { return Begin("SELECT", work); }
+absl::Status Database::Transact(const Work& work) { return Begin("BEGIN", work); }
 
 absl::Status Database::Read(const Work& work) {
-  return Begin("SET LOCAL synchronous_commit = off", work);
+  return Begin("BEGIN; SET LOCAL synchronous_commit = off", work);
 }
 
 absl::Status Database::Begin(const char* opening, const Work& work) {
@@ -156,14 +157,10 @@ absl::Status Database::Attempt(std::unique_ptr<Connection>& connection, const ch
   try {
     if (connection == nullptr)
       connection = std::make_unique<Connection>(connection_string_, planning_);
-    pqxx::work transaction(connection->pqxx);
-    // libpqxx 6 begins lazily, and may then reconnect by itself, without our settings or locks.
-    transaction.exec(opening);
-    if (connection->pqxx.backendpid() != connection->session) throw pqxx::broken_connection();
+    connection->Run(opening);
     began = true;
-    PqxxTransaction adapter(transaction, connection->prepared, planning_);
-    status = work(adapter);
-    if (status.ok()) transaction.commit();
+    status = work(*connection);
+    connection->Run(status.ok() ? "COMMIT" : "ROLLBACK");
     return status;
   } catch (const pqxx::sql_error& error) {
     status = absl::Status(

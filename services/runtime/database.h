@@ -43,7 +43,7 @@ class Database {
   static uint64_t Failures();
 
  private:
-  // `opening` is the transaction's first statement.
+  // `opening` begins the transaction.
   absl::Status Begin(const char* opening, const Work& work);
   absl::Status Attempt(std::unique_ptr<Connection>& connection, const char* opening,
                        const Work& work, bool& began);

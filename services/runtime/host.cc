@@ -101,7 +101,7 @@ absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
   const std::string& metrics_address = settings.*spec.metrics_address;
   ASSIGN_OR_RETURN(auto credentials, CredentialsToServe(settings, address));
   RETURN_IF_ERROR(MetricsPort::CheckAllowed(settings, metrics_address));
-  Database database(settings.database, /*pool_size=*/8);
+  Database database(settings.database, /*pool_size=*/4);
   ASSIGN_OR_RETURN(const bool reached, MigrateWhenReachable(database));
   if (!reached) return absl::OkStatus();
 

@@ -1,6 +1,7 @@
 #include "services/runtime/rpc.h"
 
 #include "absl/strings/numbers.h"
+
 #include "registry/base/text.h"
 #include "services/runtime/log.h"
 

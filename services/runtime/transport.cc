@@ -4,6 +4,7 @@
 #include <openssl/pem.h>
 
 #include "absl/strings/ascii.h"
+#include "absl/synchronization/mutex.h"
 #include "registry/base/status_macros.h"
 #include "services/runtime/network.h"
 
@@ -59,6 +60,9 @@ absl::StatusOr<TlsFiles> ReadTlsFiles(const Settings& settings, const char* auth
 }
 
 }  // namespace
+
+// Debian's Abseil is built to look for deadlocks, at a cost to every lock that gRPC takes.
+void PrepareGrpc() { absl::SetMutexDeadlockDetectionMode(absl::OnDeadlockCycle::kIgnore); }
 
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsToServe(
     const Settings& settings, const std::string& address) {

@@ -11,6 +11,9 @@
 
 namespace beaconwatch {
 
+// Call once, before any other use of gRPC.
+void PrepareGrpc();
+
 // TLS if there is a `tls_cert`. Fails for plain text off loopback, unless the settings allow it.
 absl::StatusOr<std::shared_ptr<grpc::ServerCredentials>> CredentialsToServe(
     const Settings& settings, const std::string& address);

@@ -31,7 +31,7 @@ namespace {
 constexpr int kVessels = 100'000;
 constexpr int kReceivers = 8;
 
-void Require(bool holds, const std::string& what) {
+void Require(bool holds, std::string_view what) {
   if (holds) return;
   fmt::print(stderr, "load: {}\n", what);
   _exit(1);
@@ -68,7 +68,7 @@ class Station {
     reader_ = std::thread([this] {
       for (v1::SubmitStreamResponse answer; stream_->Read(&answer); ++acknowledged_) {
         Require(answer.acknowledgement().disposition() == v1::Acknowledgement::DISPOSITION_STORED,
-                answer.DebugString());
+                "one was not stored");
       }
     });
   }
@@ -249,6 +249,7 @@ void Steady(const Settings& settings, int first, int seconds, int per_second, in
 }  // namespace beaconwatch
 
 int main(int argc, char** argv) try {
+  beaconwatch::PrepareGrpc();
   const std::vector<std::string> given(argv, argv + argc);
   const beaconwatch::Settings settings = beaconwatch::LoadSettings(given.at(2), {}).value();
   const auto number = [&](size_t place) { return std::stoi(given.at(place)); };
