@@ -146,6 +146,7 @@ absl::Status Leader::CorrelatePending(bool& busy) {
   on_trial_ = trial.to_try;
   for (const int64_t id : trial.set_aside) account_.SetAside(id);
   account_.Correlated(arrivals);
+  correlated_since_review_ |= !arrivals.empty();
   return absl::OkStatus();
 }
 
@@ -163,8 +164,9 @@ absl::Status Leader::ReviewNext(bool busy) {
   const absl::Duration took = absl::Now() - began;
   reviewed_at_once_ =
       std::clamp(reviewed_at_once_ + (took > kLongestReview ? -2 : 2), 4, kMostReviewedAtOnce);
-  // They take a quarter of the time at most, and less under a backlog.
-  next_review_ = absl::Now() + std::min(took * (busy ? 30 : 3), kBetweenRounds);
+  // They take a quarter of the time at most; less while observations flow, and under a backlog.
+  const int rest = busy ? 30 : std::exchange(correlated_since_review_, false) ? 12 : 3;
+  next_review_ = absl::Now() + std::min(took * rest, kBetweenRounds);
   if (reviewed_through_ == 0 && owed_through_ == 0)
     next_review_ = std::max(next_review_, round_began_ + kBetweenRounds);
   return status;

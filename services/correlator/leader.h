@@ -41,6 +41,7 @@ class Leader {
   bool wary_ = true;  // Whether the last batch, ours or another leader's, may have failed.
   std::vector<int64_t> on_trial_;
 
+  bool correlated_since_review_ = false;
   int reviewed_at_once_ = 4;
   IncidentId reviewed_through_ = 0;
   IncidentId owed_through_ = 0;

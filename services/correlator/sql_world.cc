@@ -4,6 +4,7 @@
 
 #include "absl/time/clock.h"
 #include "registry/base/timestamps.h"
+#include "services/api/messages.h"
 #include "services/api/vessels.h"
 
 namespace beaconwatch::correlator {
@@ -139,9 +140,21 @@ std::map<std::string, v1::VesselReport> SqlWorld::Vessels(const std::vector<std:
   return reports;
 }
 
-// Twice as many as asked for, in order of the haversine, which is nearly the ellipsoid's order.
+// In busy waters enough are close by, and the rest of the range is many more rows.
 std::vector<v1::VesselReport> SqlWorld::VesselsNear(const Position& place, double range_m,
                                                     absl::Time since, int count) {
+  const double close_m = range_m / 3;
+  std::vector<v1::VesselReport> close = VesselsInCells(place, close_m, since, count);
+  const auto is_close = [&](const v1::VesselReport& vessel) {
+    return IsWithin(place, PlaceOf(vessel.position()), close_m);
+  };
+  if (std::count_if(close.begin(), close.end(), is_close) >= count) return close;
+  return VesselsInCells(place, range_m, since, count);
+}
+
+// Twice as many as asked for, in order of the haversine, which is nearly the ellipsoid's order.
+std::vector<v1::VesselReport> SqlWorld::VesselsInCells(const Position& place, double range_m,
+                                                       absl::Time since, int count) {
   std::vector<v1::VesselReport> reports;
   for (const sql::Row& row :
        sql_.Query(std::string(kVesselColumns) + R"(

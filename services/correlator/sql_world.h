@@ -48,6 +48,9 @@ class SqlWorld final : public correlation::World {
   std::map<std::string, absl::Time> Clocks(const std::vector<std::string>& receivers) override;
 
  private:
+  std::vector<v1::VesselReport> VesselsInCells(const Position& place, double range_m,
+                                               absl::Time since, int count);
+
   sql::Transaction& sql_;
   IncidentTable table_;
   RegistryClient& registry_;

@@ -8,9 +8,10 @@
 
 #include <algorithm>
 #include <atomic>
+#include <cmath>
 #include <map>
 #include <mutex>
-#include <random>
+#include <numbers>
 #include <thread>
 
 #include "absl/time/clock.h"
@@ -39,8 +40,9 @@ void Require(bool holds, std::string_view what) {
 
 // Spread over a sea of 30 by 60 degrees: about 55 vessels to the square degree.
 Position PlaceOf(int number) {
-  std::mt19937 random(number);
-  return {30 + random() % 30'000 / 1000.0, -60 + random() % 60'000 / 1000.0};
+  // The fractions of multiples of two irrational numbers fill a square evenly.
+  return {30 + 30 * std::fmod(number * std::numbers::sqrt2, 1),
+          -60 + 60 * std::fmod(number * std::numbers::phi, 1)};
 }
 
 struct Burst {
