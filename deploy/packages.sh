@@ -13,9 +13,10 @@ BUILD_PACKAGES=(
 TEST_PACKAGES=(
   libbenchmark-dev libgmock-dev libgtest-dev gpsd-clients time
   python3 python3-grpcio python3-openpyxl python3-prometheus-client python3-protobuf python3-pytest
+  openssl python3-pytest-xdist
 )
 DEB_PACKAGES=(dpkg-dev file)
-DEPLOYMENT_TEST_PACKAGES=("${DEB_PACKAGES[@]}" docker-compose openssl prometheus python3-yaml systemd)
+DEPLOYMENT_TEST_PACKAGES=("${DEB_PACKAGES[@]}" docker-compose prometheus python3-yaml systemd)
 BROWSER_PACKAGES=(chromium chromium-driver fonts-dejavu-core python3-selenium)
 FUZZ_PACKAGES=(clang libclang-rt-14-dev)
 LINT_PACKAGES=(black clang-format clang-tidy flake8 git mypy mypy-protobuf shellcheck yamllint)

@@ -9,4 +9,4 @@ install_packages "${BUILD_PACKAGES[@]}" "${TEST_PACKAGES[@]}" "${DEPLOYMENT_TEST
 build_preset "${1:-test}"
 ctest --test-dir build --parallel "$(nproc)" --output-on-failure --no-tests=error
 # Debian's own Python, for which its packages are installed.
-/usr/bin/python3 -B -m pytest -q -rs -p no:cacheprovider tests/e2e
+/usr/bin/python3 -B -m pytest -q -rs -p no:cacheprovider -n "$(nproc)" tests/e2e
