@@ -27,6 +27,7 @@ TEST(Clocks, ASlowClockCannotKeepAnIncidentClosed) {
 TEST(Clocks, ALateCopyOfAKnownBurstIsNoNews) {
   Timeline t;
   for (const int second : {0, 50, 100}) t.Deliver(second, second, Burst());
+  t.WaitUntil(110);
   t.Close(v1::OUTCOME_RESCUED);
   for (const double dated : {-0.5, 49.5, 100.5})
     t.Deliver(5000 + dated / 100, dated, Burst(), "backlog");
