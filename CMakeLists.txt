@@ -31,6 +31,7 @@ find_package(absl REQUIRED)
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 pkg_check_modules(GeographicLib REQUIRED IMPORTED_TARGET geographiclib)
+pkg_check_modules(KissFft REQUIRED IMPORTED_TARGET kissfft-float)
 
 # Parsing the libraries' headers costs far more than compiling our code, so the files of each folder
 # are compiled, and linted, as one unit. File-local names must therefore differ within a folder.

@@ -2,7 +2,8 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
 beaconwatch_library(beaconwatch_decoder ${sources})
 target_link_libraries(beaconwatch_decoder
   PUBLIC absl::status absl::statusor absl::time
-  PRIVATE fmt::fmt PkgConfig::GeographicLib $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
+  PRIVATE fmt::fmt PkgConfig::GeographicLib PkgConfig::KissFft
+          $<BUILD_INTERFACE:nlohmann_json::nlohmann_json>)
 target_include_directories(beaconwatch_decoder
   INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/beaconwatch>)
 target_compile_features(beaconwatch_decoder PUBLIC cxx_std_20)
@@ -15,7 +16,9 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/BeaconwatchDecoder)
 install(TARGETS beaconwatch_decoder EXPORT decoder COMPONENT decoder)
 install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/beaconwatch/decoder COMPONENT decoder
   FILES_MATCHING PATTERN "*.h"
-  REGEX "/(alarm|baudot|layout|main_field|position_coding|second_field)\\.h$" EXCLUDE)
+  REGEX "/(alarm|baudot|layout|main_field|position_coding|second_field)\\.h$" EXCLUDE
+  REGEX "/radio/(estimation|fft|fgb_.*|homing_.*|interference|lane.*|power_edges)\\.h$" EXCLUDE
+  REGEX "/radio/(sgb_(demodulator|receiver|search)|soft_decoding|sweeps)\\.h$" EXCLUDE)
 install(EXPORT decoder NAMESPACE Beaconwatch:: FILE targets.cmake DESTINATION ${package_dir}
   COMPONENT decoder)
 write_basic_package_version_file(BeaconwatchDecoderConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

@@ -9,6 +9,8 @@
 #include "absl/time/time.h"
 #include "decoder/ais/message.h"
 #include "decoder/fgb/message.h"
+#include "decoder/log/homing_report.h"
+#include "decoder/radio/signal.h"
 #include "decoder/sgb/message.h"
 
 namespace beaconwatch {
@@ -47,6 +49,9 @@ struct Entry {
   std::string raw;
   std::variant<Rejection, fgb::Message, sgb::Message, ais::Message, Identification> content;
   Fields fields;  // Only if asked for.
+  // A homing signal carries no message, so with this `content` is a Rejection that says as much.
+  std::optional<HomingReport> homing;
+  std::optional<radio::Signal> signal;  // Only from a recording.
 };
 
 }  // namespace beaconwatch

@@ -180,6 +180,7 @@ size_t LogReader::ReadSentence(std::string_view text, const Preamble& preamble,
 
 bool LogReader::ReadHex(std::string_view text, const Preamble& preamble, bool must_be_message) {
   const auto is_message = [](std::string_view hex) {
+    if (StartsHomingReport(hex)) return true;
     if (hex.size() < HexId::kShortDigits) return false;
     const absl::StatusOr<std::string> digits = HexDigitsOf(hex);
     return digits.ok() && IsMessageLength(digits->size());
@@ -193,7 +194,11 @@ bool LogReader::ReadHex(std::string_view text, const Preamble& preamble, bool mu
     if (!rest.empty()) text = rest;
   }
   Entry entry{line_, ReceptionOf(preamble, &logged), {}, {}, {}};
-  DecodeHex(text, options_.sgb_self_test, options_.list_fields, entry);
+  if (StartsHomingReport(text)) {
+    ReadHomingReport(text, entry);
+  } else {
+    DecodeHex(text, options_.sgb_self_test, options_.list_fields, entry);
+  }
   sink_(std::move(entry));
   return true;
 }

@@ -1,6 +1,8 @@
 find_package(benchmark REQUIRED)
 add_executable(decoder_bench decoder_bench.cc)
 target_link_libraries(decoder_bench PRIVATE beaconwatch_decoder benchmark::benchmark)
+add_executable(radio_bench radio_bench.cc)
+target_link_libraries(radio_bench PRIVATE beaconwatch_decoder fmt::fmt)
 
 if(BEACONWATCH_SERVICES)
   add_executable(load load.cc)

@@ -1,0 +1,157 @@
+#include "decoder/radio/fgb_demodulator.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "decoder/radio/fgb_measurement.h"
+
+namespace beaconwatch::radio {
+namespace {
+
+constexpr double kNarrowHz = 8000;
+constexpr int kFitBlock = 80;  // 10 ms, which lets the fit range over 50 Hz each way.
+constexpr double kFitBlockS = kFitBlock / kNarrowHz;
+// A beacon seen from low orbit drifts by about 100 Hz/s, and one on the ground by next to nothing.
+constexpr double kMostDriftHzS = 130;
+
+// What is expected of each sample, for a carrier of phase zero.
+using Expectation = Samples;
+
+// Before the bits are known: the bare carrier, and then the part of it that modulation leaves.
+Expectation CarrierAlone(size_t size, double start_s) {
+  Expectation expected(size);
+  for (size_t i = 0; i < size; ++i) {
+    const double time_s = static_cast<double>(i) / kNarrowHz - start_s;
+    if (time_s > -kCarrierS && time_s < kLongBits * kBitS)
+      expected[i] = time_s < 0 ? 1 : std::cos(static_cast<float>(kDeviationRad));
+  }
+  return expected;
+}
+
+// With each bit counted as far as it is sure.
+Expectation WithBits(size_t size, const SoftBits& bits) {
+  Expectation expected = CarrierAlone(size, bits.start_s);
+  std::array<float, kLongBits> levels;
+  for (int i = 0; i < kLongBits; ++i)
+    levels[i] = bits.sense * std::sin(kDeviationRad) * std::tanh(bits.likelihoods[i] / 2);
+  for (size_t i = 0; i < size; ++i) {
+    const double place = (static_cast<double>(i) / kNarrowHz - bits.start_s) / bits.bit_s;
+    if (place < 0 || place >= kLongBits) continue;
+    const auto bit = static_cast<int>(place);
+    expected[i].imag(place - bit < 0.5 ? levels[bit] : -levels[bit]);
+  }
+  return expected;
+}
+
+Samples Unmodulated(Samples samples, const Expectation& expected) {
+  for (size_t i = 0; i < samples.size(); ++i) samples[i] *= std::conj(expected[i]);
+  return samples;
+}
+
+// Takes a steady drift out of the samples, and adds it to `total`.
+void LockCarrier(Samples& samples, const Expectation& expected, double most_hz, double most_hz_s,
+                 Chirp& total) {
+  const Samples blocks = BlockSums(Unmodulated(samples, expected), kFitBlock);
+  const auto used = [](Sample block) { return block != Sample(); };
+  const auto first = std::find_if(blocks.begin(), blocks.end(), used);
+  const auto last = std::find_if(blocks.rbegin(), blocks.rend(), used).base();
+  if (last - first < 3) return;
+  const Chirp chirp =
+      FitChirp({first, last}, (static_cast<double>(first - blocks.begin()) + 0.5) * kFitBlockS,
+               kFitBlockS, most_hz, most_hz_s);
+  RemoveChirp(samples, 0, 1 / kNarrowHz, chirp);
+  total = {total.frequency_hz + chirp.frequency_hz, total.drift_hz_s + chirp.drift_hz_s};
+}
+
+// The ratio of the bare carrier that ends at `end_s` to the noise in one hertz.
+double CarrierToNoise(const Samples& samples, double end_s) {
+  constexpr int kBlock = 5;  // 1600 Hz wide, which keeps out the next channel.
+  const auto last =
+      std::clamp<int64_t>(std::llround((end_s - 0.004) * kNarrowHz), 0, std::ssize(samples));
+  const int64_t first = std::max<int64_t>(0, last - std::llround(0.145 * kNarrowHz));
+  Samples blocks = BlockSums(std::span(samples).subspan(first, last - first), kBlock);
+  std::erase(blocks, Sample());  // From before the recording began.
+  double carrier = 0;
+  double noise = 0;  // From differences, so that a wandering phase does not count.
+  constexpr size_t kApart = 2;
+  for (size_t i = kApart; i < blocks.size(); ++i) {
+    const std::complex<double> now = blocks[i];
+    const std::complex<double> before = blocks[i - kApart];
+    carrier += (now * std::conj(before)).real();
+    noise += std::norm(now - before) / 2;
+  }
+  if (!(carrier > 0)) return 1;
+  return std::min(1e10, carrier / noise * kNarrowHz / kBlock);
+}
+
+// With the carrier's phase at zero throughout.
+Samples Locked(Samples samples, const Expectation& expected, double cn0) {
+  // The carrier is averaged for just long enough to know its phase to about three degrees, so that
+  // a strong burst is followed however it wanders.
+  const double reach_s = std::clamp(600 / cn0, 0.01, 0.5);
+  TurnBack(samples, Smooth(Unmodulated(samples, expected), static_cast<int>(reach_s * kNarrowHz)));
+  return samples;
+}
+
+// The harmonics of a strong burst's bit sync look like carriers with bits of their own, but have
+// nothing before those bits. A burst's bare carrier is a quarter larger than its bits.
+bool HasCarrier(const Samples& locked, const SoftBits& bits) {
+  double sum = 0;
+  double count = 0;
+  for (auto i = std::max<int64_t>(0, std::llround((bits.start_s - 0.1) * kNarrowHz));
+       i < std::llround(bits.start_s * kNarrowHz); ++i) {
+    sum += locked[i].real();
+    count += locked[i] != Sample() ? 1 : 0;  // The recording may begin late.
+  }
+  const double ratio = sum / count / (bits.level / bits.bit_s / kNarrowHz);
+  return count < 2 * kBitS * kNarrowHz || (ratio > 0.7 && ratio < 2.5);
+}
+
+}  // namespace
+
+FgbDemodulator::FgbDemodulator(double rate_hz, bool measure)
+    : narrow_(rate_hz, kNarrowHz, 1400, 2900) {
+  if (measure) wide_ = WideFilter(rate_hz);
+}
+
+std::optional<Detection> FgbDemodulator::Demodulate(const Tape<Sample>& tape,
+                                                    CarrierSighting sighting) const {
+  constexpr double kLeadS = 0.24;  // From the first sample to the sighting.
+  const double origin_s = sighting.time_s - kLeadS;
+  Samples samples =
+      narrow_.Cut(tape, origin_s, std::llround(0.9 * kNarrowHz), sighting.frequency_hz);
+  const double guess_s = kLeadS + kCarrierS / 2;
+  Expectation expected = CarrierAlone(samples.size(), guess_s);
+  Chirp chirp;
+  LockCarrier(samples, expected, 30, kMostDriftHzS, chirp);
+  // The sighting may be of the carrier's first part, or of what is left of it under the bits.
+  Samples locked =
+      Locked(samples, Expectation(samples.size(), 1), CarrierToNoise(samples, guess_s - 0.02));
+  std::optional<SoftBits> bits = ReadSoftBits(Biphase::OfQuadrature(locked, kNarrowHz),
+                                              guess_s - 0.2, guess_s + 0.15, Noise::kGaussian);
+  if (!bits) return std::nullopt;
+
+  expected = WithBits(samples.size(), *bits);
+  LockCarrier(samples, expected, 2, 15, chirp);
+  const double cn0 = CarrierToNoise(samples, bits->start_s);
+  locked = Locked(std::move(samples), expected, cn0);
+  bits = ReadSoftBits(Biphase::OfQuadrature(locked, kNarrowHz), bits->start_s - 1.5 * kBitS,
+                      bits->start_s + 1.5 * kBitS, Noise::kGaussian);
+  if (!bits || !HasCarrier(locked, *bits)) return std::nullopt;
+  std::optional<Detection> found = TrustedFrame(*bits, origin_s);
+  if (!found) return std::nullopt;
+
+  // From here on, time is counted from bit 1.
+  const Chirp carrier = {
+      sighting.frequency_hz + chirp.frequency_hz + chirp.drift_hz_s * bits->start_s,
+      chirp.drift_hz_s};
+  Signal& signal = found->signal;
+  signal.frequency_hz = carrier.frequency_hz;
+  signal.inverted = bits->sense < 0;
+  // Without its bare carrier, a burst is judged by its bits, which have four fifths of the power.
+  signal.cn0_dbhz = 10 * std::log10(signal.offset_s > -0.1 && cn0 > 1 ? cn0 : bits->snr * 250);
+  if (wide_) MeasureFgb(tape, *wide_, carrier, *bits, *found);
+  return found;
+}
+
+}  // namespace beaconwatch::radio

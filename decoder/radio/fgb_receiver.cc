@@ -1,0 +1,156 @@
+#include "decoder/radio/fgb_receiver.h"
+
+#include <cmath>
+
+namespace beaconwatch::radio {
+namespace {
+
+// Spectra of this length, overlapped by half: one of them lies almost wholly in any burst's
+// carrier.
+constexpr double kSpectrumS = 0.128;
+constexpr double kBinHz = 1 / kSpectrumS;
+// Noise is this far over its mean in one bin of 440,000, about once a second in a wide recording.
+// The weakest carrier whose message can be read is three times higher.
+constexpr float kLineOverNoise = 13;
+// The noise is judged afresh every 2 kHz, since filters and other signals shape it.
+constexpr int kNoiseBins = 256;
+constexpr size_t kMostLines = 40;  // Two for each channel.
+// A line is new if it was far weaker so many spectra ago.
+constexpr size_t kOnsetSpectra = 3;
+
+// The mean of the bins that hold only noise.
+float NoiseOf(std::span<const float> powers) {
+  float most = std::numeric_limits<float>::max();
+  for (int round = 0;; ++round) {
+    float sum = 0;
+    float count = 0;
+    for (const float power : powers) {
+      sum += power <= most ? power : 0;
+      count += power <= most ? 1 : 0;
+    }
+    const float mean = sum / std::max(1.0F, count);
+    // Leaving out what is over six times the mean lowers that of noise by only 1.5 %.
+    if (round == 4 || (round > 0 && 6 * mean > 0.8F * most)) return mean;
+    most = 6 * mean;
+  }
+}
+
+}  // namespace
+
+FgbReceiver::FgbReceiver(double rate_hz, bool measure)
+    : tape_(rate_hz),
+      window_(Hann(static_cast<int>(rate_hz * kSpectrumS))),
+      fft_(static_cast<int>(window_.size())),
+      demodulator_(rate_hz, measure),
+      measure_(measure),
+      next_(-std::ssize(window_) / 2),
+      spectra_(kOnsetSpectra + 1) {
+  for (float& weight : window_) weight /= static_cast<float>(window_.size());
+}
+
+float FgbReceiver::Spectrum::PowerNear(int bin) const {
+  const int size = static_cast<int>(powers.size());
+  if (size == 0) return 0;
+  return std::max({powers[(bin + size - 1) % size], powers[bin], powers[(bin + 1) % size]});
+}
+
+FgbReceiver::Spectrum FgbReceiver::SpectrumAt(int64_t first) const {
+  Samples samples = tape_.Read(first, std::ssize(window_));
+  for (size_t i = 0; i < samples.size(); ++i) samples[i] *= window_[i];
+  samples = fft_(std::move(samples));
+  const int size = fft_.size();
+  Spectrum spectrum = {static_cast<double>(first) / tape_.rate_hz() + kSpectrumS / 2,
+                       std::vector<float>(size)};
+  std::vector<float>& powers = spectrum.powers;
+  for (int bin = 0; bin < size; ++bin) powers[bin] = std::norm(samples[bin]);
+  for (int from = 0; from < size; from += kNoiseBins) {
+    const float least = kLineOverNoise * NoiseOf(std::span(powers).subspan(
+                                             std::min(from, size - kNoiseBins), kNoiseBins));
+    for (int bin = from; bin < std::min(size, from + kNoiseBins); ++bin) {
+      if (powers[bin] <= least || powers[bin] < spectrum.PowerNear(bin)) continue;
+      const double offset = PeakOffset(std::sqrt(powers[(bin + size - 1) % size]),
+                                       std::sqrt(powers[bin]), std::sqrt(powers[(bin + 1) % size]));
+      spectrum.lines.push_back(
+          {bin, powers[bin], fft_.FrequencyOf(bin + offset) * tape_.rate_hz()});
+    }
+  }
+  std::sort(spectrum.lines.begin(), spectrum.lines.end(),
+            [](const Line& a, const Line& b) { return a.power > b.power; });
+  return spectrum;
+}
+
+// Looks in the last spectrum but one for lines that are new and have stopped growing.
+void FgbReceiver::SightCarriers() {
+  const Spectrum& spectrum = spectra_[kOnsetSpectra];
+  size_t taken = 0;
+  for (const Line& line : spectrum.lines) {
+    if (line.power < 3 * spectra_.front().PowerNear(line.bin) ||
+        spectra_.back().PowerNear(line.bin) > 1.3 * line.power) {
+      continue;
+    }
+    const bool sighted = std::any_of(sightings_.begin(), sightings_.end(), [&](const auto& other) {
+      return std::abs(other.frequency_hz - line.frequency_hz) < 2 * kBinHz &&
+             spectrum.time_s - other.time_s < 0.8 * kSpectrumS;
+    });
+    if (!sighted) sightings_.push_back({spectrum.time_s, line.frequency_hz});
+    if (++taken == kMostLines) break;
+  }
+}
+
+void FgbReceiver::FollowCarriers(bool last, Detections& found) {
+  constexpr double kLongestGapS = 0.5;
+  constexpr double kLongS = 2;
+  const Spectrum& spectrum = spectra_.back();
+  for (const Line& line :
+       std::span(spectrum.lines).first(last ? 0 : std::min(kMostLines, spectrum.lines.size()))) {
+    const auto track = std::find_if(tracks_.begin(), tracks_.end(), [&](const Track& other) {
+      return std::abs(other.frequency_hz - line.frequency_hz) < 3 * kBinHz;
+    });
+    if (track == tracks_.end()) {
+      tracks_.push_back({line.frequency_hz, spectrum.time_s, spectrum.time_s});
+    } else if (track->last_s < spectrum.time_s) {
+      *track = {line.frequency_hz, track->first_s, spectrum.time_s, track->spectra + 1};
+    }
+  }
+  std::erase_if(tracks_, [&](const Track& track) {
+    if (!last && spectrum.time_s - track.last_s < kLongestGapS) return false;
+    const double duration_s = track.last_s - track.first_s;
+    // It must have been in at least half of the spectra.
+    if (duration_s > kLongS && track.spectra * kSpectrumS > duration_s) {
+      Signal signal = {track.first_s, duration_s, track.frequency_hz};
+      signal.measured[Quantity::kBurstLength] = {duration_s, kSpectrumS};
+      found.push_back({LongCarrier(), std::move(signal)});
+    }
+    return true;
+  });
+}
+
+void FgbReceiver::Feed(std::span<const Sample> samples, bool last, Detections& found) {
+  tape_.Append(samples);
+  const int64_t size = std::ssize(window_);
+  for (; next_ + (last ? 0 : size) <= tape_.end(); next_ += size / 2) {
+    spectra_.push_back(SpectrumAt(next_));
+    SightCarriers();
+    if (measure_) FollowCarriers(false, found);
+    spectra_.pop_front();
+  }
+  if (last) FollowCarriers(true, found);
+  while (!sightings_.empty() &&
+         (last || sightings_.front().time_s + FgbDemodulator::kAfterS <= tape_.end_s())) {
+    const CarrierSighting sighting = sightings_.front();
+    sightings_.pop_front();
+    std::optional<Detection> burst = demodulator_.Demodulate(tape_, sighting);
+    if (!burst) continue;
+    // The lines of its own modulation need not be tried.
+    const Signal& signal = burst->signal;
+    std::erase_if(sightings_, [&](const CarrierSighting& other) {
+      return std::abs(other.frequency_hz - sighting.frequency_hz) < 1300 &&
+             other.time_s > signal.offset_s + kCarrierS &&
+             other.time_s < signal.offset_s + signal.duration_s - kSpectrumS;
+    });
+    found.push_back(*std::move(burst));
+  }
+  tape_.ForgetBefore(tape_.end_s() - FgbDemodulator::kAfterS - FgbDemodulator::kBeforeS - 0.1);
+}
+
+}  // namespace beaconwatch::radio

@@ -1,0 +1,65 @@
+// Finds and decodes the messages in a recording or a live stream of samples.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "decoder/log/entry.h"
+#include "decoder/radio/recording.h"
+
+namespace beaconwatch::radio {
+
+// Reads one source, in bounded memory. Not thread-safe, and the sink must not feed the reader.
+class RecordingReader {
+ public:
+  // What is given here overrides what the recording says of itself.
+  struct Options {
+    std::optional<double> rate_hz;
+    std::optional<double> centre_hz;
+    std::optional<Channels> channels;  // kStereo or kComplex, for a recording that has two.
+    std::optional<absl::Time> start;
+    Listening listening;
+    Site site;  // For homing signals.
+    bool list_fields = false;
+  };
+  // Each entry has a `signal`, and the time heard if the recording's start is known. A long carrier
+  // comes as a Rejection.
+  using Sink = std::function<void(Entry&&)>;
+
+  // Of bare samples that are as `recording` says, or without it of a WAV file.
+  RecordingReader(std::optional<Recording> recording, Options options, Sink sink);
+
+  // Takes the next bytes, which may stop anywhere. After a failure, only Finish may follow.
+  absl::Status Feed(std::string_view bytes);
+  // For live streams, when they pause: gives what the samples so far hold.
+  void CatchUp();
+  // Ends the input. If it was cut off, gives what there was and then fails with DATA_LOSS.
+  absl::Status Finish();
+
+  double seconds_read() const;
+  // How long a file of this size lasts, once its header has been read.
+  double SecondsIn(uint64_t file_bytes) const;
+
+ private:
+  absl::Status Begin();
+  void EnterCapture();
+  void ReadSamples(std::string_view bytes);
+  void Give(Detections detections);
+  uint64_t SampleBytes() const {
+    return uint64_t{1} * recording_->numbers * recording_->format.bytes;
+  }
+
+  std::optional<Recording> recording_;
+  Options options_;
+  Sink sink_;
+  bool begun_ = false;
+  std::string held_;  // The header so far, or the first bytes of a sample.
+  uint64_t to_skip_ = 0;
+  uint64_t samples_read_ = 0;
+  size_t next_capture_ = 0;
+  Capture run_;  // What the receiver is working on: one capture, or several that follow on.
+  std::unique_ptr<Receiver> receiver_;
+  bool caught_up_ = true;
+};
+
+}  // namespace beaconwatch::radio

@@ -1,0 +1,256 @@
+#include "decoder/radio/sgb_demodulator.h"
+
+#include <cmath>
+#include <numeric>
+
+#include "decoder/radio/estimation.h"
+#include "decoder/radio/power_edges.h"
+#include "decoder/radio/resampler.h"
+#include "decoder/radio/soft_decoding.h"
+
+namespace beaconwatch::radio {
+namespace {
+
+// A symbol is a bit of I or of Q, in the order of the message: I first.
+constexpr int kSymbols = 2 * kChips / kChipsPerBit;
+constexpr int kPreambleSymbols = kSymbols - kSgbBits;
+constexpr double kPairS = 1.0 * kChipsPerBit / kChips;
+// The chips may slip by up to 26 samples over a burst, which is 170 ppm. The rest is for filters.
+constexpr int kMostSlipSamples = 26;
+constexpr int kSlipReach = 44;
+constexpr int kSlips = 2 * kSlipReach;
+
+// One symbol's correlation at each whole number of samples early or late.
+using Profile = std::array<Sample, kSlips>;
+
+BEACONWATCH_VECTORISED void Despread(const Sample* earliest, const float* code, Profile& profile) {
+  for (int slip = 0; slip < kSlips; slip += kLanes / 2) {
+    Lanes sums{};
+    for (int chip = 0; chip < kChipsPerBit; ++chip) {
+      Lanes values;
+      Load(values, earliest + 4 * chip + slip);
+      sums += values * code[chip];
+    }
+    std::memcpy(static_cast<void*>(&profile[slip]), &sums, sizeof sums);
+  }
+}
+
+// With Q turned onto I, so that every symbol is plus or minus the carrier.
+std::vector<Profile> ProfilesOf(const Tape<Sample>& tape, const CodeSighting& sighting) {
+  Samples samples = tape.Read(sighting.first_chip - kSlipReach, 4 * kChips + kSlips + 4);
+  Mix(samples, 0, -sighting.frequency_hz / kSpreadHz);
+  std::vector<Profile> profiles(kSymbols);
+  for (int symbol = 0; symbol < kSymbols; ++symbol) {
+    const int branch = symbol % 2;  // Q comes half a chip, or two samples, after I.
+    const int chip = symbol / 2 * kChipsPerBit;
+    Despread(&samples[4 * chip + 2 * branch], &SpreadingCodeFor(sighting.self_test)[branch][chip],
+             profiles[symbol]);
+    if (branch == 0) continue;
+    for (Sample& value : profiles[symbol]) value *= Sample(0, sighting.inverted ? 1 : -1);
+  }
+  return profiles;
+}
+
+// Despreading and filtering commute, so the matched filter is run on the profiles, at any slip.
+class MatchedFilter {
+ public:
+  explicit MatchedFilter(ChipShape shape) : reach_(static_cast<int>(4 * ChipReach(shape))) {
+    for (int phase = 0; phase < kPhases; ++phase) {
+      double energy = 0;
+      for (int tap = 0; tap < 2 * reach_; ++tap) {
+        taps_[phase][tap] = ChipHeight(shape, (tap + 1 - reach_ - (phase + 0.5) / kPhases) / 4);
+        energy += taps_[phase][tap] * taps_[phase][tap];
+      }
+      for (float& tap : taps_[phase]) tap /= std::sqrt(energy);
+    }
+  }
+
+  Sample At(const Profile& profile, double slip) const {
+    const double place = std::clamp<double>(slip + kSlipReach, reach_, kSlips - reach_ - 1);
+    const auto whole = static_cast<int>(place);
+    const auto& taps = taps_[static_cast<int>((place - whole) * kPhases)];
+    Sample sum;
+    for (int tap = 0; tap < 2 * reach_; ++tap) sum += profile[whole + 1 - reach_ + tap] * taps[tap];
+    return sum;
+  }
+
+ private:
+  static constexpr int kPhases = 32;
+  int reach_;
+  std::array<std::array<float, 24>, kPhases> taps_{};
+};
+
+struct Symbols {
+  Samples values;
+  double slip = 0;  // In samples: at the start, and more in each second.
+  double slip_a_second = 0;
+};
+
+// Finds the chip clock and the chip shape that give the symbols the most energy.
+Symbols FollowChips(const std::vector<Profile>& profiles) {
+  constexpr double kSightedS = 0.1;  // Where the search measured the start.
+  const auto read = [&](const MatchedFilter& filter, double slip, double slip_a_second) {
+    Symbols symbols = {Samples(kSymbols), slip - slip_a_second * kSightedS, slip_a_second};
+    for (int i = 0; i < kSymbols; ++i) {
+      const int pair = i / 2;
+      symbols.values[i] =
+          filter.At(profiles[i], symbols.slip + slip_a_second * (pair + 0.5) * kPairS);
+    }
+    return symbols;
+  };
+  const auto search = [&](const MatchedFilter& filter, Axis slip, Axis slip_a_second) {
+    return Maximise(slip, slip_a_second, 4, [&](double x, double y) {
+      double energy = 0;
+      for (const Sample value : read(filter, x, y).values)
+        energy += std::norm(std::complex<double>(value));
+      return energy;
+    });
+  };
+  static const MatchedFilter kHalfSine(ChipShape::kHalfSine);
+  static const MatchedFilter kRootCosine(ChipShape::kRootRaisedCosine);
+  const Summit first = search(kHalfSine, {0, 2, 0.5}, {0, kMostSlipSamples, 1});
+  const Summit second = search(kRootCosine, {first.x, 0.25, 0.25}, {first.y, 0.5, 0.5});
+  return first.height > second.height ? read(kHalfSine, first.x, first.y)
+                                      : read(kRootCosine, second.x, second.y);
+}
+
+struct SymbolLevels {
+  double mean = 0;
+  double variance = 0;
+};
+
+SymbolLevels SymbolLevelsOf(const Samples& symbols) {
+  double in_phase = 0;
+  double across = 0;
+  for (const std::complex<double> symbol : symbols) {
+    in_phase += symbol.real() * symbol.real() / kSymbols;
+    across += symbol.imag() * symbol.imag() / kSymbols;
+  }
+  return {std::sqrt(std::max(0.0, in_phase - across)), std::max(across, 1e-6 * in_phase)};
+}
+
+// The carrier under each symbol, as far as its bit is sure.
+Samples WithoutBits(Samples symbols) {
+  const SymbolLevels levels = SymbolLevelsOf(symbols);
+  for (int i = kPreambleSymbols; i < kSymbols; ++i)
+    symbols[i] *= static_cast<float>(std::tanh(levels.mean * symbols[i].real() / levels.variance));
+  return symbols;
+}
+
+// Takes out a steady drift and the phase, so that a zero bit is above zero.
+Chirp LockSymbols(Samples& symbols) {
+  const float size =
+      std::sqrt(std::norm(*std::max_element(symbols.begin(), symbols.end(), [](Sample a, Sample b) {
+        return std::norm(a) < std::norm(b);
+      })));
+  // Squaring takes out the bits, and doubles the frequency.
+  Samples squares = symbols;
+  for (Sample& symbol : squares) symbol = symbol / size * (symbol / size);
+  const Chirp twice = FitChirp(BlockSums(squares, 2), kPairS / 2, kPairS, 60, 120);
+  const Chirp chirp = {twice.frequency_hz / 2, twice.drift_hz_s / 2};
+  std::complex<double> squared;
+  for (int i = 0; i < kSymbols; ++i) {
+    const int pair = i / 2;
+    symbols[i] *= Turn(-chirp.CyclesAt((pair + 0.5) * kPairS)) / size;
+    squared += symbols[i] * symbols[i];
+  }
+  Sample turn = Turn(-std::arg(squared) / 2 / kTwoPi);
+  if ((std::accumulate(symbols.begin(), symbols.begin() + kPreambleSymbols, Sample()) * turn)
+          .real() < 0)
+    turn = -turn;
+  for (Sample& symbol : symbols) symbol *= turn;
+  return chirp;
+}
+
+// 2.3.1.1 b: the most by which the frequency differs between one sixth of the burst and the next.
+std::optional<Measured> CarrierVariation(const Samples& carrier, double drift_hz_s) {
+  constexpr int kSixth = kSymbols / 6;
+  std::optional<Measured> most;
+  Measured before;
+  for (int first = 0; first < kSymbols; first += kSixth) {
+    Regression line;
+    for (int i = first; i < first + kSixth; ++i)
+      line.Add({(i - first) * kPairS / 2, 1}, std::arg(carrier[i]) / kTwoPi);
+    const auto fit = line.Solve();
+    if (!fit) return std::nullopt;
+    const Measured change = {std::abs((*fit)[0].value - before.value + drift_hz_s / 6),
+                             std::hypot((*fit)[0].error, before.error)};
+    if (first > 0 && (!most || change.value > most->value)) most = change;
+    before = (*fit)[0];
+  }
+  return most;
+}
+
+void MeasureSgbPower(const Tape<Sample>& tape, Signal& signal) {
+  // Under this, the burst does not stand out from the noise until it is despread.
+  constexpr double kLeastCn0Dbhz = 54;
+  constexpr int kBlock = 8;
+  const double cn0_dbhz = signal.cn0_dbhz.value_or(0);
+  if (cn0_dbhz < kLeastCn0Dbhz) return;
+  const int64_t first = tape.IndexAt(signal.offset_s - 0.03);
+  const Samples samples = tape.Read(first, tape.IndexAt(1.06));
+  Envelope envelope = {{},
+                       (static_cast<double>(first) + (kBlock - 1) / 2.0) / kSpreadHz,
+                       kBlock / kSpreadHz,
+                       tape.end_s(),
+                       std::pow(10, cn0_dbhz / 10)};
+  for (size_t at = 0; at + kBlock < samples.size(); at += kBlock) {
+    float power = 0;  // Of sums of two, which halves the noise and keeps most of the signal.
+    for (size_t i = at; i < at + kBlock; ++i) power += std::norm(samples[i] + samples[i + 1]);
+    envelope.sizes.push_back(std::sqrt(power));
+  }
+  MeasurePower(envelope, signal.offset_s + 0.04, signal.offset_s + 0.95, signal);
+}
+
+}  // namespace
+
+std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSighting& sighting,
+                                       bool measure) {
+  Symbols symbols = FollowChips(ProfilesOf(tape, sighting));
+  Samples& values = symbols.values;
+  const Chirp chirp = LockSymbols(values);
+  const Samples carrier = WithoutBits(values);
+  // Follows what wander is left, over enough symbols to know the phase to about four degrees.
+  SymbolLevels levels = SymbolLevelsOf(values);
+  if (!(levels.mean > 0)) return std::nullopt;
+  const double reach = std::clamp(200 * levels.variance / (levels.mean * levels.mean), 8.0, 150.0);
+  TurnBack(values, Smooth(carrier, static_cast<int>(reach)));
+  levels = SymbolLevelsOf(values);
+
+  // Odd bits are on I and even bits on Q, and a one inverts the chips (2.2.7).
+  sgb::Frame frame = {.self_test = sighting.self_test};
+  std::array<float, kSgbBits> likelihoods;
+  for (int i = 0; i < kSgbBits; ++i) {
+    likelihoods[i] = -2 * levels.mean * values[kPreambleSymbols + i].real() / levels.variance;
+    if (!std::isfinite(likelihoods[i])) return std::nullopt;
+    frame.bits.Set(i + 1, i + 1, likelihoods[i] > 0);
+  }
+  const std::optional<int> repaired = DecodeSoftly(
+      {BchCode::SecondGeneration(), 1, kSgbBits, 48, 12}, likelihoods, frame.bits.words());
+  if (!repaired) return std::nullopt;
+
+  // The other branch leaks in at right angles, so a strong burst's noise is judged in phase.
+  double scatter = 0;
+  for (int i = 0; i < kSymbols; ++i) {
+    const bool one = i >= kPreambleSymbols && frame.bits.Get(i - kPreambleSymbols + 1);
+    scatter += std::pow(values[i].real() * (one ? -1 : 1) - levels.mean, 2) / kSymbols;
+  }
+  const double cn0 = std::min(1e10, levels.mean * levels.mean / (2 * scatter) * kSymbols);
+  const double stretch = 1 + symbols.slip_a_second / kSpreadHz;
+  Signal signal = {
+      .offset_s = (static_cast<double>(sighting.first_chip) + symbols.slip - 2) / kSpreadHz,
+      .duration_s = stretch,
+      .frequency_hz = sighting.frequency_hz + chirp.frequency_hz + chirp.drift_hz_s / 2,
+      .cn0_dbhz = 10 * std::log10(cn0),
+      .inverted = sighting.inverted,
+      .bits_certain = AreCertain(likelihoods, 1, kSgbBits)};
+  signal.measured[Quantity::kChipRate] = {kChips / stretch, 0.04 + 5 / std::sqrt(cn0)};
+  if (measure) {
+    if (const auto variation = CarrierVariation(carrier, chirp.drift_hz_s))
+      signal.measured[Quantity::kCarrierVariation] = *variation;
+    MeasureSgbPower(tape, signal);
+  }
+  return Detection{frame, std::move(signal), *repaired};
+}
+
+}  // namespace beaconwatch::radio

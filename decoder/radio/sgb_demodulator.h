@@ -1,0 +1,19 @@
+// Despreads and demodulates one second-generation burst (T.018 2.2.3 to 2.2.7).
+#pragma once
+
+#include <optional>
+
+#include "decoder/radio/detection.h"
+#include "decoder/radio/sgb_search.h"
+
+namespace beaconwatch::radio {
+
+// How much of the tape is read, around the first chip.
+inline constexpr double kSgbBeforeS = 0.04;
+inline constexpr double kSgbAfterS = 1.04;
+
+// The signal's frequency is counted from the middle of the tape's band.
+std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSighting& sighting,
+                                       bool measure);
+
+}  // namespace beaconwatch::radio

@@ -1,0 +1,35 @@
+#include "decoder/radio/sgb_receiver.h"
+
+#include "decoder/radio/sgb_demodulator.h"
+
+namespace beaconwatch::radio {
+
+SgbReceiver::SgbReceiver(double rate_hz, double tune_hz, bool thorough, bool measure)
+    : channel_(rate_hz, tune_hz, kSpreadHz, 60'000),
+      tape_(kSpreadHz),
+      search_(thorough),
+      measure_(measure),
+      next_(-tape_.IndexAt(0.1)) {}  // A recording may begin within the preamble.
+
+void SgbReceiver::Feed(std::span<const Sample> samples, bool last, Detections& found) {
+  tape_.Append(excisor_.Feed(channel_.Feed(samples, last), last));
+  // A burst that is cut off much before its end cannot be read.
+  const int64_t needed = last ? tape_.IndexAt(0.9) : SgbSearch::kReads;
+  for (; next_ + needed <= tape_.end(); next_ += SgbSearch::kStarts) {
+    for (const CodeSighting& sighting : search_.Search(tape_, next_)) {
+      const bool known = std::any_of(sightings_.begin(), sightings_.end(), [&](const auto& other) {
+        return std::abs(other.first_chip - sighting.first_chip) <= 8 &&
+               other.self_test == sighting.self_test && other.strength >= sighting.strength;
+      });
+      if (!known) sightings_.push_back(sighting);
+    }
+  }
+  std::erase_if(sightings_, [&](const CodeSighting& sighting) {
+    if (!last && sighting.first_chip + tape_.IndexAt(kSgbAfterS) > tape_.end()) return false;
+    if (auto burst = DemodulateSgb(tape_, sighting, measure_)) found.push_back(*std::move(burst));
+    return true;
+  });
+  tape_.ForgetBefore(tape_.end_s() - kSgbAfterS - kSgbBeforeS);
+}
+
+}  // namespace beaconwatch::radio

@@ -1,0 +1,30 @@
+// Finds second-generation bursts in complex samples.
+#pragma once
+
+#include <deque>
+
+#include "decoder/radio/detection.h"
+#include "decoder/radio/interference.h"
+#include "decoder/radio/resampler.h"
+#include "decoder/radio/sgb_search.h"
+
+namespace beaconwatch::radio {
+
+// Frequencies are counted from `tune_hz`, where the carrier should be.
+class SgbReceiver {
+ public:
+  SgbReceiver(double rate_hz, double tune_hz, bool thorough, bool measure);
+
+  void Feed(std::span<const Sample> samples, bool last, Detections& found);
+
+ private:
+  Channel channel_;
+  Excisor excisor_;
+  Tape<Sample> tape_;
+  SgbSearch search_;
+  bool measure_;
+  int64_t next_;                        // Earlier starts have been searched.
+  std::deque<CodeSighting> sightings_;  // Waiting for the rest of their bursts.
+};
+
+}  // namespace beaconwatch::radio
