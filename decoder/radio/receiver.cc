@@ -3,6 +3,7 @@
 #include <cmath>
 #include <limits>
 
+#include "decoder/bch.h"
 #include "decoder/radio/fgb_audio.h"
 #include "decoder/radio/fgb_receiver.h"
 #include "decoder/radio/homing_receiver.h"
@@ -147,6 +148,19 @@ bool Repeats(const Detection& one, const Detection& other) {
   return frame->bits.Get(25, 85) == again.bits.Get(25, 85) && (frame->has_tail || !again.has_tail);
 }
 
+// What leaks through the filters from a very strong burst can look like a beacon with a bad BCH.
+bool Overshadows(const Detection& strong, const Detection& other) {
+  const Signal& a = strong.signal;
+  const Signal& b = other.signal;
+  const auto* frame = std::get_if<fgb::Frame>(&other.what);
+  if (frame == nullptr || !a.cn0_dbhz || !b.cn0_dbhz || *a.cn0_dbhz < *b.cn0_dbhz + 20 ||
+      std::abs(a.offset_s - b.offset_s) > 0.4) {
+    return false;
+  }
+  fgb::FrameBits bits = frame->bits;
+  return BchCode::FirstField().Repair(bits.words()) != 0;
+}
+
 // Whole frames first, then complex samples before audio, then the stronger.
 auto Merit(const Detection& detection) {
   const auto* frame = std::get_if<fgb::Frame>(&detection.what);
@@ -207,12 +221,17 @@ Detections Receiver::Release(Detections& waiting, double now_s) {
                    [](const Detection& a, const Detection& b) { return Merit(a) > Merit(b); });
   Detections released;
   for (auto at = waiting.begin(); at != waiting.end();) {
-    const auto repeated = [&](const Detection& other) { return Repeats(other, *at); };
+    const auto repeated = [&](const Detection& other) {
+      return Repeats(other, *at) || Overshadows(other, *at);
+    };
     const bool tone = std::holds_alternative<SweptTone>(at->what);
-    const bool known = std::any_of(given_.begin(), given_.end(), repeated) ||
-                       std::any_of(waiting.begin(), at, [&](const Detection& better) {
-                         return repeated(better) && (!tone || Repeats(*at, better));
-                       });
+    const bool known =
+        std::any_of(given_.begin(), given_.end(), repeated) ||
+        std::any_of(at + 1, waiting.end(),
+                    [&](const Detection& other) { return Overshadows(other, *at); }) ||
+        std::any_of(waiting.begin(), at, [&](const Detection& better) {
+          return repeated(better) && (!tone || Repeats(*at, better));
+        });
     if (!known && !due(*at)) {
       ++at;
       continue;

@@ -32,6 +32,12 @@ struct Recording {
   std::optional<uint64_t> sample_bytes;  // How many the header promises.
   std::optional<Position> place;         // The receiver's.
   std::string dataset;                   // SigMF: the samples' file, if it has an unusual name.
+
+  // Of bare samples.
+  static Recording Of(const NamedFormat& named) {
+    return {named.format, named.complex ? 2 : 1,
+            named.complex ? Channels::kComplex : Channels::kMono};
+  }
 };
 
 // Whether a file that begins so is a WAV file.

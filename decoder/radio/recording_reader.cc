@@ -65,7 +65,7 @@ void RecordingReader::EnterCapture() {
   Capture capture = recording_->captures[next_capture_++];
   to_skip_ = capture.header_bytes;
   if (options_.centre_hz) capture.centre_hz = options_.centre_hz;
-  if (!capture.centre_hz) capture.centre_hz = run_.centre_hz;
+  if (!capture.centre_hz) capture.centre_hz = receiver_ ? run_.centre_hz : options_.usual_centre_hz;
   if (const auto own = recording_->captures[0].start; options_.start && own && capture.start) {
     *capture.start += *options_.start - *own;
   } else if (options_.start) {

@@ -16,7 +16,8 @@ class RecordingReader {
   struct Options {
     std::optional<double> rate_hz;
     std::optional<double> centre_hz;
-    std::optional<Channels> channels;  // kStereo or kComplex, for a recording that has two.
+    std::optional<double> usual_centre_hz;  // Only for a recording that gives none.
+    std::optional<Channels> channels;       // kStereo or kComplex, for a recording that has two.
     std::optional<absl::Time> start;
     Listening listening;
     Site site;  // For homing signals.

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include "absl/strings/ascii.h"
 #include "decoder/country.h"
@@ -168,13 +169,52 @@ void SetContent(const Rejection& rejection, Heard /*heard*/, v1::DecodedMessage&
   out.set_reason(rejection.reason);
 }
 
+void SetContent(const HomingReport& report, Heard heard, v1::DecodedMessage& out) {
+  out.set_kind(v1::KIND_HOMING);
+  out.set_mode(v1::MODE_DISTRESS);
+  out.set_protocol("121.5 MHz homing signal");
+  v1::HomingSignal& signal = *out.mutable_homing_signal();
+  if (report.sweep) {
+    signal.set_sweep_from_hz(report.sweep->from_hz);
+    signal.set_sweep_to_hz(report.sweep->to_hz);
+    signal.set_sweep_rate_hz(report.sweep->rate_hz);
+  }
+  if (std::optional<Position> place = report.site.position) {
+    place->uncertainty_m = report.site.range_m.value_or(kUsualHomingRangeM);
+    *signal.mutable_receiver_position() = ToProto(*place, v1::SOURCE_RECEIVER, heard);
+  }
+  if (report.site.bearing_deg) signal.set_bearing_deg(*report.site.bearing_deg);
+  if (report.damaged) {
+    *out.add_flags() = MakeFlag(v1::FLAG_IRREGULAR_CODING,
+                                "A part of the homing report could not be read, and is left out.");
+  }
+}
+
+void SetSignal(const radio::Signal& signal, v1::DecodedMessage& out) {
+  const auto rounded = [](double value, double steps) {
+    return std::round(value * steps) / steps + 0.0;
+  };
+  out.set_offset_s(rounded(signal.offset_s, 1e4));
+  if (signal.cn0_dbhz) out.set_cn0_dbhz(rounded(*signal.cn0_dbhz, 10));
+  out.set_inverted(signal.inverted);
+  if (!signal.frequency_hz) return;
+  out.set_frequency_hz(rounded(*signal.frequency_hz, 10));
+  const std::optional<char> channel = radio::ChannelLetter(*signal.frequency_hz);
+  if (channel && out.kind() == v1::KIND_FGB) out.set_channel(std::string(1, *channel));
+}
+
 }  // namespace
 
 v1::DecodedMessage ToProto(const Entry& entry) {
   v1::DecodedMessage out;
   out.set_line(static_cast<uint32_t>(entry.line));
-  std::visit([&](const auto& content) { SetContent(content, entry.reception.heard, out); },
-             entry.content);
+  if (entry.homing) {
+    SetContent(*entry.homing, entry.reception.heard, out);
+  } else {
+    std::visit([&](const auto& content) { SetContent(content, entry.reception.heard, out); },
+               entry.content);
+  }
+  if (entry.signal) SetSignal(*entry.signal, out);
   out.set_raw(Printable(
       entry.raw, out.kind() == v1::KIND_REJECTED ? kMaxRefusedBytes : LineSplitter::kMaxLineBytes));
   if (!entry.reception.receiver.empty()) out.set_receiver(ReceiverName(entry.reception.receiver));

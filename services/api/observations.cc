@@ -31,10 +31,22 @@ Arrival Classify(Entry&& entry, absl::Time now) {
   }
   if (message.kind() == v1::KIND_REJECTED) {
     arrival.content = Refusal{std::move(message)};
-  } else {
-    *arrival.content.emplace<v1::Observation>().mutable_message() = std::move(message);
+    return arrival;
   }
+  v1::Observation& observation = arrival.content.emplace<v1::Observation>();
+  if (message.has_frequency_hz()) observation.set_frequency_hz(message.frequency_hz());
+  if (message.has_cn0_dbhz()) observation.set_cn0_dbhz(message.cn0_dbhz());
+  *observation.mutable_message() = std::move(message);
   return arrival;
+}
+
+void AddSignal(const Entry& entry, v1::Submission& submission) {
+  if (!entry.signal) return;
+  const v1::DecodedMessage message = ToProto(entry);
+  if (message.has_frequency_hz()) submission.set_frequency_hz(message.frequency_hz());
+  if (message.has_cn0_dbhz()) submission.set_cn0_dbhz(message.cn0_dbhz());
+  submission.set_sgb_self_test(message.kind() == v1::KIND_SGB &&
+                               message.mode() == v1::MODE_SELF_TEST);
 }
 
 // From what the receiver gave and nothing decoded, so that it stays the same in later releases.

@@ -4,6 +4,7 @@
 #include <string>
 #include <variant>
 
+#include "beaconwatch/v1/ingest.pb.h"
 #include "beaconwatch/v1/message.pb.h"
 #include "decoder/log/entry.h"
 #include "services/api/vessels.h"
@@ -32,6 +33,9 @@ bool IsDistress(const Arrival& arrival);
 
 // `now` is the time heard of an entry that gives none.
 Arrival Classify(Entry&& entry, absl::Time now);
+
+// Adds what samples have shown of the transmission, if the entry is from samples.
+void AddSignal(const Entry& entry, v1::Submission& submission);
 
 // Bytes that are the same for a resend, and differ for anything else.
 std::string FingerprintOf(const v1::Observation& observation);

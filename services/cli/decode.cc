@@ -34,6 +34,9 @@ absl::Status Decode(const Invocation& call) {
                                       .list_fields = !json || call.Has("--fields"),
                                       .sgb_self_test = call.Has("--sgb-self-test")};
   const std::vector<std::string> inputs = call.All("INPUT");
+  RecordingOptions recordings = RecordingOptionsOf(call);
+  recordings.reader.list_fields = options.list_fields;
+  bool heard = false;
   bool refused = false;
   uint64_t ais_shown = 0;
   std::string last_file;
@@ -41,13 +44,16 @@ absl::Status Decode(const Invocation& call) {
       inputs, options,
       [&](const std::string& file, Entry&& entry) {
         const v1::DecodedMessage message = ToProto(entry);
+        heard |= entry.signal.has_value();
         refused |= message.kind() == v1::KIND_REJECTED;
         ais_shown += message.kind() == v1::KIND_AIS ? 1 : 0;
         if (!json && inputs.size() > 1 && std::exchange(last_file, file) != file && !file.empty())
           Out("== " + file + '\n');
         call.Print(message, [&] { return presentation::Describe(message) + '\n'; });
       },
-      Flush);
+      Flush, recordings);
+  if (!json && report.recordings > 0 && !heard)
+    fmt::print(stderr, "Nothing was heard in {}.\n", FormatCount(report.recordings, "recording"));
   if (!json) ReportTraffic(report, ais_shown, options.ordinary_traffic);
   return refused || !report.all_read ? AlreadyReported() : absl::OkStatus();
 }
@@ -55,17 +61,20 @@ absl::Status Decode(const Invocation& call) {
 }  // namespace
 
 Commands DecodeCommands() {
-  return {{"decode",
-           "Decode messages, Hex IDs and logs, without a server",
-           {"decode FFFE2F8EB2F3ED303220929D39B79DA41586", "decode 1D65E7DA60FFBFF",
-            "decode --json feed.log"},
-           0,
-           {{"INPUT...", "A message, a Hex ID, a text file, or - for standard input"},
+  return {
+      {"decode",
+       "Decode messages, Hex IDs, logs and recordings, without a server",
+       {"decode FFFE2F8EB2F3ED303220929D39B79DA41586", "decode 1D65E7DA60FFBFF",
+        "decode --json feed.log", "decode burst.wav",
+        "decode --format cu8 --rate 250k --centre 406.05M -"},
+       0,
+       WithRecordingOptions(
+           {{"INPUT...", "A message, a Hex ID, a text file, a recording, or - for standard input"},
             {"--all", "Show ordinary AIS traffic too"},
             kJson,
             {"--fields", "With --json, give each field with its bits"},
-            {"--sgb-self-test", "The second-generation bursts had the self-test spreading codes"}},
-           Decode}};
+            {"--sgb-self-test", "The second-generation bursts had the self-test spreading codes"}}),
+       Decode}};
 }
 
 }  // namespace beaconwatch::cli

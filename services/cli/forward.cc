@@ -32,10 +32,11 @@ class Station {
         courier_(call.settings, spool, submissions_.receiver()) {}
 
   // Returns when it has ended and all is delivered.
-  absl::Status ReadToEnd(const std::string& input) {
+  absl::Status ReadToEnd(const std::string& input, const RecordingOptions& recordings) {
     courier_.SetListening(clock_offset_);
     const InputReport report = ReadInputs(
-        {input}, {}, [&](const std::string&, Entry&& entry) { Take(entry); }, [&] { Commit(); });
+        {input}, {}, [&](const std::string&, Entry&& entry) { Take(entry); }, [&] { Commit(); },
+        recordings);
     Commit();
     courier_.SetListening(std::nullopt);
     while (spool_.state().bytes > 0) absl::SleepFor(absl::Milliseconds(10));
@@ -90,7 +91,8 @@ class Station {
   void Take(Entry& entry) {
     const absl::Time now = absl::Now();
     std::optional<absl::Time>& dated = entry.reception.heard;
-    if (live_) clock_offset_ = dated.value_or(now) - now;
+    // A burst in samples is dated a second or more before it is found, whatever the clock.
+    if (live_ && !entry.signal) clock_offset_ = dated.value_or(now) - now;
     if (dated && clock_.IsStopped(*dated, now)) dated.reset();
     backlog_.Add(submissions_.For(entry), forward::WorthOf(entry));
   }
@@ -117,6 +119,15 @@ class Station {
   Courier courier_;
 };
 
+std::string FirstBytesOf(const std::string& file) {
+  std::string start;
+  ReadPieces(file, [&](std::string_view piece) {
+    start = piece;
+    return false;
+  }).IgnoreError();
+  return start;
+}
+
 absl::Status Forward(const Invocation& call) {
   const std::string input = call.Text("INPUT");
   const bool is_tcp = input.starts_with(kTcpScheme);
@@ -125,7 +136,12 @@ absl::Status Forward(const Invocation& call) {
   if (call.settings.token.empty()) return NoToken();
   std::error_code missing;
   const std::filesystem::file_status file = std::filesystem::status(input, missing);
-  const bool grows = !is_tcp && input != "-" && (missing || std::filesystem::is_regular_file(file));
+  const RecordingOptions recordings = DatedRecordingOptionsOf(call);
+  if (is_tcp && (recordings.format || recordings.reader.rate_hz))
+    throw UsageError("a feed is text; pipe samples to standard input");
+  const bool grows = !is_tcp && input != "-" &&
+                     (missing || std::filesystem::is_regular_file(file)) &&
+                     !IsRecording(input, FirstBytesOf(input), recordings);
   if (grows &&
       !std::filesystem::is_directory(std::filesystem::absolute(input).parent_path(), missing))
     return absl::NotFoundError("cannot read " + input + ": there is no such folder");
@@ -140,7 +156,7 @@ absl::Status Forward(const Invocation& call) {
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { _exit(0); });
   Station station(call, *spool, bound - 2 * segment);
   if (grows) station.FollowFile(input);
-  if (!is_tcp) return station.ReadToEnd(input);
+  if (!is_tcp) return station.ReadToEnd(input, recordings);
   station.FollowTcp(input.substr(kTcpScheme.size()));
   return absl::OkStatus();
 }
@@ -151,12 +167,15 @@ Commands ForwardCommands() {
   return {{"forward",
            "Run at a station: spool what it hears to disk, and deliver it through any outage",
            {"forward - --spool ./spool", "forward /var/log/receiver.log --config station.toml",
-            "forward tcp://127.0.0.1:5631 --spool-size 500"},
+            "forward tcp://127.0.0.1:5631 --spool-size 500",
+            "forward --format cu8 --rate 250k --centre 406.05M -"},
            kClientSettings,
-           {{"INPUT", "- or a pipe, to its end; a file, as it grows; or tcp://HOST:PORT"},
-            {"--spool DIR", "One for each input; by default ~/.local/share/beaconwatch/spool"},
-            {"--spool-size MB", "By default 64"},
-            kReceiverOption},
+           WithRecordingOptions(
+               {{"INPUT",
+                 "-, a pipe or a recording, to its end; a log, as it grows; or tcp://HOST:PORT"},
+                {"--spool DIR", "One for each input; by default ~/.local/share/beaconwatch/spool"},
+                {"--spool-size MB", "By default 64"},
+                kReceiverOption}),
            Forward}};
 }
 

@@ -25,38 +25,62 @@ bool IsMessage(const std::string& input) {
 }
 
 absl::Status CheckIsText(const std::string& path, std::string_view start) {
-  if ((start.starts_with("RIFF") &&
-       start.substr(std::min<size_t>(8, start.size())).starts_with("WAVE")) ||
-      path.find(".sigmf") != std::string::npos) {
-    return absl::UnimplementedError(path +
-                                    " is a recording; give the demodulated messages as text");
-  }
   if (start.starts_with("\x1F\x8B") || start.starts_with("PK\x03\x04"))
     return absl::InvalidArgumentError(
         path + " is compressed; unpack it, as with zcat FILE | beaconwatch ... -");
   return absl::OkStatus();
 }
 
-absl::Status FeedFile(const std::string& path, LogReader& reader,
-                      const std::function<void()>& caught_up) {
-  absl::Status text;
-  bool first = true;
-  // Only a live feed's fragments wait on the clock: a file gives the same however slowly it is
-  // read.
+// Whether so few bytes could still turn out to begin a WAV file.
+bool MayBeWav(std::string_view start) {
+  return start.size() < 12 &&
+         (radio::StartsWav(start) || (start.size() < 4 && start.starts_with('R')));
+}
+
+// Gives a file to the one of the two readers that its name or its first bytes call for.
+absl::Status FeedFile(const std::string& path, LogReader& reader, RecordingInput& recording,
+                      const RecordingOptions& options, const std::function<void()>& caught_up,
+                      InputReport& report) {
+  constexpr int kSecondsBetweenExpiries = 5;
+  ASSIGN_OR_RETURN(const std::string source, recording.FindSamples());
+  std::optional<bool> is_recording;
+  std::string start;
+  absl::Status status;
+  int idle_s = 0;
+  const auto feed = [&](std::string_view piece, bool ended) {
+    if (!is_recording) {
+      piece = start += piece;
+      if (MayBeWav(start) && !ended) return;
+      is_recording = IsRecording(path, start, options);
+      if (!*is_recording) status = CheckIsText(path, start);
+    }
+    if (*is_recording) {
+      status = recording.Feed(piece);
+    } else if (status.ok()) {
+      reader.Feed(piece);
+    }
+  };
+  // Only a live feed waits on the clock: a file gives the same however slowly it is read.
   const auto idle = [&] {
-    reader.Expire();
+    recording.CatchUp();
+    if (++idle_s % kSecondsBetweenExpiries == 0) reader.Expire();
     if (caught_up) caught_up();
   };
-  RETURN_IF_ERROR(ReadPieces(
-      path,
+  const absl::Status read = ReadPieces(
+      source,
       [&](std::string_view piece) {
-        if (std::exchange(first, false)) text = CheckIsText(path, piece);
-        if (text.ok()) reader.Feed(piece);
+        idle_s = 0;
+        feed(piece, false);
         if (caught_up) caught_up();
-        return text.ok();
+        return status.ok();
       },
-      idle));
-  return text;
+      idle);
+  if (read.ok() && !is_recording) feed("", true);
+  // Even after a failure to read, it gives what it has heard.
+  if (status.ok() && is_recording == true) status = recording.Finish();
+  RETURN_IF_ERROR(read);
+  report.recordings += status.ok() && *is_recording ? 1 : 0;
+  return status;
 }
 
 }  // namespace
@@ -73,7 +97,7 @@ absl::Status ReadPieces(const std::string& path, const std::function<bool(std::s
   const absl::Cleanup close_file = [&] { close(file.fd); };
   std::string buffer(size_t{256} << 10, '\0');
   while (true) {
-    while (poll(&file, 1, 5000) == 0) {
+    while (poll(&file, 1, 1000) == 0) {
       if (idle) idle();
     }
     const ssize_t size = read(file.fd, buffer.data(), buffer.size());
@@ -85,7 +109,7 @@ absl::Status ReadPieces(const std::string& path, const std::function<bool(std::s
 
 InputReport ReadInputs(const std::vector<std::string>& inputs, const LogReader::Options& options,
                        const std::function<void(const std::string& file, Entry&& entry)>& sink,
-                       const std::function<void()>& caught_up) {
+                       const std::function<void()>& caught_up, const RecordingOptions& recordings) {
   InputReport report;
   for (auto next = inputs.begin(); next != inputs.end();) {
     const std::string file = IsMessage(*next) ? "" : *next;
@@ -98,9 +122,13 @@ InputReport ReadInputs(const std::vector<std::string>& inputs, const LogReader::
       if (file.empty()) entry.line = 0;
       sink(file, std::move(entry));
     });
+    RecordingInput recording(file, recordings,
+                             [&](Entry&& entry) { sink(file, std::move(entry)); });
     if (file.empty()) {
       for (; next != inputs.end() && IsMessage(*next); ++next) reader.Feed(*next + '\n');
-    } else if (const absl::Status status = FeedFile(*next++, reader, caught_up); !status.ok()) {
+    } else if (const absl::Status status =
+                   FeedFile(*next++, reader, recording, recordings, caught_up, report);
+               !status.ok()) {
       fmt::print(stderr, "beaconwatch: {}\n", std::string(status.message()));
       report.all_read = false;
     }
@@ -111,9 +139,11 @@ InputReport ReadInputs(const std::vector<std::string>& inputs, const LogReader::
   return report;
 }
 
-std::string PlaceIn(const std::string& file, uint64_t line) {
+std::string PlaceIn(const std::string& file, const Entry& entry) {
   if (file.empty()) return "";
-  return file == "-" ? fmt::format("line {}: ", line) : fmt::format("{} line {}: ", file, line);
+  const std::string place = entry.signal ? fmt::format("at {:.1f} s: ", entry.signal->offset_s)
+                                         : fmt::format("line {}: ", entry.line);
+  return file == "-" ? place : file + ' ' + place;
 }
 
 }  // namespace beaconwatch::cli

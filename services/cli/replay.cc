@@ -82,17 +82,19 @@ absl::Status Replay(const Invocation& call) {
   if (call.Has("--registry")) RETURN_IF_ERROR(LoadRegistry(call, world.registrations()));
   LogClock clock(world);
   bool refused = false;
-  const InputReport report =
-      ReadInputs(call.All("LOG"), {}, [&](const std::string& file, Entry&& entry) {
-        if (!std::holds_alternative<Rejection>(entry.content) &&
-            !std::holds_alternative<Identification>(entry.content))
+  const InputReport report = ReadInputs(
+      call.All("LOG"), {},
+      [&](const std::string& file, Entry&& entry) {
+        if (entry.homing || (!std::holds_alternative<Rejection>(entry.content) &&
+                             !std::holds_alternative<Identification>(entry.content)))
           return clock.Add(std::move(entry));
-        const std::string place = PlaceIn(file, entry.line);
+        const std::string place = PlaceIn(file, entry);
         fmt::print(
             stderr, "{}refused: {}\n", place,
             std::get<Refusal>(Classify(std::move(entry), absl::Now()).content).message.reason());
         refused = true;
-      });
+      },
+      {}, DatedRecordingOptionsOf(call));
   world.set_now(clock.Finish());
   world.CorrelateReceived(call.settings.rules);
   for (const auto& [id, record] : world.incidents()) {
@@ -110,9 +112,10 @@ Commands ReplayCommands() {
            "Run logs through the correlator, without a server, and print each incident",
            {"replay feed.log", "replay --registry beacons.csv --json feed.log"},
            Setting::kRule,
-           WithImportOptions({{"LOG...", "A log file, or - for standard input"},
-                              {"--registry FILE", "Registrations, as CSV, TSV or xlsx"},
-                              kJson}),
+           WithImportOptions(
+               WithRecordingOptions({{"LOG...", "A log file, a recording, or - for standard input"},
+                                     {"--registry FILE", "Registrations, as CSV, TSV or xlsx"},
+                                     kJson})),
            Replay}};
 }
 

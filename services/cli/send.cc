@@ -55,12 +55,14 @@ absl::Status Send(const Invocation& call) {
       call.settings, call.Span("--timeout").value_or(absl::InfiniteDuration()),
       [&](const std::string& place, const Acknowledgement& answer) { tally.Add(place, answer); });
 
-  const InputReport report =
-      ReadInputs(call.All("INPUT"), {}, [&](const std::string& file, Entry&& entry) {
-        const absl::Status added = sender.Add(submissions.For(entry), PlaceIn(file, entry.line));
+  const InputReport report = ReadInputs(
+      call.All("INPUT"), {},
+      [&](const std::string& file, Entry&& entry) {
+        const absl::Status added = sender.Add(submissions.For(entry), PlaceIn(file, entry));
         if (!added.ok())
           throw std::runtime_error(std::string(added.message()) + ", and the rest is unread");
-      });
+      },
+      {}, DatedRecordingOptionsOf(call));
   RETURN_IF_ERROR(sender.Finish());
   if (!call.Has("--json")) Out(tally.Summary());
   return tally.any_refused() || !report.all_read ? AlreadyReported() : absl::OkStatus();
@@ -81,16 +83,18 @@ Commands SendCommands() {
   return {
       {"send",
        "Send messages to ingest, and keep trying until each is acknowledged",
-       {"send FFFE2F8EB2F3ED303220929D39B79DA41586", "send --receiver north-head feed.log"},
+       {"send FFFE2F8EB2F3ED303220929D39B79DA41586", "send --receiver north-head feed.log",
+        "send burst.sigmf-meta"},
        kClientSettings,
-       {{"INPUT...", "A message, a text file, or - for standard input"},
-        kReceiverOption,
-        {"--frequency HZ", "As measured"},
-        {"--cn0 DBHZ", "Carrier to noise density, as measured"},
-        {"--sgb-self-test", "The second-generation bursts had the self-test spreading codes"},
-        {"--station-position LAT,LON[,METRES]", "Where the station itself placed the beacon"},
-        {"--timeout SPAN", "Give up when an outage has lasted this long; by default never"},
-        kJson},
+       WithRecordingOptions(
+           {{"INPUT...", "A message, a text file, a recording, or - for standard input"},
+            kReceiverOption,
+            {"--frequency HZ", "As measured"},
+            {"--cn0 DBHZ", "Carrier to noise density, as measured"},
+            {"--sgb-self-test", "The second-generation bursts had the self-test spreading codes"},
+            {"--station-position LAT,LON[,METRES]", "Where the station itself placed the beacon"},
+            {"--timeout SPAN", "Give up when an outage has lasted this long; by default never"},
+            kJson}),
        Send},
       {"refusals",
        "Show the latest lines that ingest refused",

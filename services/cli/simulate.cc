@@ -8,6 +8,7 @@
 #include "registry/base/status_macros.h"
 #include "services/cli/commands.h"
 #include "services/cli/made_up_beacons.h"
+#include "services/cli/made_up_recording.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -18,7 +19,8 @@ using simulation::Uniform;
 
 Plan PlanOf(const Invocation& call) {
   Plan plan;
-  plan.duration = call.Span("--duration").value_or(absl::Minutes(5));
+  plan.duration =
+      call.Span("--duration").value_or(call.Has("--output") ? absl::Seconds(3) : absl::Minutes(5));
   // By default it has just ended, so that `send` delivers nothing from the future.
   plan.start = call.Time("--start").value_or(absl::FromUnixSeconds(
       absl::ToUnixSeconds(absl::Now() - plan.duration -
@@ -57,7 +59,16 @@ MadeUpBeacon BeaconOfCall(const Invocation& call) {
 }
 
 absl::Status Simulate(const Invocation& call) {
+  CheckSynthesisOptions(call);
+  const bool recording = call.Has("--output");
   const Plan plan = PlanOf(call);
+  if (call.Text("--beacon") == "homing") {
+    if (!recording) throw UsageError("a homing signal has no message; give --output");
+    return WriteRecording(call, plan, {});
+  }
+  if (recording && (call.Has("--vessels") || call.Has("--self-id") ||
+                    call.Text("--beacon") == "sart" || call.Text("--beacon") == "mob"))
+    throw UsageError("AIS cannot be written as a recording");
   const int beacons = call.Integer("--beacons", 0, 999'999).value_or(1);
   const double spread_m = 1000 * call.Number("--spread", 0, 20'000).value_or(50);
   const std::string receiver = call.Text("--receiver", "simulated");
@@ -71,9 +82,16 @@ absl::Status Simulate(const Invocation& call) {
   for (MadeUpBeacon beacon = BeaconOfCall(call); beacon.number < beacons; ++beacon.number) {
     Plan own = beacon.number == 0 ? plan : Scattered(plan, spread_m, random);
     if (call.Has("--no-fix")) own.position.reset();
+    // A second-generation self-test is one ordinary message, which the recording spreads otherwise.
+    const bool spread =
+        beacon.hex_id ? beacon.hex_id->second_generation() : beacon.kind.starts_with("sgb");
+    if (recording && spread && std::exchange(own.self_test, false))
+      own.duration = absl::ZeroDuration();
     ASSIGN_OR_RETURN(std::vector<Transmitter> made, TransmittersOf(beacon, own));
+    if (recording) made.resize(1);  // Without its AIS.
     std::move(made.begin(), made.end(), std::back_inserter(transmitters));
   }
+  if (recording) return WriteRecording(call, plan, std::move(transmitters));
   for (int number = 0; number < call.Integer("--vessels", 0, 999'999).value_or(0); ++number) {
     Plan own = Scattered(plan, spread_m, random);
     own.course_deg = Uniform(random, 0, 360);
@@ -96,28 +114,32 @@ absl::Status Simulate(const Invocation& call) {
 Commands SimulateCommands() {
   return {
       {"simulate",
-       "Write a log of made-up beacons, on the standards' schedules. Never transmit it",
+       "Write a log or a recording of made-up beacons. Never transmit it",
        {"simulate --duration 10m --speed 1.5 --course 70 --vessels 5 > drift.log",
-        "simulate --beacon sgb-plb --cancel", "simulate --hex-id ADCD00800440401 --no-fix"},
+        "simulate --beacon sgb-plb --cancel", "simulate --hex-id ADCD00800440401 --no-fix",
+        "simulate --output burst.sigmf-meta --cn0 35 --offset 800",
+        "simulate --beacon homing --output tone.wav"},
        0,
-       {{"--beacon KIND", absl::StrJoin(BeaconKinds(), ", ") + "; by default epirb, which has AIS"},
-        {"--hex-id ID", "Send this identity, in its own protocol"},
-        {"--self-id ID", "Send on AIS under this number"},
-        {"--no-ais", "Leave out an EPIRB's AIS"},
-        {"--position LAT,LON", "Where it starts; by default 50.12333,-4.56778"},
-        {"--no-fix", "Send no position"},
-        {"--course DEGREES", "Where it drifts to"},
-        {"--speed KNOTS", "How fast"},
-        {"--start TIME", "By default, so that it has just ended"},
-        {"--duration SPAN", "By default 5m"},
-        {"--self-test", "Send one self-test in place of a distress"},
-        {"--cancel", "End with cancellation messages"},
-        {"--beacons COUNT", "How many; by default 1"},
-        {"--vessels COUNT", "Add ordinary AIS traffic"},
-        {"--spread KM", "How far other beacons and vessels are scattered; by default 50"},
-        {"--receiver NAME", "For the tag blocks"},
-        {"--no-tags", "Write bare messages"},
-        {"--seed NUMBER", "For the random intervals and places"}},
+       WithSynthesisOptions(
+           {{"--beacon KIND", absl::StrJoin(BeaconKinds(), ", ") +
+                                  ", or homing in a recording; by default epirb, which has AIS"},
+            {"--hex-id ID", "Send this identity, in its own protocol"},
+            {"--self-id ID", "Send on AIS under this number"},
+            {"--no-ais", "Leave out an EPIRB's AIS"},
+            {"--position LAT,LON", "Where it starts; by default 50.12333,-4.56778"},
+            {"--no-fix", "Send no position"},
+            {"--course DEGREES", "Where it drifts to"},
+            {"--speed KNOTS", "How fast"},
+            {"--start TIME", "By default, so that it has just ended"},
+            {"--duration SPAN", "By default 5m, or 3s for a recording"},
+            {"--self-test", "Send one self-test in place of a distress"},
+            {"--cancel", "End with cancellation messages"},
+            {"--beacons COUNT", "How many; by default 1"},
+            {"--vessels COUNT", "Add ordinary AIS traffic"},
+            {"--spread KM", "How far other beacons and vessels are scattered; by default 50"},
+            {"--receiver NAME", "For the tag blocks"},
+            {"--no-tags", "Write bare messages"},
+            {"--seed NUMBER", "For the random intervals, places and noise"}}),
        Simulate}};
 }
 

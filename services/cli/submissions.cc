@@ -5,6 +5,7 @@
 #include "registry/base/text.h"
 #include "registry/base/timestamps.h"
 #include "services/api/messages.h"
+#include "services/api/observations.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -34,6 +35,7 @@ Submissions::Submissions(const Invocation& call) {
 v1::Submission Submissions::For(const Entry& entry) {
   v1::Submission submission = common_;
   submission.set_message(TextToSend(entry));
+  AddSignal(entry, submission);
   if (!entry.reception.receiver.empty())
     submission.set_receiver(ReceiverName(entry.reception.receiver));
   // Stamped here, and each differently, so that a resend is known for one and a repeat is not. A

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "absl/strings/str_join.h"
@@ -89,6 +90,27 @@ void DescribePosition(const v1::IncidentRecord& before, const v1::Incident& afte
   }
 }
 
+// A bearing that has swung is news, since it is what a searcher steers by.
+void DescribeHoming(const v1::Incident& before, const v1::Incident& after, News& news) {
+  constexpr double kNewsworthyDeg = 10;
+  if (before.homing_signals().empty()) return;  // The flag says it.
+  for (const v1::HomingSignal& signal : after.homing_signals()) {
+    const auto known = [&](const v1::HomingSignal& old) {
+      return old.receiver() == signal.receiver() &&
+             (!signal.has_bearing_deg() ||
+              (old.has_bearing_deg() &&
+               std::abs(std::remainder(old.bearing_deg() - signal.bearing_deg(), 360)) <
+                   kNewsworthyDeg));
+    };
+    if (std::any_of(before.homing_signals().begin(), before.homing_signals().end(), known))
+      continue;
+    news.push_back(fmt::format("Receiver {} hears the homing signal{}.", signal.receiver(),
+                               signal.has_bearing_deg()
+                                   ? fmt::format(" bearing {:03.0f}° true", signal.bearing_deg())
+                                   : ""));
+  }
+}
+
 void DescribeFlags(const v1::Incident& before, const v1::Incident& after, News& news) {
   for (const v1::Flagged& flag : after.flags()) {
     const auto same = [&](const v1::Flagged& old) {
@@ -130,6 +152,7 @@ std::optional<v1::Event> Announce(const v1::IncidentRecord& before, const Rules&
   DescribeState(before.incident(), incident, news);
   DescribeIdentity(before.incident(), incident, news);
   DescribePosition(before, incident, rules, news);
+  DescribeHoming(before.incident(), incident, news);
   DescribeFlags(before.incident(), incident, news);
   if (news.empty() && last_heard - TimeOf(before.published_heard_time()) >= rules.update_interval) {
     news.push_back(fmt::format("Still transmitting at {}.", FormatUtc(last_heard)));

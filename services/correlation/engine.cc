@@ -14,6 +14,7 @@
 #include "services/correlation/chronology.h"
 #include "services/correlation/gathering.h"
 #include "services/correlation/grouping.h"
+#include "services/correlation/homing.h"
 #include "services/correlation/summary.h"
 #include "services/incidents/keys.h"
 
@@ -60,7 +61,9 @@ void Merge(Draft& survivor, Draft& ended) {
              TimeOf(from.closed_through()) > TimeOf(into.closed_through())) {
     *into.mutable_closed_through() = from.closed_through();
   }
-  if (!into.incident().has_acknowledged() && from.incident().has_acknowledged() &&
+  // Whoever acknowledged a bare homing signal has not seen the beacon's alert.
+  const bool outranked = IsHomingOnly(from.incident()) && !IsHomingOnly(into.incident());
+  if (!outranked && !into.incident().has_acknowledged() && from.incident().has_acknowledged() &&
       !from.incident().has_closed()) {
     *into.mutable_incident()->mutable_acknowledged() = from.incident().acknowledged();
     *into.mutable_acknowledged_through() = from.acknowledged_through();
@@ -114,16 +117,20 @@ class Run {
     std::vector<IncidentId> ids;
     for (const auto& [id, record] : stored_) ids.push_back(id);
     for (const Sighting* sighting : world_.SightingsOf(ids)) sightings.push_back(sighting);
+    Sightings homing = TakeHoming(sightings);
     std::vector<Sightings> activations = GroupIntoActivations(
         std::move(sightings),
         [&](const std::string& short_id) { return lookups_.SelfIdOf(short_id); }, rules_);
-    const std::vector<std::vector<IncidentId>> heirs = FindHeirs(activations);
+    std::vector<std::vector<IncidentId>> heirs = FindHeirs(activations);
+    PlaceHoming(std::move(homing), stored_, rules_, activations, heirs);
     std::map<IncidentId, Sightings> members;
     for (size_t index = 0; index < activations.size(); ++index) {
       Sightings& activation = activations[index];
-      if (heirs[index].size() == 1 && IsUnchanged(activation, stored_.at(heirs[index].front())))
+      const bool is_new = heirs[index].empty() || heirs[index].front() == 0;
+      if (!is_new && heirs[index].size() == 1 &&
+          IsUnchanged(activation, stored_.at(heirs[index].front())))
         continue;
-      Draft& draft = heirs[index].empty() ? NewDraft() : DraftOf(heirs[index].front());
+      Draft& draft = is_new ? NewDraft() : DraftOf(heirs[index].front());
       for (size_t other = 1; other < heirs[index].size(); ++other) {
         Merge(draft, DraftOf(heirs[index][other]));
         members[heirs[index][other]];
@@ -181,12 +188,17 @@ class Run {
     }
     Appraise(records, unmoved, rules_, world_);
     // In order of id, so that subscribers hear of a survivor before the end of what merged into it.
+    // Only a homing signal's incident merges into a later one.
     std::vector<IncidentChange> changes;
     for (auto& [id, draft] : drafts_) {
       std::optional<v1::Event> event = EventFor(draft);
       if (!event && draft.after.SerializeAsString() == draft.before->SerializeAsString()) continue;
       changes.push_back(ChangeFor(std::move(draft), std::move(event)));
     }
+    std::stable_partition(changes.begin(), changes.end(), [](const IncidentChange& change) {
+      const v1::Incident& incident = change.record.incident();
+      return incident.merged_into().empty() || !IsHomingOnly(incident);
+    });
     world_.Save(std::move(changes));
   }
 

@@ -29,6 +29,12 @@ class Gatherer {
 
   void Seek(const Sighting& sighting) {
     const Stretch when = {sighting.incident_mode(), sighting.heard, sighting.heard};
+    if (sighting.homing()) return SeekAroundHoming(sighting.receiver, when);
+    if (when.mode == v1::MODE_DISTRESS) {
+      for (const absl::Time time :
+           {when.first - rules_.silent_after, when.first + rules_.silent_after})
+        Add(sought_[keys::HomingOn(absl::ToUnixSeconds(time) / 86'400)], when);
+    }
     if (!sighting.hex_id.empty()) SeekHexId(sighting.hex_id, when);
     if (sighting.self_id != 0) SeekSelfId(FormatMmsi(sighting.self_id), when);
     if (sighting.hex_id.empty() && sighting.self_id == 0)
@@ -39,6 +45,7 @@ class Gatherer {
     const v1::Incident& incident = record.incident();
     const Stretch when = {incident.mode(), TimeOf(incident.first_heard_time()),
                           TimeOf(incident.last_heard_time())};
+    if (IsHomingOnly(incident)) return;
     lookups_.Remember(record);
     if (!incident.hex_id().empty()) SeekHexId(incident.hex_id(), when);
     for (const std::string& self_id : record.facts().self_ids()) SeekSelfId(self_id, when);
@@ -50,6 +57,8 @@ class Gatherer {
   }
 
   void Run() {
+    if (homing_since_ != absl::InfiniteFuture())
+      Take(world_.OpenSince(homing_since_ - rules_.silent_after));
     while (!sought_.empty() || !hex_ids_.empty()) {
       // Stored incidents first, as they bring the registry's answers with them.
       if (sought_.empty()) SeekRegisteredSelfIds();
@@ -70,14 +79,25 @@ class Gatherer {
           }
         }
       }
-      for (v1::IncidentRecord& record : world_.Load({ids.begin(), ids.end()})) {
-        Seek(record);
-        records_.emplace(IdOf(record), std::move(record));
-      }
+      Take({ids.begin(), ids.end()});
     }
   }
 
  private:
+  void Take(std::vector<IncidentId> ids) {
+    std::erase_if(ids, [&](IncidentId id) { return records_.contains(id); });
+    for (v1::IncidentRecord& record : world_.Load(ids)) {
+      Seek(record);
+      records_.emplace(IdOf(record), std::move(record));
+    }
+  }
+
+  // A homing signal may be any open incident's. One that it has joined may have been silent since.
+  void SeekAroundHoming(const std::string& receiver, const Stretch& when) {
+    Add(sought_[keys::HomingAt(receiver)], when);
+    homing_since_ = std::min(homing_since_, when.first);
+  }
+
   bool Touch(const Stretch& a, const Stretch& b) const {
     const absl::Duration gap = GapFor(a.mode, rules_);
     return a.mode == b.mode && DayFor(a.mode, a.first) == DayFor(b.mode, b.first) &&
@@ -118,6 +138,7 @@ class Gatherer {
   World& world_;
   Lookups& lookups_;
   Records& records_;
+  absl::Time homing_since_ = absl::InfiniteFuture();
   std::unordered_map<std::string, std::vector<Stretch>> sought_;
   std::unordered_map<std::string, std::vector<Stretch>>
       hex_ids_;  // Whose registered self-ID is still to be sought.

@@ -55,6 +55,18 @@ std::vector<v1::IncidentRecord> MemoryWorld::Load(const std::vector<IncidentId>&
   return records;
 }
 
+std::vector<IncidentId> MemoryWorld::OpenSince(absl::Time time) {
+  std::vector<IncidentId> ids;
+  for (auto next = incidents_.rbegin(); next != incidents_.rend() && ids.size() < kMostOpenSince;
+       ++next) {
+    const v1::Incident& incident = next->second.incident();
+    if (incident.mode() == v1::MODE_DISTRESS && incident.state() != v1::STATE_CLOSED &&
+        TimeOf(incident.last_heard_time()) >= time)
+      ids.push_back(next->first);
+  }
+  return ids;
+}
+
 Sightings MemoryWorld::SightingsOf(const std::vector<IncidentId>& ids) {
   Sightings sightings;
   for (const IncidentId id : ids)

@@ -40,6 +40,7 @@ class MemoryWorld : public World {
   size_t thorough_batch() const override { return SIZE_MAX; }
   std::vector<Outline> Find(const std::vector<std::string>& keys) override;
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override;
+  std::vector<IncidentId> OpenSince(absl::Time time) override;
   Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
   IncidentId NewId() override { return ++last_id_; }
   void Assign(const std::map<IncidentId, Sightings>& members) override;

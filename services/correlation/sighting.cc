@@ -64,8 +64,13 @@ Sighting Sighting::Of(int64_t id, const v1::Observation& observation) {
       extras.text = message.text();
     }
   }
-  if (extras.unverified || extras.station || !extras.text.empty() || !extras.emergency.empty() ||
-      !extras.altitude.empty()) {
+  if (message.kind() == v1::KIND_HOMING) {
+    extras.homing = message.homing_signal();
+    sighting.flags = 0;
+    sighting.content = std::hash<std::string>()(message.raw());
+  }
+  if (extras.homing || extras.unverified || extras.station || !extras.text.empty() ||
+      !extras.emergency.empty() || !extras.altitude.empty()) {
     sighting.rare = std::make_shared<const Extras>(std::move(extras));
   }
   return sighting;

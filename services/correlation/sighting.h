@@ -32,6 +32,7 @@ struct Sighting {
     std::string text;  // Of a MAYDAY.
     std::string emergency;
     std::string altitude;
+    std::optional<v1::HomingSignal> homing;
   };
 
   int64_t observation = 0;  // Its id.
@@ -56,6 +57,7 @@ struct Sighting {
   static Sighting Of(int64_t id, const v1::Observation& observation);
 
   const Extras& extras() const;
+  bool homing() const { return rare != nullptr && rare->homing; }
   bool Has(v1::Flag flag) const { return (flags >> flag & 1) != 0; }
   // The mode of its incident: a cancellation belongs with the distress.
   v1::Mode incident_mode() const {

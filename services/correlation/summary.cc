@@ -11,6 +11,7 @@
 #include "registry/validation.h"
 #include "services/api/messages.h"
 #include "services/correlation/chronology.h"
+#include "services/correlation/homing.h"
 #include "services/correlation/track.h"
 
 namespace beaconwatch::correlation {
@@ -92,7 +93,7 @@ void Identity(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) 
                           ? "its last four digits and its nearness"
                           : "its registration"));
     }
-  } else if (self_id == 0) {
+  } else if (self_id == 0 && !sightings.front()->homing()) {
     incident.set_mmsi(FormatMmsi(sightings.front()->sender));
     if (const int code = registry::CountryOfMmsi(incident.mmsi()); !CountryName(code).empty()) {
       incident.set_country_code(code);
@@ -133,7 +134,7 @@ void DistressFlags(SightingSpan sightings, const Sighting* cancellation,
         v1::FLAG_CANCELLED,
         fmt::format("The beacon sent a cancellation at {}.", FormatUtc(cancellation->heard)));
   }
-  if (incident.burst_count() == 1) {
+  if (incident.burst_count() == 1 && !sightings.front()->homing()) {
     *facts.add_flags() = MakeFlag(
         v1::FLAG_SINGLE_BURST,
         fmt::format("Only one burst has been heard, at {}. A sinking or a crash can leave no more.",
@@ -156,7 +157,11 @@ void DistressFlags(SightingSpan sightings, const Sighting* cancellation,
 
 }  // namespace
 
-void Summarise(SightingSpan sightings, const Rules& rules, v1::IncidentRecord& record) {
+void Summarise(SightingSpan all, const Rules& rules, v1::IncidentRecord& record) {
+  // A homing signal only may be the beacon's, so it has no say in the beacon's times or state.
+  Sightings own(all.begin(), all.end());
+  const Sightings homing = TakeHoming(own);
+  const SightingSpan sightings = own.empty() ? homing : own;
   v1::Incident& incident = *record.mutable_incident();
   v1::Facts& facts = *record.mutable_facts();
   const absl::Time last_sign = LastSign(record);
@@ -170,7 +175,7 @@ void Summarise(SightingSpan sightings, const Rules& rules, v1::IncidentRecord& r
   *incident.mutable_first_heard_time() = StampOf(sightings.front()->heard);
 
   *incident.mutable_last_heard_time() = StampOf(sightings.back()->heard);
-  incident.set_observation_count(sightings.size());
+  incident.set_observation_count(all.size());
   incident.set_burst_count(burst_count);
   facts.set_last_receiver(sightings.back()->receiver);
   Identity(sightings, incident, facts);
@@ -182,6 +187,7 @@ void Summarise(SightingSpan sightings, const Rules& rules, v1::IncidentRecord& r
     FlagDoubtfulTime(sightings, rules, facts);
   }
   SummariseTrack(sightings, bursts, rules, incident, facts);
+  SummariseHoming(homing, own.empty(), incident, facts);
 }
 
 }  // namespace beaconwatch::correlation

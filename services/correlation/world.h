@@ -25,6 +25,10 @@ class World {
 
   virtual std::vector<Outline> Find(const std::vector<std::string>& keys) = 0;
   virtual std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) = 0;
+  // The distress incidents that are not closed and have been heard since then: the latest
+  // kMostOpenSince of them.
+  static constexpr int kMostOpenSince = 100;
+  virtual std::vector<IncidentId> OpenSince(absl::Time time) = 0;
   // They stay where they are until Assign.
   virtual Sightings SightingsOf(const std::vector<IncidentId>& ids) = 0;
   virtual IncidentId NewId() = 0;

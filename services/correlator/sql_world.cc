@@ -61,6 +61,18 @@ std::vector<Outline> SqlWorld::Find(const std::vector<std::string>& keys) {
   return found;
 }
 
+std::vector<IncidentId> SqlWorld::OpenSince(absl::Time time) {
+  std::vector<IncidentId> ids;
+  for (const sql::Row& row : sql_.Query(R"(
+           SELECT id FROM incidents WHERE under_review AND mode = $1 AND last_heard_at >= $2
+           ORDER BY id DESC LIMIT $3)",
+                                        {sql::Value(static_cast<int>(v1::MODE_DISTRESS)),
+                                         sql::Value(time), sql::Value(kMostOpenSince)})) {
+    ids.push_back(sql::Integer(row[0]));
+  }
+  return ids;
+}
+
 Sightings SqlWorld::SightingsOf(const std::vector<IncidentId>& ids) {
   std::map<IncidentId, SightingCache::Members> missing;
   sql::Array missing_ids;

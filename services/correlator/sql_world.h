@@ -32,6 +32,7 @@ class SqlWorld final : public correlation::World {
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override {
     return table_.Load(ids);
   }
+  std::vector<IncidentId> OpenSince(absl::Time time) override;
   correlation::Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
   IncidentId NewId() override { return table_.NewId(); }
   void Assign(const std::map<IncidentId, correlation::Sightings>& members) override;

@@ -47,6 +47,13 @@ std::set<std::string> Of(const v1::IncidentRecord& record) {
     keys.insert(SelfId(incident.registration().self_id()));
   if (incident.has_registration()) keys.insert(Copy(incident.registration().hex_id()));
   for (const v1::Registration& near : incident.near_matches()) keys.insert(Copy(near.hex_id()));
+  for (const v1::HomingSignal& signal : incident.homing_signals())
+    keys.insert(HomingAt(signal.receiver()));
+  if (IsHomingOnly(incident)) {
+    for (int64_t day = incident.first_heard_time().seconds() / 86'400;
+         day <= incident.last_heard_time().seconds() / 86'400; ++day)
+      keys.insert(HomingOn(day));
+  }
   return keys;
 }
 

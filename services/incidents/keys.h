@@ -7,6 +7,16 @@
 #include "absl/status/statusor.h"
 #include "beaconwatch/v1/storage.pb.h"
 
+namespace beaconwatch {
+
+// Whether the incident is of a homing signal that no beacon accounts for.
+inline bool IsHomingOnly(const v1::Incident& incident) {
+  return incident.hex_id().empty() && incident.self_id().empty() &&
+         !incident.homing_signals().empty();
+}
+
+}  // namespace beaconwatch
+
 namespace beaconwatch::keys {
 
 inline std::string Hex(const std::string& hex_id) { return "hex:" + hex_id.substr(0, 15); }
@@ -22,6 +32,11 @@ inline std::string AisDigits(const std::string& digits) { return "ais4:" + digit
 inline std::string CodedDigits(const std::string& digits) { return "sgb4:" + digits; }
 // An incident that holds a copy of this registration, as its match or a near one.
 inline std::string Copy(const std::string& hex_id) { return "copy:" + hex_id.substr(0, 15); }
+
+// An incident with this receiver's reports of a homing signal; and one with nothing else, on a day
+// counted from 1970.
+inline std::string HomingAt(const std::string& receiver) { return "homing-at:" + receiver; }
+inline std::string HomingOn(int64_t day) { return "homing-on:" + std::to_string(day); }
 
 // Those under which an incident is found. None once it has merged.
 std::set<std::string> Of(const v1::IncidentRecord& record);

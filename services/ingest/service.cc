@@ -1,5 +1,7 @@
 #include "services/ingest/service.h"
 
+#include <mutex>
+
 #include "absl/time/clock.h"
 #include "beaconwatch/v1/ingest.grpc.pb.h"
 #include "registry/base/status_macros.h"
@@ -8,6 +10,7 @@
 #include "services/ingest/gauges.h"
 #include "services/ingest/intake.h"
 #include "services/ingest/line_ports.h"
+#include "services/ingest/recordings.h"
 #include "services/ingest/throttle.h"
 #include "services/runtime/bounded_queue.h"
 #include "services/runtime/gate.h"
@@ -88,6 +91,28 @@ class Service final : public v1::IngestService::Service {
     });
   }
 
+  grpc::Status SubmitRecording(Context* context, const v1::SubmitRecordingRequest* request,
+                               v1::SubmitRecordingResponse* response) override {
+    return host_.gate.Guard(*context, *request, [&](const Caller& caller) -> absl::Status {
+      const absl::Time now = absl::Now();
+      std::unique_lock turn(searching_,
+                            std::chrono::system_clock::now() + std::chrono::seconds(20));
+      if (!turn)
+        return absl::ResourceExhaustedError("other recordings are being searched; send it again");
+      ASSIGN_OR_RETURN(const Searched searched, SearchRecording(*request, now));
+      turn.unlock();
+      response->mutable_warnings()->Add(searched.warnings.begin(), searched.warnings.end());
+      std::vector<Intake::Answer> answers;
+      answers.reserve(searched.submissions.size());
+      for (const v1::Submission& submission : searched.submissions)
+        answers.push_back(Take(caller, submission));
+      for (Intake::Answer& answer : answers) {
+        ASSIGN_OR_RETURN(*response->add_acknowledgements(), answer.get());
+      }
+      return absl::OkStatus();
+    });
+  }
+
   grpc::Status ListRefusals(Context* context, const v1::ListRefusalsRequest* request,
                             v1::ListRefusalsResponse* response) override {
     return host_.gate.Guard(*context, *request, [&](const Caller&) {
@@ -148,6 +173,8 @@ class Service final : public v1::IngestService::Service {
   }
 
   const Host& host_;
+  // One recording at a time, so that searching never takes more than a core from the rest.
+  std::timed_mutex searching_;
   Throttle throttle_;
   prometheus::Counter& throttled_;
   Intake intake_;

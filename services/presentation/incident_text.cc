@@ -30,7 +30,9 @@ std::string Standing(const v1::Incident& incident) {
 }
 
 void AddHeading(const v1::Incident& incident, Page& page) {
-  const std::string type = incident.hex_id().empty() && incident.self_id().empty()
+  const std::string type = HasFlag(incident, v1::FLAG_HOMING_ONLY)
+                               ? "121.5 MHz homing signal, low confidence"
+                           : incident.hex_id().empty() && incident.self_id().empty()
                                ? "MAYDAY on AIS"
                                : std::string(NameOf(incident.beacon_type()));
   page.Heading(
@@ -101,6 +103,8 @@ void AddHearing(const v1::Incident& incident, Page& page) {
   if (incident.has_location_error_m())
     page.Line("Error", FormatDistance(incident.location_error_m()) +
                            " between the 406 MHz and the independent position");
+  for (const v1::HomingSignal& signal : incident.homing_signals())
+    page.Line("Homing", HomingOf(signal));
   page.Line("Centre", incident.centre());
   page.Line("Related", IfAny("incident ", absl::StrJoin(incident.related_ids(), ", incident ")));
 }

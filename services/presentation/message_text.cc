@@ -16,9 +16,20 @@ std::string Headline(const v1::DecodedMessage& message) {
                                ? ""
                                : std::string(NameOf(message.beacon_type()));
   const char* kind = message.kind() == v1::KIND_HEX_ID ? "Hex ID"
-                     : message.kind() == v1::KIND_AIS  ? ""
-                                                       : "406 MHz";
+                     : message.kind() == v1::KIND_AIS || message.kind() == v1::KIND_HOMING
+                         ? ""
+                         : "406 MHz";
   return Join({ModeInCapitals(message.mode()), Join({type, kind, message.protocol()})}, ": ");
+}
+
+std::string SignalOf(const v1::DecodedMessage& message) {
+  if (!message.has_offset_s()) return "";
+  return Join(
+      {fmt::format("at {:.3f} s", message.offset_s()),
+       message.has_frequency_hz() ? fmt::format("{:.6f} MHz", message.frequency_hz() / 1e6) : "",
+       IfAny("channel ", message.channel()),
+       message.has_cn0_dbhz() ? fmt::format("{:.1f} dB-Hz", message.cn0_dbhz()) : "",
+       message.inverted() ? "spectrum inverted" : ""});
 }
 
 void AddFields(const v1::DecodedMessage& message, std::string& text) {
@@ -43,12 +54,12 @@ void AddFields(const v1::DecodedMessage& message, std::string& text) {
 
 std::string Summary(const v1::DecodedMessage& message) {
   const bool repaired = message.corrected_bits() > 0;
-  return OnOneLine(
-             Join({ModeInCapitals(message.mode()), message.hex_id(),
-                   IfAny("self-ID ", message.self_id()), IfAny("MMSI ", message.mmsi()),
-                   IfAny("\"", message.text(), "\""),
-                   message.has_position() ? FormatDegreesMinutes(PlaceOf(message.position())) : "",
-                   repaired ? FormatCount(message.corrected_bits(), "bit") + " repaired" : ""})) +
+  return OnOneLine(Join(
+             {ModeInCapitals(message.mode()), message.has_homing_signal() ? message.protocol() : "",
+              message.hex_id(), IfAny("self-ID ", message.self_id()),
+              IfAny("MMSI ", message.mmsi()), IfAny("\"", message.text(), "\""),
+              message.has_position() ? FormatDegreesMinutes(PlaceOf(message.position())) : "",
+              repaired ? FormatCount(message.corrected_bits(), "bit") + " repaired" : ""})) +
          '\n';
 }
 
@@ -60,6 +71,8 @@ std::string Describe(const v1::DecodedMessage& message) {
   page.Line("Heard", Join({message.has_heard_time() ? FormatUtc(TimeOf(message.heard_time())) : "",
                            IfAny("by ", message.receiver())},
                           " "));
+  page.Line("Signal", SignalOf(message));
+  page.Line("Homing", HomingOf(message.homing_signal()));
   page.Line("Hex ID", message.hex_id());
   if (message.has_country_code())
     page.Line("Country", Join({std::to_string(message.country_code()), message.country()}, " "));

@@ -47,9 +47,26 @@ std::string Whence(const v1::Position& position) {
   if (!position.has_latitude_deg()) return "";
   const char* source = position.source() == v1::SOURCE_AIS       ? "AIS"
                        : position.source() == v1::SOURCE_STATION ? "the station"
-                                                                 : "406 MHz";
+                       : position.source() == v1::SOURCE_RECEIVER
+                           ? "the receiver's own place and range,"
+                           : "406 MHz";
   return fmt::format("from {} at {}{}", source, FormatUtc(TimeOf(position.time())),
                      position.last_known() ? " or earlier" : "");
+}
+
+std::string HomingOf(const v1::HomingSignal& signal) {
+  return Join(
+      {signal.has_heard_time()
+           ? fmt::format("{} at {}", signal.receiver(), FormatUtc(TimeOf(signal.heard_time())))
+           : "",
+       signal.has_bearing_deg() ? fmt::format("bearing {:03.0f}° true", signal.bearing_deg()) : "",
+       signal.has_receiver_position()
+           ? "from " + FormatDegreesMinutes(PlaceOf(signal.receiver_position()))
+           : "",
+       signal.has_sweep_rate_hz()
+           ? fmt::format("sweeping {:.0f} to {:.0f} Hz {:.1f} times a second",
+                         signal.sweep_from_hz(), signal.sweep_to_hz(), signal.sweep_rate_hz())
+           : ""});
 }
 
 std::string ModeInCapitals(v1::Mode mode) {

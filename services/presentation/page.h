@@ -22,6 +22,9 @@ std::string Where(const v1::Position& position);
 // "from AIS at 2026-01-31 12:00:00 UTC".
 std::string Whence(const v1::Position& position);
 
+// Who heard it, its bearing and its sweep, as far as they are given.
+std::string HomingOf(const v1::HomingSignal& signal);
+
 // "DISTRESS", "SELF-TEST"; empty for none.
 std::string ModeInCapitals(v1::Mode mode);
 

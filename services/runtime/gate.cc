@@ -21,7 +21,7 @@ constexpr int kMostOpenCalls = 256;
 // An administrator may call everything, and nobody else what is not listed.
 bool IsAllowed(v1::Role role, std::string_view method) {
   static const std::map<v1::Role, std::set<std::string_view>> kMethods = {
-      {v1::ROLE_RECEIVER, {"Submit", "SubmitStream"}},
+      {v1::ROLE_RECEIVER, {"Submit", "SubmitStream", "SubmitRecording"}},
       {v1::ROLE_CENTRE,
        {"GetIncident", "ListIncidents", "ListObservations", "WatchIncidents", "AcknowledgeIncident",
         "NoteIncident", "HandOverIncident", "CloseIncident", "AnnounceTest", "ListCentres",

@@ -57,11 +57,15 @@ void TryFirstGeneration(bool audio, double cn0_dbhz, std::mt19937_64& random, Ta
   // So narrow a recording has no room for the second generation.
   for (const radio::Detection& found :
        Receive({audio ? Channels::kMono : Channels::kComplex, kRateHz, 406'025'000}, samples)) {
-    const auto message = fgb::Decode(std::get<fgb::Frame>(found.what));
-    const fgb::Frame* frame = message.ok() ? &message->frame : nullptr;
-    const bool first_right = frame != nullptr && frame->bits.Get(25, 88) == sent.bits.Get(25, 88);
-    const bool whole = first_right && frame->bits.Get(89, 144) == sent.bits.Get(89, 144);
-    ++(whole ? tally.whole : first_right && !frame->has_tail ? tally.partial : tally.wrong);
+    // Bits that seemed certain come as they were heard, for the decoder to repair.
+    fgb::Frame frame = std::get<fgb::Frame>(found.what);
+    BchCode::FirstField().Repair(frame.bits.words());
+    const bool partial = frame.bits.Get(25, 85) == sent.bits.Get(25, 85) && !frame.has_tail;
+    if (frame.has_tail) BchCode::SecondField().Repair(frame.bits.words());
+    const bool whole = frame.bits.Get(25, 88) == sent.bits.Get(25, 88) &&
+                       frame.bits.Get(89, 144) == sent.bits.Get(89, 144);
+    ++(whole ? tally.whole : partial ? tally.partial : tally.wrong);
+    if (!whole && !partial) fmt::print(stderr, "sent {}, heard {}\n", sent.ToHex(), frame.ToHex());
   }
 }
 

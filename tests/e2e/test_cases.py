@@ -53,3 +53,9 @@ def test_each_case_comes_out_right_through_send(stack, name):
         ]
         shared = expected.keys() & {"hex_id", "self_id", "mmsi", "country_code", "mode", "position"}
         assert_fields(incident, {key: expected[key] for key in shared}, text)
+
+
+def test_each_recording_decodes():
+    for case in cases("audio.jsonl"):
+        (message,) = objects(run("decode", "--json", FOLDER / case["input"]))
+        assert_fields(message, case["expect"], case["input"])

@@ -1,0 +1,160 @@
+#include "services/correlation/homing.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <map>
+#include <set>
+
+#include "registry/base/timestamps.h"
+#include "services/api/messages.h"
+#include "services/api/wording.h"
+#include "services/correlation/nearness.h"
+
+namespace beaconwatch::correlation {
+namespace {
+
+// A homing transmitter takes a moment to stop, and its report covers ten seconds.
+constexpr absl::Duration kHomingAfterCancellation = absl::Minutes(1);
+constexpr int kMostHomingListed = 20;
+
+// How far the beacon is from the receiver that gave this spell of reports, if it could be their
+// source. Where either place is unknown, it could only if that receiver has heard the beacon too.
+std::optional<double> RangeToBeacon(SightingSpan spell, SightingSpan activation,
+                                    const Rules& rules) {
+  const Sighting& latest = *spell.back();
+  const Sighting* last_own = nullptr;
+  const Fix* fix = nullptr;
+  bool same_receiver = false;
+  for (const Sighting* sighting : activation) {
+    if (sighting->homing()) continue;
+    if (sighting->incident_mode() != v1::MODE_DISTRESS || sighting->sender != 0)
+      return std::nullopt;
+    last_own = sighting;
+    same_receiver |= sighting->receiver == latest.receiver;
+    if (AnyFixOf(*sighting) != nullptr && (fix == nullptr || sighting->heard <= latest.heard))
+      fix = AnyFixOf(*sighting);
+  }
+  if (last_own == nullptr ||
+      Between(activation, spell.front()->heard - rules.silent_after,
+              latest.heard + rules.silent_after)
+          .empty() ||
+      (last_own->mode == v1::MODE_CANCELLATION &&
+       std::max(latest.heard, latest.arrived) > last_own->heard + kHomingAfterCancellation)) {
+    return std::nullopt;
+  }
+  const v1::HomingSignal& signal = *latest.extras().homing;
+  if (fix == nullptr || !signal.has_receiver_position())
+    return same_receiver ? std::optional(kMostHomingRangeM) : std::nullopt;
+  const Position site = PlaceOf(signal.receiver_position());
+  const double range_m = DistanceM(site, fix->place);
+  return range_m <= site.uncertainty_m + fix->place.uncertainty_m ? std::optional(range_m)
+                                                                  : std::nullopt;
+}
+
+// Each receiver's reports, cut where they pause.
+std::vector<Sightings> Spells(SightingSpan reports, const Rules& rules) {
+  std::vector<Sightings> spells;
+  std::map<std::string_view, size_t> latest;
+  for (const Sighting* report : reports) {
+    const auto [found, is_new] = latest.try_emplace(report->receiver);
+    if (is_new || report->heard - spells[found->second].back()->heard > rules.silent_after) {
+      found->second = spells.size();
+      spells.emplace_back();
+    }
+    spells[found->second].push_back(report);
+  }
+  return spells;
+}
+
+}  // namespace
+
+Sightings TakeHoming(Sightings& sightings) {
+  Sightings reports;
+  std::erase_if(sightings, [&](const Sighting* sighting) {
+    if (sighting->homing()) reports.push_back(sighting);
+    return sighting->homing();
+  });
+  return reports;
+}
+
+void PlaceHoming(Sightings reports, const Records& stored, const Rules& rules,
+                 std::vector<Sightings>& activations, std::vector<std::vector<IncidentId>>& heirs) {
+  if (reports.empty()) return;
+  const size_t beacons = activations.size();
+  std::map<IncidentId, size_t> heir_of;
+  for (size_t index = 0; index < beacons; ++index) {
+    for (const IncidentId id : heirs[index]) heir_of[id] = index;
+  }
+  // A report that has joined a beacon stays with it, even once its incident is closed.
+  std::erase_if(reports, [&](const Sighting* report) {
+    const auto heir = heir_of.find(report->incident);
+    if (heir != heir_of.end()) activations[heir->second].push_back(report);
+    return heir != heir_of.end();
+  });
+  for (const auto& [id, index] : heir_of) SortByTimeHeard(activations[index]);
+  const auto is_closed = [&](IncidentId id) {
+    return id != 0 && stored.at(id).incident().has_closed();
+  };
+
+  SortByTimeHeard(reports);
+  std::set<IncidentId> placed = {0};
+  for (Sightings& spell : Spells(reports, rules)) {
+    std::set<IncidentId> own;
+    for (const Sighting* report : spell) {
+      if (placed.insert(report->incident).second) own.insert(report->incident);
+    }
+    std::optional<std::pair<double, size_t>> nearest;
+    for (size_t index = 0; index < beacons && std::none_of(own.begin(), own.end(), is_closed);
+         ++index) {
+      if (!heirs[index].empty() && std::all_of(heirs[index].begin(), heirs[index].end(), is_closed))
+        continue;
+      const std::optional<double> range_m = RangeToBeacon(spell, activations[index], rules);
+      if (range_m && (!nearest || *range_m < nearest->first)) nearest = {*range_m, index};
+    }
+    if (!nearest) {
+      activations.push_back(std::move(spell));
+      heirs.emplace_back(own.begin(), own.end());
+      continue;
+    }
+    Sightings& activation = activations[nearest->second];
+    activation.insert(activation.end(), spell.begin(), spell.end());
+    SortByTimeHeard(activation);
+    std::vector<IncidentId>& ids = heirs[nearest->second];
+    if (ids.empty()) ids.push_back(0);
+    ids.insert(ids.end(), own.begin(), own.end());
+  }
+}
+
+void SummariseHoming(SightingSpan reports, bool alone, v1::Incident& incident, v1::Facts& facts) {
+  incident.clear_homing_signals();
+  if (reports.empty()) return;
+  std::map<std::string_view, const Sighting*> latest;
+  for (const Sighting* report : reports) latest[report->receiver] = report;
+  for (const auto& [receiver, report] : latest) {
+    if (incident.homing_signals_size() == kMostHomingListed) break;
+    v1::HomingSignal& signal = *incident.add_homing_signals() = *report->extras().homing;
+    signal.set_receiver(report->receiver);
+    *signal.mutable_heard_time() = StampOf(report->heard);
+  }
+  const Sighting& last = *reports.back();
+  const v1::HomingSignal& signal = *last.extras().homing;
+  const std::string heard = fmt::format(
+      "Receiver {} heard a 121.5 MHz homing signal at {}{}.", last.receiver, FormatUtc(last.heard),
+      signal.has_bearing_deg() ? fmt::format(", bearing {:03.0f}° true", signal.bearing_deg())
+                               : "");
+  if (!alone) {
+    *facts.add_flags() = MakeFlag(v1::FLAG_HOMING_HEARD,
+                                  heard + " It has no identity, but this beacon is within range.");
+    return;
+  }
+  *facts.add_flags() = MakeFlag(
+      v1::FLAG_HOMING_ONLY,
+      fmt::format("Low confidence. {} It has no identity, and no beacon is known within range. {}",
+                  heard,
+                  signal.has_receiver_position() ? "The position is the receiver's own."
+                                                 : "The receiver has not said where it is."));
+  if (signal.has_receiver_position()) *incident.mutable_position() = signal.receiver_position();
+}
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,26 @@
+// Where reports of a 121.5 MHz homing signal belong. They have no identity, so they go by time and
+// place: to a beacon's open incident within the receiver's range, or else to one of their own.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "services/correlation/gathering.h"
+#include "services/correlation/sighting.h"
+
+namespace beaconwatch::correlation {
+
+// Takes the homing reports out of `sightings`, and returns them.
+Sightings TakeHoming(Sightings& sightings);
+
+// Adds each report to one of the activations, or to a new one at the end. `heirs` has the stored
+// incidents that live on in each activation, and gains those that held homing reports alone. They
+// come after a beacon's own, or after a 0 if it has none yet, so that it never takes their place.
+void PlaceHoming(Sightings reports, const Records& stored, const Rules& rules,
+                 std::vector<Sightings>& activations, std::vector<std::vector<IncidentId>>& heirs);
+
+// Adds what the reports say to an incident that has been summarised: without them if it is a
+// beacon's, and otherwise from them `alone`.
+void SummariseHoming(SightingSpan reports, bool alone, v1::Incident& incident, v1::Facts& facts);
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,20 @@
+// From a recording in a request to the submissions that it holds.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "absl/status/statusor.h"
+#include "absl/time/time.h"
+#include "beaconwatch/v1/ingest.pb.h"
+
+namespace beaconwatch::ingest {
+
+struct Searched {
+  std::vector<v1::Submission> submissions;
+  std::vector<std::string> warnings;
+};
+// Takes up to a fifth of the recording's length in processor time.
+absl::StatusOr<Searched> SearchRecording(const v1::SubmitRecordingRequest& request, absl::Time now);
+
+}  // namespace beaconwatch::ingest

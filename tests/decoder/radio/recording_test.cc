@@ -1,0 +1,118 @@
+#include "decoder/radio/lane_fft.h"
+#include "decoder/radio/recording_reader.h"
+#include "tests/decoder/radio/scenes.h"
+
+namespace beaconwatch::radio {
+namespace {
+
+using namespace std::string_literals;
+
+float NumberIn(const SampleFormat& format, const std::string& bytes) {
+  float value = 9;
+  format.Read(bytes.data(), {&value, 1});
+  return value;
+}
+float NumberIn(const char* name, const std::string& bytes) {
+  return NumberIn(ParseFormatName(name)->format, bytes);
+}
+
+TEST(SampleFormat, ReadsEachKindOfNumber) {
+  EXPECT_FLOAT_EQ(NumberIn("cu8", "\xFF"), 127.5 / 128);
+  EXPECT_FLOAT_EQ(NumberIn("ci8", "\xC0"), -0.5);
+  EXPECT_FLOAT_EQ(NumberIn("cs16", "\x00\x40"s), 0.5);
+  EXPECT_FLOAT_EQ(NumberIn("ri16_be", "\xC0\x00"s), -0.5);
+  EXPECT_FLOAT_EQ(NumberIn({.bytes = 3}, "\x00\x00\xE0"s), -0.25);
+  EXPECT_FLOAT_EQ(NumberIn("cf32_le", "\x00\x00\xC0\x3F"s), 1.5);
+  EXPECT_FLOAT_EQ(NumberIn("rf64_be", "\xC0\x00\x00\x00\x00\x00\x00\x00"s), -2);
+  EXPECT_FLOAT_EQ(NumberIn("f32", "\x00\x00\xC0\x7F"s), 0);  // Not a number.
+  // The largest values of G.711: 8031 of 8192, and 4032 of 4096.
+  EXPECT_FLOAT_EQ(NumberIn({SampleFormat::Kind::kMuLaw, 1}, "\x80"), 8031.0 / 8192);
+  EXPECT_FLOAT_EQ(NumberIn({SampleFormat::Kind::kALaw, 1}, "\x2A"), -4032.0 / 4096);
+  for (const char* name : {"", "c", "cf16", "cu64", "wav", "ci16_xe"})
+    EXPECT_FALSE(ParseFormatName(name)) << name;
+}
+
+TEST(Recording, FindsTheCentreInTheNamesThatSdrProgramsGive) {
+  EXPECT_EQ(FrequencyInName("a/SDRSharp_20250101_120000Z_406050000Hz_IQ.wav"), 406'050'000);
+  EXPECT_EQ(FrequencyInName("HDSDR_20250101_120000Z_121500kHz_RF.wav"), 121'500'000);
+  EXPECT_EQ(FrequencyInName("406MHz/take_48000Hz.wav"), std::nullopt);
+}
+
+std::string BytesOf(const Samples& samples) {
+  std::string bytes;
+  ParseFormatName("cf32")->format.Write(
+      {reinterpret_cast<const float*>(samples.data()), 2 * samples.size()}, bytes);
+  return bytes;
+}
+
+TEST(RecordingReader, GivesTheSameWhereverThePiecesEnd) {
+  Recording recording = Recording::Of(*ParseFormatName("cf32"));
+  recording.rate_hz = 16'000;
+  recording.captures = {{.centre_hz = 406'025'000, .start = absl::FromUnixSeconds(1'760'000'000)}};
+  const std::string samples =
+      BytesOf(Record(16'000, 50, 0.8, {{FgbWaveform(FrameOf(kLongHex)), 0.2, 3000}}));
+  recording.sample_bytes = samples.size();
+  const std::string file = WavHeader(recording) + samples + "LIST....other chunks";
+  for (const size_t size : {size_t{3}, size_t{1001}, file.size()}) {
+    std::vector<Entry> entries;
+    RecordingReader reader({}, {}, [&](Entry&& entry) { entries.push_back(std::move(entry)); });
+    for (size_t at = 0; at < file.size(); at += size)
+      ASSERT_TRUE(reader.Feed(file.substr(at, size)).ok());
+    EXPECT_TRUE(reader.Finish().ok());
+    ASSERT_EQ(entries.size(), 1U);
+    EXPECT_EQ(entries[0].raw, kLongHex);
+    EXPECT_NEAR(*entries[0].signal->frequency_hz, 406'028'000, 0.5);
+    EXPECT_NEAR(
+        absl::ToDoubleSeconds(*entries[0].reception.heard - absl::FromUnixSeconds(1'760'000'000)),
+        0.2009, 0.0002);
+  }
+}
+
+TEST(RecordingReader, FollowsSigmfCapturesThroughJoinsGapsAndRetuning) {
+  const absl::StatusOr<Recording> recording = ReadSigmf(R"({
+      "global": {"core:datatype": "cf32_le", "core:sample_rate": 16000},
+      "captures": [
+        {"core:sample_start": 0, "core:frequency": 406025000, "core:datetime": "2025-10-09T08:53:20Z"},
+        {"core:sample_start": 8000, "core:datetime": "2025-10-09T08:53:20.501Z"},
+        {"core:sample_start": 16000, "core:frequency": 406037000, "core:header_bytes": 5,
+         "core:datetime": "2025-10-09T08:54:10Z"}]})");
+  std::vector<Entry> entries;
+  RecordingReader reader(*recording, {},
+                         [&](Entry&& entry) { entries.push_back(std::move(entry)); });
+  const std::string second =
+      BytesOf(Record(16'000, 50, 1, {{FgbWaveform(FrameOf(kLongHex)), 0.2, 100}}));
+  ASSERT_TRUE(reader.Feed(second + "12345" + second).ok());
+  EXPECT_TRUE(reader.Finish().ok());
+  ASSERT_EQ(entries.size(), 2U);
+  EXPECT_NEAR(absl::ToDoubleSeconds(*entries[1].reception.heard - *entries[0].reception.heard), 50,
+              0.001);
+  EXPECT_NEAR(*entries[1].signal->frequency_hz, 406'037'100, 0.5);
+  EXPECT_NEAR(entries[1].signal->offset_s, 1.2009, 0.0002);
+}
+
+TEST(LaneFft, CorrelatesAsTheSumDoes) {
+  constexpr int kSize = 512;
+  const Samples a = Record(1, 0, kSize, {}, 1);
+  const Samples b = Record(1, 0, kSize, {}, 2);
+  std::vector<ComplexLanes> signal(kSize);
+  std::vector<ComplexLanes> pattern(kSize);
+  for (int i = 0; i < kSize; ++i) {
+    signal[i].re[5] = a[i].real();
+    signal[i].im[5] = a[i].imag();
+    pattern[i].re[5] = b[i].real();
+    pattern[i].im[5] = b[i].imag();
+  }
+  const LaneFft fft(kSize);
+  fft.Forward(signal);
+  fft.Forward(pattern);
+  fft.Correlate(signal, pattern, signal);
+  for (const int lag : {0, 1, 77, 511}) {
+    Sample sum;
+    for (int i = 0; i < kSize; ++i) sum += a[(i + lag) % kSize] * std::conj(b[i]);
+    EXPECT_NEAR(signal[lag].re[5] / kSize, sum.real(), 1e-3);
+    EXPECT_NEAR(signal[lag].im[5] / kSize, sum.imag(), 1e-3);
+  }
+}
+
+}  // namespace
+}  // namespace beaconwatch::radio
