@@ -18,7 +18,7 @@ def bits_of(text, count):
 
 def first_generation(frame, rate, bit_rate=400.0):
     """T.001 2.2 and 2.3, with straight edges."""
-    levels = np.repeat(2 * bits_of(frame, 4 * len(frame)) - 1, 2) * np.tile([1, -1], 2 * len(frame))
+    levels = np.repeat(2 * bits_of(frame, 4 * len(frame)) - 1, 2) * np.tile([1, -1], 4 * len(frame))
     edges = 0.16 + np.arange(len(levels)) / (2 * bit_rate)
     before = np.concatenate([[0], levels[:-1]])
     times = np.arange(int((edges[-1] + 0.5 / bit_rate) * rate)) / rate
