@@ -176,9 +176,10 @@ double SyncCorrelation(std::span<const float, kSyncBits> values) {
 
 std::optional<SoftBits> ReadSoftBits(const Biphase& waveform, double from_s, double to_s,
                                      Noise noise) {
-  // The weakest burst that can be decoded matches at about 4, and hardly ever under 3.
+  // The weakest burst that can be decoded matches at about 4, and hardly ever under 3. Among
+  // clicks it takes a better match, and many more waveforms are tried.
   const Sync sync = FindSync(waveform, from_s, to_s);
-  if (!(sync.match > 3)) return std::nullopt;
+  if (!(sync.match > (noise == Noise::kClicks ? 3.8 : 3))) return std::nullopt;
   SoftBits bits = {.start_s = sync.start_s, .bit_s = sync.bit_s, .sense = sync.sense};
   const auto read = [&](int first, int count) {
     std::vector<double> values(count);

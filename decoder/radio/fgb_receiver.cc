@@ -54,6 +54,17 @@ float FgbReceiver::Spectrum::PowerNear(int bin) const {
   return std::max({powers[(bin + size - 1) % size], powers[bin], powers[(bin + 1) % size]});
 }
 
+// A carrier has next to nothing 30 to 80 Hz away, on one side at least. Speech and sweeps do.
+bool FgbReceiver::Spectrum::IsNarrow(const Line& line) const {
+  const int size = static_cast<int>(powers.size());
+  std::array<float, 2> sides{};
+  for (int away = 4; away <= 11; ++away) {
+    sides[0] += powers[(line.bin + size - away) % size];
+    sides[1] += powers[(line.bin + away) % size];
+  }
+  return line.power > 1.2F * std::min(sides[0], sides[1]);
+}
+
 FgbReceiver::Spectrum FgbReceiver::SpectrumAt(int64_t first) const {
   Samples samples = tape_.Read(first, std::ssize(window_));
   for (size_t i = 0; i < samples.size(); ++i) samples[i] *= window_[i];
@@ -85,7 +96,7 @@ void FgbReceiver::SightCarriers() {
   size_t taken = 0;
   for (const Line& line : spectrum.lines) {
     if (line.power < 3 * spectra_.front().PowerNear(line.bin) ||
-        spectra_.back().PowerNear(line.bin) > 1.3 * line.power) {
+        spectra_.back().PowerNear(line.bin) > 1.3 * line.power || !spectrum.IsNarrow(line)) {
       continue;
     }
     const bool sighted = std::any_of(sightings_.begin(), sightings_.end(), [&](const auto& other) {

@@ -27,6 +27,7 @@ class FgbReceiver {
     std::vector<float> powers;
     std::vector<Line> lines;  // Those that stand out from the noise, strongest first.
     float PowerNear(int bin) const;
+    bool IsNarrow(const Line& line) const;
   };
   struct Track {
     double frequency_hz;

@@ -40,7 +40,8 @@ std::vector<double> CarriersIn(const Samples& samples) {
         static_cast<int>(std::max_element(powers.begin(), powers.end()) - powers.begin());
     std::vector<float> nearby;
     for (int bin = peak - 32; bin <= peak + 32; ++bin) nearby.push_back(power(bin));
-    if (!(power(peak) > 4 * Median(std::move(nearby)))) break;
+    // The sidebands of a sweep are lines too, but crowd together.
+    if (!(power(peak) > 4 * Quantile(std::move(nearby), 0.8))) break;
     const double offset =
         PeakOffset(std::sqrt(power(peak - 1)), std::sqrt(power(peak)), std::sqrt(power(peak + 1)));
     carriers.push_back(kFft.FrequencyOf(peak + offset) * kHomingBandHz);
@@ -112,7 +113,7 @@ HomingReceiver::HomingReceiver(double rate_hz, std::optional<double> tune_hz)
 
 std::optional<Signal> HomingReceiver::ListenAt(Samples samples, double carrier_hz) const {
   // The receiver's own DC would beat with the carrier, unless it is the carrier.
-  if (std::abs(*tune_hz_) < kHomingPassHz && std::abs(carrier_hz + *tune_hz_) > 4)
+  if (std::abs(*tune_hz_) < kHomingPassHz && !IsDc(carrier_hz))
     SubtractTone(samples, -*tune_hz_ / kHomingBandHz);
   Tape<Sample> part(kHomingBandHz);
   part.Append(samples);
@@ -132,7 +133,11 @@ void HomingReceiver::Listen(Span span, Detections& found) const {
   if (!tune_hz_) {
     signal = FindSweeps(RealParts(samples), false);
   } else {
-    for (const double carrier_hz : CarriersIn(samples)) {
+    // The receiver's own DC comes last, since a carrier beside it would be heard through it too.
+    std::vector<double> carriers = CarriersIn(samples);
+    std::stable_partition(carriers.begin(), carriers.end(),
+                          [&](double hertz) { return !IsDc(hertz); });
+    for (const double carrier_hz : carriers) {
       if ((signal = ListenAt(samples, carrier_hz))) break;
     }
   }

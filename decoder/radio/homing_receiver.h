@@ -17,6 +17,7 @@ class HomingReceiver {
   void Feed(std::span<const Sample> samples, bool last, Detections& found);
 
  private:
+  bool IsDc(double hertz) const { return std::abs(hertz + *tune_hz_) < 4; }
   void Listen(Span span, Detections& found) const;
   std::optional<Signal> ListenAt(Samples samples, double carrier_hz) const;
 

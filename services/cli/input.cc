@@ -20,7 +20,7 @@ namespace {
 bool IsMessage(const std::string& input) {
   std::error_code unreadable;
   if (input == "-" || std::filesystem::exists(input, unreadable)) return false;
-  return input.find_first_of("!$\\{:") != std::string::npos ||
+  return input.find_first_of("!$\\{:") != std::string::npos || StartsHomingReport(input) ||
          input.find_first_of("./") == std::string::npos;
 }
 

@@ -24,7 +24,9 @@ CURVES = {
 
 def at_most(errors, bits, eb_n0):
     wrong = math.erfc(math.sqrt(eb_n0)) / 2
-    return sum(math.comb(bits, k) * wrong**k * (1 - wrong) ** (bits - k) for k in range(errors + 1))
+    return sum(
+        math.comb(bits, k) * wrong**k * (1 - wrong) ** (bits - k) for k in range(errors + 1)
+    )
 
 
 def ideal(kind, cn0_dbhz):

@@ -139,7 +139,11 @@ def test_an_unreadable_recording_names_the_cause(folder, name, content, cause):
     [
         ("a.wav", "--invert --offset 900", "KIND_FGB"),
         ("a.sigmf-meta", "--rate 32k --drift 20 --clock-error 900", "KIND_FGB"),
-        ("a.wav", "--beacon sgb-plb --self-test --duration 0s --chips root-raised-cosine", "KIND_SGB"),
+        (
+            "a.wav",
+            "--beacon sgb-plb --self-test --duration 0s --chips root-raised-cosine",
+            "KIND_SGB",
+        ),
         ("a.wav", "--beacon homing --on-off 0.9,1.1 --duration 5s", "KIND_HOMING"),
     ],
 )
@@ -156,7 +160,7 @@ def test_samples_piped_into_forward_reach_a_subscriber_while_the_pipe_is_open(st
         with stack.spawn("forward", "-", *options, stdin=subprocess.PIPE) as forward:
             forward.popen.stdin.buffer.write(waves.encoded(audio(), "<i2"))
             forward.popen.stdin.flush()
-            incident = watch.next_object(lambda news: "incident" in news)["incident"]
+            incident = watch.next_object()
             assert (incident["hex_id"], incident["receivers"]) == (HEX_ID, ["rx9"])
             assert incident["position"]["latitude_deg"] == pytest.approx(50.12333, abs=1e-5)
             forward.popen.stdin.close()
@@ -191,13 +195,18 @@ def test_ingest_takes_a_short_recording_from_a_receiver(stack):
     answers = [stub.SubmitRecording(request, timeout=PATIENCE) for _ in range(2)]
     first, again = (answer.acknowledgements[0] for answer in answers)
     assert (first.messages[0].hex_id, first.messages[0].receiver) == (HEX_ID, "rx")
-    assert (first.disposition, again.disposition) == (first.DISPOSITION_STORED, first.DISPOSITION_DUPLICATE)
+    assert (first.disposition, again.disposition) == (
+        first.DISPOSITION_STORED,
+        first.DISPOSITION_DUPLICATE,
+    )
 
     cut = ingest_pb2.SubmitRecordingRequest(samples=waves.wav(audio(), 22050)[:-8000])
     answer = stub.SubmitRecording(cut, timeout=PATIENCE)
     assert len(answer.acknowledgements) == 1 and "cut off" in answer.warnings[0]
     for samples, cause in [(bytes(99), "not a WAV"), (waves.wav(np.ones(500_000), 8000), "60 s")]:
         with pytest.raises(grpc.RpcError) as refused:
-            stub.SubmitRecording(ingest_pb2.SubmitRecordingRequest(samples=samples), timeout=PATIENCE)
+            stub.SubmitRecording(
+                ingest_pb2.SubmitRecordingRequest(samples=samples), timeout=PATIENCE
+            )
         assert refused.value.code() == grpc.StatusCode.INVALID_ARGUMENT
         assert cause in refused.value.details()

@@ -83,7 +83,9 @@ def wav(samples, rate, kind="<i2", coding=None):
     channels = 2 if np.iscomplexobj(samples) or samples.ndim == 2 else 1
     size, data = int(kind[2]), encoded(samples, kind)
     coding = coding or (3 if kind[1] == "f" else 1)
-    form = struct.pack("<HHIIHH", coding, channels, rate, rate * channels * size, channels * size, 8 * size)
+    form = struct.pack(
+        "<HHIIHH", coding, channels, rate, rate * channels * size, channels * size, 8 * size
+    )
     chunks = [(b"fmt ", form), (b"LIST", b"odd"), (b"data", data)]
     body = b"".join(n + struct.pack("<I", len(c)) + c + bytes(len(c) % 2) for n, c in chunks)
     return b"RIFF" + struct.pack("<I", len(body) + 4) + b"WAVE" + body

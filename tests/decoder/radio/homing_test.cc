@@ -43,6 +43,14 @@ TEST(Homing, GivesTheCarrierAndItsStrengthBesideAReceiversDc) {
   EXPECT_NEAR(*found[0].signal.cn0_dbhz, 42, 2);
 }
 
+TEST(Homing, TakesACarrierAtTheVeryCentreForItself) {
+  for (const std::optional<double> cn0_dbhz : {std::optional(45.0), std::optional<double>()}) {
+    const Detections found = Hear(kAirBand, Record(24'000, cn0_dbhz, 3, {{HomingWaveform(3)}}));
+    ASSERT_EQ(found.size(), 1U);
+    EXPECT_NEAR(*found[0].signal.frequency_hz, kHomingHz, 3);
+  }
+}
+
 TEST(Homing, ReportsEveryTenSecondsAndOnceForBothChannels) {
   Samples audio = Tone(25, [](double s) { return 1400 - 900 * std::fmod(3 * s, 1); });
   for (Sample& sample : audio) sample *= Sample(1, 1);
