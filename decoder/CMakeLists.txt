@@ -16,7 +16,7 @@ set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/BeaconwatchDecoder)
 install(TARGETS beaconwatch_decoder EXPORT decoder COMPONENT decoder)
 install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/beaconwatch/decoder COMPONENT decoder
   FILES_MATCHING PATTERN "*.h"
-  REGEX "/(alarm|baudot|layout|main_field|position_coding|second_field)\\.h$" EXCLUDE
+  REGEX "/(alarm|baudot|findings|layout|main_field|position_coding|second_field)\\.h$" EXCLUDE
   REGEX "/radio/(estimation|fft|fgb_.*|homing_.*|interference|lane.*|power_edges)\\.h$" EXCLUDE
   REGEX "/radio/(sgb_(demodulator|receiver|search)|soft_decoding|sweeps)\\.h$" EXCLUDE)
 install(EXPORT decoder NAMESPACE Beaconwatch:: FILE targets.cmake DESTINATION ${package_dir}

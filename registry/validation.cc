@@ -142,6 +142,7 @@ void Complete(v1::Registration& registration) {
     registration.set_status(v1::Registration::STATUS_ACTIVE);
   }
   registration.clear_warnings();
+  registration.clear_last_self_test();
   const Identification identification = Identify(HexId::Parse(registration.hex_id()).value());
   CheckIdentity(BeaconOf(identification), registration);
   CheckCoding(identification, registration);

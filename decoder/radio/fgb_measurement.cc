@@ -44,7 +44,8 @@ std::vector<Plateau> PlateausOf(const Burst& burst, double from_s) {
     const double time_s = (i + 0.5) * burst.half_s;
     const int sign = i < 0 ? 0 : burst.halves[i];
     const double nominal = sign * kDeviationRad;
-    const Sample mean = burst.Mean(time_s, burst.half_s / 2) * Turn(-nominal / kTwoPi);
+    const Sample mean =
+        burst.Mean(time_s, burst.half_s * (i < -1 ? 1 : 0.6)) * Turn(-nominal / kTwoPi);
     plateaus.push_back({time_s, sign, nominal + std::arg(mean)});
   }
   return plateaus;

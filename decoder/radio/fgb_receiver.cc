@@ -129,7 +129,9 @@ void FgbReceiver::FollowCarriers(bool last, Detections& found) {
     // It must have been in at least half of the spectra.
     if (duration_s > kLongS && track.spectra * kSpectrumS > duration_s) {
       Signal signal = {track.first_s, duration_s, track.frequency_hz};
-      signal.measured[Quantity::kBurstLength] = {duration_s, kSpectrumS};
+      // One that is still on has no length yet.
+      if (tape_.end_s() - track.last_s > kSpectrumS)
+        signal.measured[Quantity::kBurstLength] = {duration_s, kSpectrumS};
       found.push_back({LongCarrier(), std::move(signal)});
     }
     return true;

@@ -56,25 +56,30 @@ void DcRemover::Learn() {
 Excisor::Excisor()
     : fft_(kExcisionBlock),
       window_(Hann(kExcisionBlock)),
+      powers_(kExcisionBlock),
       tape_(1),
       next_(-kExcisionHop),
       overlap_(kExcisionHop) {}
 
 // Returns the block under its window.
-Samples Excisor::Clean(Samples block) const {
+Samples Excisor::Clean(Samples block) {
   for (int i = 0; i < kExcisionBlock; ++i) block[i] *= window_[i];
   Samples spectrum = fft_(block);
+  // One block of the spread signal has peaks of its own, which an average of several does not.
+  for (int bin = 0; bin < kExcisionBlock; ++bin) {
+    const float power = 0.85F * powers_[bin] + std::norm(spectrum[bin]);
+    powers_[bin] = power > 1e-30F ? power : 0;  // Smaller numbers are slow.
+  }
   // The level is taken within 19 kHz of the carrier, where a strong spread signal is itself flat.
-  std::vector<float> powers;
+  std::vector<float> middle;
   for (int bin = -kExcisionBlock / 8; bin < kExcisionBlock / 8; bin += 2)
-    powers.push_back(std::norm(spectrum[(bin + kExcisionBlock) % kExcisionBlock]));
-  // Noise is over 16 times its median in one bin of 65,000.
-  const float most = 16 * Median(std::move(powers));
+    middle.push_back(powers_[(bin + kExcisionBlock) % kExcisionBlock]);
+  const float most = 7 * Median(std::move(middle));
   bool cut = false;
-  for (Sample& bin : spectrum) {
-    const bool narrow = std::norm(bin) > most;
+  for (int bin = 0; bin < kExcisionBlock; ++bin) {
+    const bool narrow = powers_[bin] > most;
     cut |= narrow;
-    bin = narrow ? 0 : std::conj(bin) / static_cast<float>(kExcisionBlock);
+    spectrum[bin] = narrow ? 0 : std::conj(spectrum[bin]) / static_cast<float>(kExcisionBlock);
   }
   if (!cut) return block;
   block = fft_(std::move(spectrum));  // Conjugated before and after, it is the inverse.

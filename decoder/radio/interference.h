@@ -36,10 +36,11 @@ class Excisor {
   Samples Feed(std::span<const Sample> samples, bool last);
 
  private:
-  Samples Clean(Samples block) const;
+  Samples Clean(Samples block);
 
   Fft fft_;
   std::vector<float> window_;
+  std::vector<float> powers_;  // Of each bin, over the latest few blocks.
   Tape<Sample> tape_;
   int64_t next_;     // Where the next block begins.
   Samples overlap_;  // The second half of the block before.

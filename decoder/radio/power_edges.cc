@@ -86,10 +86,10 @@ std::optional<Measured> MeasurePower(const Envelope& envelope, double on_s, doub
     const auto part = sizes.subspan(index(from_s), index(to_s) - index(from_s));
     return std::accumulate(part.begin(), part.end(), 0.0) / std::max<double>(1, part.size());
   };
-  // A tenth for the shape being none of ours, and the rest for noise.
+  // A little for the shape being none of ours, and the rest for noise.
   const auto error_s = [&](const Edge& edge) {
     const double rise_s = edge.rise * step_s;
-    return step_s + 0.1 * rise_s + 5 * std::sqrt(rise_s / envelope.cn0);
+    return step_s + 0.03 * rise_s + 3 * std::sqrt(rise_s / envelope.cn0);
   };
   const int longest = static_cast<int>(kLongestRampS / step_s);
   constexpr double kClearS = 0.0005;  // An edge nearer than this to the recording's end is a cut.
@@ -97,7 +97,7 @@ std::optional<Measured> MeasurePower(const Envelope& envelope, double on_s, doub
   const auto rise = RisingEdge(sizes.first(index(on_s)), level(on_s - 0.02, on_s + 0.02), longest);
   if (!rise || envelope.first_s + rise->foot * step_s < kClearS) return std::nullopt;
   const Measured start = {envelope.first_s + rise->at_90_percent * step_s, error_s(*rise)};
-  signal.measured[Quantity::kPowerRise] = {rise->rise * step_s, 1.5 * start.error};
+  signal.measured[Quantity::kPowerRise] = {rise->rise * step_s, 2 * start.error};
 
   const std::vector<float> backwards(sizes.rbegin(), sizes.rend() - index(still_on_s));
   const double last_s = envelope.first_s + static_cast<double>(sizes.size() - 1) * step_s;

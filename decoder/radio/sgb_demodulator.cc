@@ -181,14 +181,30 @@ std::optional<Measured> CarrierVariation(const Samples& carrier, double drift_hz
   return most;
 }
 
+// The other branch leaks in at right angles, so the noise is judged in phase. The preamble is left
+// out: the normal code begins with long runs, which look like interference and are cut.
+double SpreadCarrierToNoise(const Samples& symbols, const sgb::Frame& frame) {
+  double mean = 0;
+  double square = 0;
+  for (int bit = 1; bit <= kSgbBits; ++bit) {
+    const double value = symbols[kPreambleSymbols + bit - 1].real();
+    mean += (frame.bits.Get(bit) ? -value : value) / kSgbBits;
+    square += value * value / kSgbBits;
+  }
+  return mean * mean / (2 * std::max(square - mean * mean, 1e-8 * square)) * kSymbols;
+}
+
 void MeasureSgbPower(const Tape<Sample>& tape, Signal& signal) {
   // Under this, the burst does not stand out from the noise until it is despread.
-  constexpr double kLeastCn0Dbhz = 54;
+  constexpr double kLeastCn0Dbhz = 53;
   constexpr int kBlock = 8;
   const double cn0_dbhz = signal.cn0_dbhz.value_or(0);
   if (cn0_dbhz < kLeastCn0Dbhz) return;
   const int64_t first = tape.IndexAt(signal.offset_s - 0.03);
-  const Samples samples = tape.Read(first, tape.IndexAt(1.06));
+  Samples samples = tape.Read(first, tape.IndexAt(1.06));
+  const Sample dc = std::accumulate(samples.begin(), samples.end(), Sample()) /
+                    static_cast<float>(samples.size());
+  for (Sample& sample : samples) sample -= dc;
   Envelope envelope = {{},
                        (static_cast<double>(first) + (kBlock - 1) / 2.0) / kSpreadHz,
                        kBlock / kSpreadHz,
@@ -205,7 +221,7 @@ void MeasureSgbPower(const Tape<Sample>& tape, Signal& signal) {
 }  // namespace
 
 std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSighting& sighting,
-                                       bool measure) {
+                                       const Tape<Sample>* untreated) {
   Symbols symbols = FollowChips(ProfilesOf(tape, sighting));
   Samples& values = symbols.values;
   const Chirp chirp = LockSymbols(values);
@@ -229,13 +245,7 @@ std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSight
       {BchCode::SecondGeneration(), 1, kSgbBits, 48, 12}, likelihoods, frame.bits.words());
   if (!repaired) return std::nullopt;
 
-  // The other branch leaks in at right angles, so a strong burst's noise is judged in phase.
-  double scatter = 0;
-  for (int i = 0; i < kSymbols; ++i) {
-    const bool one = i >= kPreambleSymbols && frame.bits.Get(i - kPreambleSymbols + 1);
-    scatter += std::pow(values[i].real() * (one ? -1 : 1) - levels.mean, 2) / kSymbols;
-  }
-  const double cn0 = std::min(1e10, levels.mean * levels.mean / (2 * scatter) * kSymbols);
+  const double cn0 = SpreadCarrierToNoise(values, frame);
   const double stretch = 1 + symbols.slip_a_second / kSpreadHz;
   Signal signal = {
       .offset_s = (static_cast<double>(sighting.first_chip) + symbols.slip - 2) / kSpreadHz,
@@ -245,10 +255,10 @@ std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSight
       .inverted = sighting.inverted,
       .bits_certain = AreCertain(likelihoods, 1, kSgbBits)};
   signal.measured[Quantity::kChipRate] = {kChips / stretch, 0.04 + 5 / std::sqrt(cn0)};
-  if (measure) {
+  if (untreated != nullptr) {
     if (const auto variation = CarrierVariation(carrier, chirp.drift_hz_s))
       signal.measured[Quantity::kCarrierVariation] = *variation;
-    MeasureSgbPower(tape, signal);
+    MeasureSgbPower(*untreated, signal);
   }
   return Detection{frame, std::move(signal), *repaired};
 }

@@ -12,8 +12,9 @@ namespace beaconwatch::radio {
 inline constexpr double kSgbBeforeS = 0.04;
 inline constexpr double kSgbAfterS = 1.04;
 
-// The signal's frequency is counted from the middle of the tape's band.
+// The signal's frequency is counted from the middle of the tape's band. The burst is measured
+// if `untreated` has the same samples with no interference cut out of them.
 std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSighting& sighting,
-                                       bool measure);
+                                       const Tape<Sample>* untreated);
 
 }  // namespace beaconwatch::radio

@@ -8,11 +8,13 @@ SgbReceiver::SgbReceiver(double rate_hz, double tune_hz, bool thorough, bool mea
     : channel_(rate_hz, tune_hz, kSpreadHz, 60'000),
       tape_(kSpreadHz),
       search_(thorough),
-      measure_(measure),
+      untreated_(measure ? std::optional(tape_) : std::nullopt),
       next_(-tape_.IndexAt(0.1)) {}  // A recording may begin within the preamble.
 
 void SgbReceiver::Feed(std::span<const Sample> samples, bool last, Detections& found) {
-  tape_.Append(excisor_.Feed(channel_.Feed(samples, last), last));
+  const Samples tuned = channel_.Feed(samples, last);
+  if (untreated_) untreated_->Append(tuned);
+  tape_.Append(excisor_.Feed(tuned, last));
   // A burst that is cut off much before its end cannot be read.
   const int64_t needed = last ? tape_.IndexAt(0.9) : SgbSearch::kReads;
   for (; next_ + needed <= tape_.end(); next_ += SgbSearch::kStarts) {
@@ -26,10 +28,12 @@ void SgbReceiver::Feed(std::span<const Sample> samples, bool last, Detections& f
   }
   std::erase_if(sightings_, [&](const CodeSighting& sighting) {
     if (!last && sighting.first_chip + tape_.IndexAt(kSgbAfterS) > tape_.end()) return false;
-    if (auto burst = DemodulateSgb(tape_, sighting, measure_)) found.push_back(*std::move(burst));
+    if (auto burst = DemodulateSgb(tape_, sighting, untreated_ ? &*untreated_ : nullptr))
+      found.push_back(*std::move(burst));
     return true;
   });
   tape_.ForgetBefore(tape_.end_s() - kSgbAfterS - kSgbBeforeS);
+  if (untreated_) untreated_->ForgetBefore(tape_.end_s() - kSgbAfterS - kSgbBeforeS);
 }
 
 }  // namespace beaconwatch::radio

@@ -22,9 +22,9 @@ class SgbReceiver {
   Excisor excisor_;
   Tape<Sample> tape_;
   SgbSearch search_;
-  bool measure_;
-  int64_t next_;                        // Earlier starts have been searched.
-  std::deque<CodeSighting> sightings_;  // Waiting for the rest of their bursts.
+  std::optional<Tape<Sample>> untreated_;  // For measuring.
+  int64_t next_;                           // Earlier starts have been searched.
+  std::deque<CodeSighting> sightings_;     // Waiting for the rest of their bursts.
 };
 
 }  // namespace beaconwatch::radio

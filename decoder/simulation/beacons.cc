@@ -87,11 +87,13 @@ absl::StatusOr<Transmitter> FirstGenerationBeacon(const fgb::Content& content, c
   const bool tracking =
       content.protocol != nullptr && content.protocol->family == fgb::Family::kTracking;
   return Scheduled(tracking ? Schedule(kTracking) : Schedule(kFirstGeneration), plan,
-                   [content, plan](const Burst& burst) {
+                   [content, plan, tracking, fixed = plan.start](const Burst& burst) mutable {
+                     // T.001 4.5.5.4: only an ELT(DT) takes a new fix for every burst.
+                     if (tracking || burst.time - fixed >= absl::Minutes(5)) fixed = burst.time;
                      fgb::Content sent = content;
                      sent.self_test = plan.self_test;
                      sent.cancellation = burst.cancels;
-                     sent.position = plan.PositionAt(burst.time);
+                     sent.position = plan.PositionAt(fixed);
                      return HexOf(fgb::Encode(std::move(sent)));
                    });
 }

@@ -14,6 +14,7 @@ const Runnable& ServiceNamedIn(const Invocation& call);
 
 Commands DecodeCommands();
 Commands ReplayCommands();
+Commands CheckCommands();
 Commands SimulateCommands();
 Commands ServerCommands();
 Commands DemoCommands();

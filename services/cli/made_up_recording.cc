@@ -68,7 +68,7 @@ Take TakeOf(const Invocation& call, const simulation::Plan& plan, bool spread) {
   take.centre_hz = HertzOf(call, "--centre", 1e5, 1e10)
                        .value_or(whole_band ? radio::kBandCentreHz : take.carrier_hz);
   take.offset_hz = call.Number("--offset", -1e6, 1e6).value_or(0);
-  take.clock_error = call.Number("--clock-error", -1000, 1000).value_or(0) * 1e-6;
+  take.clock_error = call.Number("--clock-error", -30'000, 30'000).value_or(0) * 1e-6;
   if (std::abs(take.carrier_hz + take.offset_hz - take.centre_hz) > recording.rate_hz / 2)
     throw UsageError(
         "the signal would be outside the recording; change --rate, --centre or --offset");

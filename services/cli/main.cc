@@ -8,7 +8,7 @@ int main(int argc, char** argv) {
       {cli::DemoCommands(), cli::ServerCommands(), cli::SendCommands(), cli::ForwardCommands(),
        cli::WatchCommands(), cli::IncidentCommands(), cli::CentreCommands(),
        cli::RegistryCommands(), cli::RegistryFileCommands(), cli::TokenCommands(),
-       cli::OperationCommands(), cli::DecodeCommands(), cli::ReplayCommands(),
+       cli::OperationCommands(), cli::DecodeCommands(), cli::ReplayCommands(), cli::CheckCommands(),
        cli::SimulateCommands()},
       argc, argv);
 }

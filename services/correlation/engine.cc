@@ -8,6 +8,7 @@
 
 #include "absl/strings/ascii.h"
 #include "registry/base/timestamps.h"
+#include "services/api/checks.h"
 #include "services/api/messages.h"
 #include "services/correlation/announcement.h"
 #include "services/correlation/appraisal.h"
@@ -102,6 +103,9 @@ IncidentChange ChangeFor(Draft&& draft, std::optional<v1::Event> event) {
   for (const v1::Flagged& flag : after.flags()) {
     if (!HasFlag(before, flag.code())) change.raised.push_back(flag.code());
   }
+  for (const v1::Check& fault : after.faults()) {
+    if (!HasFault(before, fault.id())) change.new_faults.push_back(fault.id());
+  }
   change.first_location_error = after.has_location_error_m() && !before.has_location_error_m();
   return change;
 }
@@ -172,14 +176,16 @@ class Run {
     if (drafts_.empty()) return;
     std::set<std::string> identities;
     std::vector<v1::IncidentRecord*> records;
- std::set<IncidentId> unmoved;
+    std::set<IncidentId> unmoved;
     for (auto& [id, draft] : drafts_) {
       records.push_back(&draft.after);
       const v1::Incident& incident = draft.after.incident();
       if (!incident.merged_into().empty()) continue;
       identities.insert(Lookups::IdentityOf(incident));
-      const bool heard_again = incident.observation_count() > draft.before->incident().observation_count();
-      if (heard_again && draft.before->incident().has_position() && incident.has_position() && PlaceOf(incident.position()) == PlaceOf(draft.before->incident().position()))
+      const bool heard_again =
+          incident.observation_count() > draft.before->incident().observation_count();
+      if (heard_again && draft.before->incident().has_position() && incident.has_position() &&
+          PlaceOf(incident.position()) == PlaceOf(draft.before->incident().position()))
         unmoved.insert(id);
     }
     lookups_.Ask(std::move(identities));

@@ -22,6 +22,19 @@ std::string_view PayloadOf(std::string_view sentence) {
   return sentence.substr(0, sentence.find(','));
 }
 
+std::optional<check::Heard> CheckableIn(const v1::Observation& observation) {
+  const v1::DecodedMessage& message = observation.message();
+  if (message.kind() == v1::KIND_HOMING) return std::nullopt;
+  std::optional<check::Heard> heard =
+      check::Heard::OfText(message.raw(), message.mode() == v1::MODE_SELF_TEST);
+  if (!heard) return heard;
+  // A fast clock's dates were replaced by times of arrival, but its intervals are still right.
+  heard->clock = std::hash<std::string>()(message.receiver());
+  heard->time =
+      TimeOf(observation.has_claimed_time() ? observation.claimed_time() : message.heard_time());
+  return heard;
+}
+
 }  // namespace
 
 v1::Position Fix::ToProto() const {
@@ -50,6 +63,7 @@ Sighting Sighting::Of(int64_t id, const v1::Observation& observation) {
   for (const v1::Flagged& flag : message.flags()) {
     if (flag.code() <= kCaveatCount) sighting.flags |= uint32_t{1} << flag.code();
   }
+  sighting.checkable = CheckableIn(observation);
   Extras extras = {FixOf(message.unverified_position()), FixOf(observation.station_position()), "",
                    message.emergency(),
                    message.has_altitude_m() ? std::to_string(message.altitude_m()) + " m"

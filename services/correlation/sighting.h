@@ -10,6 +10,7 @@
 
 #include "absl/time/time.h"
 #include "beaconwatch/v1/message.pb.h"
+#include "decoder/check/heard.h"
 #include "decoder/position.h"
 #include "services/incidents/rules.h"
 
@@ -52,6 +53,7 @@ struct Sighting {
   uint32_t flags = 0;               // A bit for each of the decoder's, by its code.
   size_t content = 0;               // A hash of the message after repair.
   std::optional<Fix> reported;
+  std::optional<check::Heard> checkable;
   std::shared_ptr<const Extras> rare;
 
   static Sighting Of(int64_t id, const v1::Observation& observation);

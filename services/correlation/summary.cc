@@ -11,6 +11,7 @@
 #include "registry/validation.h"
 #include "services/api/messages.h"
 #include "services/correlation/chronology.h"
+#include "services/correlation/faults.h"
 #include "services/correlation/homing.h"
 #include "services/correlation/track.h"
 
@@ -187,6 +188,7 @@ void Summarise(SightingSpan all, const Rules& rules, v1::IncidentRecord& record)
     FlagDoubtfulTime(sightings, rules, facts);
   }
   SummariseTrack(sightings, bursts, rules, incident, facts);
+  SummariseFaults(own, incident, facts);
   SummariseHoming(homing, own.empty(), incident, facts);
 }
 

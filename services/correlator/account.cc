@@ -1,6 +1,7 @@
 #include "services/correlator/account.h"
 
 #include "absl/time/clock.h"
+#include "decoder/check/limits.h"
 #include "services/api/messages.h"
 #include "services/runtime/log.h"
 
@@ -21,6 +22,8 @@ Account::Account(prometheus::Registry& metrics)
       events_(AddCounters(metrics, "incident_events",
                           "Events from correlation, by type and by the incident's mode.")),
       flags_(AddCounters(metrics, "flags", "Flags raised on distress incidents.")),
+      faults_(AddCounters(metrics, "beacon_faults",
+                          "Checks that beacons have failed, once for each incident.")),
       delay_(AddSecondsHistogram(metrics, "correlation_delay",
                                  "From an observation's arrival to the commit of its incident.")),
       location_error_(
@@ -31,6 +34,12 @@ Account::Account(prometheus::Registry& metrics)
   for (int flag = 1; flag <= v1::Flag_MAX; ++flag) {
     if (v1::Flag_IsValid(flag)) flags_.Add({{"flag", WordFor(static_cast<v1::Flag>(flag))}});
   }
+  for (const check::Limit& limit : check::Limits()) {
+    if (!limit.clauses[0].empty() &&
+        (limit.id.starts_with("message.") || limit.id.starts_with("ais.") ||
+         limit.kind == check::Limit::kTime))
+      faults_.Add({{"check", std::string(limit.id)}});
+  }
 }
 
 void Account::Correlated(const std::vector<absl::Time>& arrivals) {
@@ -40,6 +49,8 @@ void Account::Correlated(const std::vector<absl::Time>& arrivals) {
 }
 
 void Account::Announced(const IncidentChange& change) {
+  for (const std::string& id : change.new_faults) faults_.Add({{"check", id}}).Increment();
+  if (!change.event) return;
   const v1::Incident& incident = change.record.incident();
   const v1::Event::Type type = change.event->type();
   events_.Add({{"type", WordFor(type)}, {"mode", WordFor(incident.mode())}}).Increment();

@@ -27,6 +27,7 @@ class Account {
   prometheus::Counter& self_tests_;
   Counters& events_;
   Counters& flags_;
+  prometheus::Family<prometheus::Counter>& faults_;
   prometheus::Histogram& delay_;
   prometheus::Histogram& location_error_;
 };

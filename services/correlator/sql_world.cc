@@ -133,7 +133,7 @@ void SqlWorld::Save(std::vector<IncidentChange> changes) {
   memory_.keys.Apply(table_.Save(changes));
   outlines_.clear();
   for (IncidentChange& change : changes) {
-    if (change.event) announced_.push_back(std::move(change));
+    if (change.event || !change.new_faults.empty()) announced_.push_back(std::move(change));
   }
 }
 

@@ -24,7 +24,7 @@ class SqlWorld final : public correlation::World {
  public:
   SqlWorld(sql::Transaction& transaction, RegistryClient& registry, Memory& memory);
 
-  // What has been saved with an event.
+  // What has been saved with an event or a new fault.
   std::vector<IncidentChange> TakeAnnounced() { return std::move(announced_); }
 
   size_t thorough_batch() const override { return 32; }

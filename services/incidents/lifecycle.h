@@ -28,6 +28,7 @@ struct IncidentChange {
   // For the metrics.
   std::optional<absl::Time> arrived;  // At ingest, of the first observation that caused it.
   std::vector<v1::Flag> raised;
+  std::vector<std::string> new_faults;  // The ids of their checks.
   bool first_location_error = false;
 };
 

@@ -2,6 +2,7 @@
 
 #include "registry/base/timestamps.h"
 #include "registry/columns.h"
+#include "services/api/checks.h"
 #include "services/api/messages.h"
 #include "services/presentation/page.h"
 #include "services/presentation/text.h"
@@ -16,6 +17,14 @@ std::string Describe(const v1::Registration& registration) {
   for (const registry::Column& column : registry::Columns())
     add(column.name, registry::CellOf(registration, column));
   for (const std::string& warning : registration.warnings()) add("warning", warning);
+  if (const v1::SelfTest& test = registration.last_self_test(); test.has_time()) {
+    add("last_self_test", fmt::format("{}, {} (incident {})", FormatUtc(TimeOf(test.time())),
+                                      test.verdict() == v1::VERDICT_FAIL   ? "FAILED"
+                                      : test.verdict() == v1::VERDICT_PASS ? "no fault found"
+                                                                           : "not checked",
+                                      test.incident_id()));
+    for (const v1::Check& fault : test.faults()) add("fault", FaultIn(fault));
+  }
   add("etag",
       fmt::format("{} ({} by {} at {})", registration.etag(), registration.change(),
                   registration.updated_by(), FormatUtc(TimeOf(registration.update_time()))));

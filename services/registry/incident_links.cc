@@ -25,19 +25,32 @@ void EraseIncidentCopies(sql::Transaction& transaction, const std::string& short
   table.Save(changes);
 }
 
-std::map<std::string, absl::Time> LastSelfTests(sql::Transaction& transaction,
-                                                const std::vector<std::string>& short_ids) {
+std::map<std::string, v1::SelfTest> LastSelfTests(sql::Transaction& transaction,
+                                                  const std::vector<std::string>& short_ids) {
   std::map<std::string, std::string> short_id_by_key;
   std::vector<std::string> wanted;
   for (const std::string& short_id : short_ids)
     short_id_by_key[wanted.emplace_back(keys::Hex(short_id))] = short_id;
-  std::map<std::string, absl::Time> latest;
-  for (const Outline& outline : IncidentTable(transaction).Find(wanted)) {
-    if (outline.mode != v1::MODE_SELF_TEST) continue;
-    absl::Time& time = latest[short_id_by_key[outline.key]];
-    time = std::max(time, outline.last_heard);
+  IncidentTable table(transaction);
+  std::map<std::string, std::pair<absl::Time, IncidentId>> latest;
+  for (const Outline& outline : table.Find(wanted)) {
+    if (outline.mode == v1::MODE_SELF_TEST)
+      latest[outline.key] = std::max(latest[outline.key], {outline.last_heard, outline.id});
   }
-  return latest;
+  std::vector<IncidentId> ids;
+  ids.reserve(latest.size());
+  for (const auto& [key, when] : latest) ids.push_back(when.second);
+  std::map<std::string, v1::SelfTest> tests;
+  for (const v1::IncidentRecord& record : table.Load(ids)) {
+    const v1::Incident& incident = record.incident();
+    v1::SelfTest& test = tests[short_id_by_key[keys::Hex(incident.hex_id())]];
+    *test.mutable_time() = incident.last_heard_time();
+    const v1::Verdict verdict = record.facts().verdict();
+    test.set_verdict(verdict == v1::VERDICT_UNSPECIFIED ? v1::VERDICT_NOT_MEASURED : verdict);
+    *test.mutable_faults() = incident.faults();
+    test.set_incident_id(incident.id());
+  }
+  return tests;
 }
 
 }  // namespace beaconwatch::registry

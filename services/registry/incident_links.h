@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "beaconwatch/v1/registration.pb.h"
 #include "registry/base/sql.h"
 
 namespace beaconwatch::registry {
@@ -13,8 +14,8 @@ namespace beaconwatch::registry {
 // waits, so it cannot take a new copy of the old record.
 void EraseIncidentCopies(sql::Transaction& transaction, const std::string& short_id);
 
-// When a self-test was last heard, for each short ID that has had one.
-std::map<std::string, absl::Time> LastSelfTests(sql::Transaction& transaction,
-                                                const std::vector<std::string>& short_ids);
+// The latest self-test heard, for each short ID that has had one.
+std::map<std::string, v1::SelfTest> LastSelfTests(sql::Transaction& transaction,
+                                                  const std::vector<std::string>& short_ids);
 
 }  // namespace beaconwatch::registry

@@ -36,7 +36,7 @@ absl::StatusOr<v1::Registration> Fetch(Store& store, const std::string& hex_id) 
   return std::move(found.front());
 }
 
-absl::Status Answer(sql::Transaction& /*transaction*/, Store& store,
+absl::Status Answer(sql::Transaction& transaction, Store& store,
                     const v1::GetRegistrationRequest& request,
                     v1::GetRegistrationResponse& response) {
   ASSIGN_OR_RETURN(v1::Registration record, Fetch(store, request.hex_id()));
@@ -49,6 +49,9 @@ absl::Status Answer(sql::Transaction& /*transaction*/, Store& store,
       return absl::NotFoundError(
           fmt::format("{} was not yet registered at {}", record.hex_id(), FormatUtc(time)));
     record = *std::move(then);
+  } else {
+    for (auto& [short_id, test] : LastSelfTests(transaction, {ShortIdOf(record.hex_id())}))
+      *record.mutable_last_self_test() = std::move(test);
   }
   store.LogReads({record.hex_id()}, "GetRegistration");
   *response.mutable_registration() = std::move(record);
@@ -123,7 +126,9 @@ absl::Status Answer(sql::Transaction& transaction, Store& store,
   const auto self_tests = LastSelfTests(transaction, shown);
   for (int index = 0; index < response.beacons_size(); ++index) {
     if (const auto test = self_tests.find(shown[index]); test != self_tests.end()) {
-      *response.mutable_beacons(index)->mutable_last_self_test_time() = StampOf(test->second);
+      v1::Upkeep& upkeep = *response.mutable_beacons(index);
+      *upkeep.mutable_last_self_test_time() = test->second.time();
+      *upkeep.mutable_registration()->mutable_last_self_test() = test->second;
     }
   }
   store.LogReads(shown, "ReportUpkeep");

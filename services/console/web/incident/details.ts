@@ -52,6 +52,15 @@ function whereSection(incident: Incident): Child {
         drift && `${bearing(drift.course_deg ?? 0)} true at ${drift.speed_kn?.toFixed(1)} kn`,
       ],
       ["Altitude", incident.altitude],
+      ...(incident.homing_signals ?? []).map((signal): [string, Child] => [
+        "Homing signal",
+        join([
+          signal.receiver,
+          signal.bearing_deg !== undefined && `${bearing(signal.bearing_deg)} true`,
+          prefixed("from", degreesMinutes(signal.receiver_position)),
+          dated(signal.heard_time),
+        ]),
+      ]),
       [
         "Location error",
         location_error_m !== undefined &&

@@ -22,6 +22,7 @@ export function byPriority(a: Incident, b: Incident): number {
 }
 
 export function kindOf(incident: Incident): string {
+  if (isFlagged(incident, "FLAG_HOMING_ONLY")) return "121.5 MHz homing signal, low confidence";
   if (!incident.hex_id && !incident.self_id) return "MAYDAY on AIS";
   return beaconType(incident.beacon_type) || "Beacon";
 }

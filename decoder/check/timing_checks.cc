@@ -1,0 +1,172 @@
+// When 406 MHz bursts are sent.
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+#include "decoder/check/findings.h"
+
+namespace beaconwatch::check {
+namespace {
+
+constexpr const char* kNoTimes = "the messages have no times";
+
+double MeanOf(std::span<const double> values) {
+  return std::accumulate(values.begin(), values.end(), 0.0) / static_cast<double>(values.size());
+}
+
+double DeviationOf(std::span<const double> values) {
+  const double mean = MeanOf(values);
+  double squares = 0;
+  for (const double value : values) squares += (value - mean) * (value - mean);
+  return std::sqrt(squares / static_cast<double>(values.size() - 1));
+}
+
+// ETS 300 066, 10.1.3: the most of ten periods that fall in one fifth of the range.
+Measured Bunching(std::span<const double> periods, double error_s) {
+  int surely = 0;
+  int perhaps = 0;
+  for (int fifth = 0; fifth < 5; ++fifth) {
+    const auto within = [&](double reach_s) {
+      return static_cast<int>(std::count_if(periods.begin(), periods.end(), [&](double period) {
+        return std::abs(period - 48 - fifth) <= reach_s;
+      }));
+    };
+    surely = std::max(surely, within(0.5 - error_s));
+    perhaps = std::max(perhaps, within(0.5 + error_s));
+  }
+  return {(surely + perhaps) / 2.0, (perhaps - surely) / 2.0};
+}
+
+void JudgeRandomness(std::span<const double> periods, double error_s, Findings& findings) {
+  if (periods.size() >= 10)
+    findings.Add("fgb.repetition_bunching", Bunching(periods.first(10), error_s));
+  if (periods.size() < 17) return;
+  const auto [shortest, longest] = std::minmax_element(periods.begin(), periods.end());
+  findings.Add("fgb.repetition_spread", {*longest - *shortest, 2 * error_s});
+  findings.Add("fgb.repetition_mean", {MeanOf(periods), error_s / 4});
+  findings.Add("fgb.repetition_shortest", {*shortest, error_s});
+  findings.Add("fgb.repetition_longest", {*longest, error_s});
+  findings.Add("fgb.repetition_deviation", {DeviationOf(periods), error_s / 2});
+}
+
+void JudgeRepetition(const Series& series, Findings& findings) {
+  findings.Expect("fgb.repetition_period",
+                  series.timed ? "no two bursts in a row were heard" : kNoTimes);
+  findings.Expect("fgb.repetition_bunching", series.timed ? "it takes 10 periods" : kNoTimes);
+  for (const char* id : {"fgb.repetition_spread", "fgb.repetition_mean", "fgb.repetition_shortest",
+                         "fgb.repetition_longest", "fgb.repetition_deviation"})
+    findings.Expect(id, series.timed ? "it takes 18 bursts in a row" : kNoTimes);
+  std::vector<double> periods;
+  for (size_t i = 1; series.timed && i < series.heard.size(); ++i) {
+    // A longer wait may hide a burst that the receiver missed, or a beacon that was switched off.
+    const double period = series.Between(i - 1, i);
+    if (period >= 2 * 47.5 - series.error_s) continue;
+    findings.Add("fgb.repetition_period", {periods.emplace_back(period), series.error_s});
+  }
+  if (!findings.conditions().unattended) JudgeRandomness(periods, series.error_s, findings);
+}
+
+// Each burst up to number `last` follows the one before by so much.
+struct Stage {
+  int last;
+  double least_s;
+  double most_s;
+};
+using Schedule = std::array<Stage, 3>;
+// T.018 2.2.1, and T.001 2.2.1 for an ELT(DT). The last stage goes on for ever.
+constexpr Schedule kUsualSchedule = {{{6, 4.8, 5}, {65, 25, 35}, {66, 115, 125}}};
+constexpr Schedule kTwoWaySchedule = {{{6, 4.8, 5}, {125, 25, 35}, {126, 115, 125}}};
+constexpr Schedule kTrackingSchedule = {{{24, 4.8, 5}, {42, 9.8, 10}, {43, 27, 30}}};
+
+// Neither the number of the first burst heard nor how many were missed is known. So this keeps
+// every number that each burst could have, and measures by how much a wait fits none of them.
+void JudgeSchedule(const Series& series, const Schedule& schedule, const char* id,
+                   Findings& findings) {
+  findings.Expect(id, series.timed ? "no two bursts in a row were heard" : kNoTimes);
+  const int steady = schedule.back().last;
+  std::vector<bool> possible(steady + 1, true);
+  for (size_t i = 1; series.timed && i < series.heard.size(); ++i) {
+    const double wait_s = series.Between(i - 1, i);
+    std::vector<bool> next(steady + 1);
+    double miss_s = kUnlimited;
+    bool in_a_row = false;
+    // After so long it may have been switched off and on.
+    const bool afresh = wait_s > 1.9 * schedule.back().least_s;
+    for (int from = 1; from <= steady && !afresh; ++from) {
+      double least_s = 0;
+      double most_s = 0;
+      for (int to = from + 1; possible[from] && least_s <= wait_s; ++to) {
+        const Stage& stage = *std::find_if(schedule.begin(), schedule.end() - 1,
+                                           [&](const Stage& s) { return to <= s.last; });
+        least_s += stage.least_s;
+        most_s += stage.most_s;
+        const double off_s = std::max({0.0, least_s - wait_s, wait_s - most_s});
+        miss_s = std::min(miss_s, off_s);
+        if (off_s > series.error_s) continue;
+        next[std::min(to, steady)] = true;
+        in_a_row |= to == from + 1;
+      }
+    }
+    const bool fits = miss_s <= series.error_s;
+    if (in_a_row || (!fits && !afresh))
+      findings.Add(id, {miss_s, series.error_s}, Case::kAny,
+                   fits ? "" : "a burst came so far from any time that the schedule allows");
+    possible = fits ? std::move(next) : std::vector<bool>(steady + 1, true);
+  }
+}
+
+void JudgeSecondGenerationSpread(const Series& series, Findings& findings) {
+  findings.Expect("sgb.schedule_spread",
+                  series.timed ? "it takes the 59 waits of about 30 s" : kNoTimes);
+  std::vector<double> waits;
+  for (size_t i = 1; series.timed && i < series.heard.size(); ++i) {
+    if (std::abs(series.Between(i - 1, i) - 30) < 6) waits.push_back(series.Between(i - 1, i));
+  }
+  if (waits.size() >= 59)
+    findings.Add("sgb.schedule_spread", {DeviationOf(waits), series.error_s / 2});
+}
+
+void JudgeCancellations(const Series& series, Findings& findings) {
+  for (size_t i = 0; i < series.heard.size(); ++i) {
+    if (series.heard[i]->mode != Mode::kCancellation) continue;
+    findings.Expect("message.cancellation_interval",
+                    series.timed ? "no two in a row were heard" : kNoTimes);
+    if (series.timed && i > 0 && series.heard[i - 1]->mode == Mode::kCancellation &&
+        series.Between(i - 1, i) < 2 * 9.5 - series.error_s)
+      findings.Add("message.cancellation_interval", {series.Between(i - 1, i), series.error_s});
+  }
+}
+
+}  // namespace
+
+void JudgeTiming(const std::vector<Series>& clocks, Findings& findings) {
+  for (const Series& all : clocks) {
+    JudgeCancellations(all, findings);
+    // Each run of alerts, since a beacon that has been tested or cancelled starts its schedule
+    // again.
+    for (auto next = all.heard.begin(); next != all.heard.end();) {
+      Series run = {{}, all.timed, all.error_s};
+      bool two_way = false;
+      for (; next != all.heard.end() &&
+             ((*next)->mode == Mode::kDistress || (*next)->mode == Mode::kTestCoded);
+           ++next) {
+        if (!BurstIn(*next).extra) run.heard.push_back(*next);
+        two_way |= BurstIn(*next).two_way;
+      }
+      if (next != all.heard.end()) ++next;
+      if (run.heard.empty()) continue;
+      const Burst& first = BurstIn(run.heard[0]);
+      if (first.protocol == Case::kTracking) {
+        JudgeSchedule(run, kTrackingSchedule,
+                      first.second_generation ? "sgb.schedule" : "fgb.schedule", findings);
+      } else if (first.second_generation) {
+        JudgeSchedule(run, two_way ? kTwoWaySchedule : kUsualSchedule, "sgb.schedule", findings);
+        if (!findings.conditions().unattended) JudgeSecondGenerationSpread(run, findings);
+      } else {
+        JudgeRepetition(run, findings);
+      }
+    }
+  }
+}
+
+}  // namespace beaconwatch::check

@@ -1,0 +1,32 @@
+#include "services/correlation/faults.h"
+
+#include "services/api/checks.h"
+#include "services/api/messages.h"
+
+namespace beaconwatch::correlation {
+
+void SummariseFaults(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) {
+  // An incident is summed up afresh for each new message, so a long one is judged by its latest.
+  constexpr size_t kMostJudged = 300;
+  // A receiver may stamp a message when it passes it on, and not when it heard it.
+  static const check::Conditions kConditions = {.timing_error_s = 0.5, .unattended = true};
+  std::vector<const check::Heard*> heard;
+  for (const Sighting* sighting : sightings.last(std::min(kMostJudged, sightings.size()))) {
+    if (sighting->checkable) heard.push_back(&*sighting->checkable);
+  }
+  incident.clear_faults();
+  std::string detail;
+  for (const check::Check& check : check::Judge(heard, kConditions)) {
+    if (check.verdict == check::Verdict::kPass) facts.set_verdict(v1::VERDICT_PASS);
+    if (check.verdict != check::Verdict::kFail) continue;
+    detail += ' ' + FaultIn(*incident.add_faults() = ToProto(check, kConditions.profile)) + '.';
+  }
+  if (detail.empty()) return;
+  facts.set_verdict(v1::VERDICT_FAIL);
+  *facts.add_flags() = MakeFlag(
+      v1::FLAG_BEACON_FAULT,
+      "The beacon breaks its standard, which says nothing of whether anyone is in distress." +
+          detail);
+}
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,12 @@
+// Holds an activation's messages against the standards.
+#pragma once
+
+#include "beaconwatch/v1/storage.pb.h"
+#include "services/correlation/sighting.h"
+
+namespace beaconwatch::correlation {
+
+// Sets the incident's `faults`, with their flag, and the facts' `verdict`.
+void SummariseFaults(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts);
+
+}  // namespace beaconwatch::correlation

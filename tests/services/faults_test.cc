@@ -1,0 +1,45 @@
+#include "tests/services/timeline.h"
+
+namespace beaconwatch::correlation {
+namespace {
+
+TEST(Faults, OfTimingAreFlaggedOnceTheyRecurAndCastNoDoubtOnTheAlert) {
+  Timeline world;
+  for (int burst = 0; burst < 3; ++burst) world.Hear(20 * burst, Burst());
+  EXPECT_FALSE(Flagged(world.Only(), v1::FLAG_BEACON_FAULT));
+  world.Hear(60, Burst());
+  const v1::Incident incident = world.Only();
+  ASSERT_EQ(incident.faults_size(), 1);
+  EXPECT_EQ(incident.faults(0).measured(), 20);
+  EXPECT_THAT(
+      Detail(incident, v1::FLAG_BEACON_FAULT),
+      testing::HasSubstr("fgb.repetition_period: 20 ± 1 s, where T.001 2.2.1 allows 47.5 to 52.5"));
+  EXPECT_THAT(world.told.back().new_faults, testing::ElementsAre("fgb.repetition_period"));
+  EXPECT_FALSE(incident.possible_false_alert());
+}
+
+TEST(Faults, AreNotMadeUpFromSeveralReceiversClocksOrAFileWithoutTimes) {
+  Timeline world;
+  for (int burst = 0; burst < 8; ++burst) {
+    world.Hear(50 * burst, Burst());
+    world.Hear(50 * burst + 20, Burst(), "slow");
+    world.Hear(500 + 1e-6 * burst, Burst(), "file");
+  }
+  EXPECT_EQ(world.Only().faults_size(), 0);
+}
+
+TEST(Faults, OfAMessageAreFlaggedAndAFurtherOneDisturbsNobody) {
+  Timeline world;
+  world.Hear(0, Burst(kHere, kHexId, {100}));
+  EXPECT_EQ(world.Only().faults_size(), 0);
+  world.Hear(50, Burst(kHere, kHexId, {100}));
+  EXPECT_EQ(world.Only().faults(0).id(), "message.bch");
+  world.Hear(60, Text("O" + kHexId));
+  world.told.clear();
+  world.Hear(62, Text("EPIRB ACTIVATED"));
+  EXPECT_EQ(world.Only().faults(1).id(), "ais.texts");
+  EXPECT_TRUE(world.told.empty());
+}
+
+}  // namespace
+}  // namespace beaconwatch::correlation
