@@ -15,7 +15,7 @@ constexpr double kSlotS = 60.0 / 2250;
 
 struct AisBurst {
   HeardSpan heard;
-  int timeout = -1;  // Of its first report.
+  int8_t timeout = -1;  // Of its first report.
 
   bool is_test() const { return heard[0]->mode == Mode::kSelfTest; }
   bool whole() const { return heard.size() == kBurstSize; }
@@ -31,7 +31,7 @@ std::vector<AisBurst> BurstsOf(const Series& series) {
   std::vector<AisBurst> bursts;
   const HeardSpan all = series.heard;
   for (size_t i = 0; i < all.size(); ++i) {
-    const int timeout = PartIn(all[i]).timeout;
+    const int8_t timeout = PartIn(all[i]).timeout;
     const bool begins = i == 0 || (all[i]->mode == Mode::kSelfTest) != bursts.back().is_test() ||
                         (series.timed ? series.Between(i - 1, i) > 15
                                       : timeout >= 0 && bursts.back().timeout >= 0 &&

@@ -57,10 +57,19 @@ void JudgeRepetition(const Series& series, Findings& findings) {
                          "fgb.repetition_longest", "fgb.repetition_deviation"})
     findings.Expect(id, series.timed ? "it takes 18 bursts in a row" : kNoTimes);
   std::vector<double> periods;
+  size_t first = 0;  // Of the bursts in a row so far.
   for (size_t i = 1; series.timed && i < series.heard.size(); ++i) {
     // A longer wait may hide a burst that the receiver missed, or a beacon that was switched off.
     const double period = series.Between(i - 1, i);
-    if (period >= 2 * 47.5 - series.error_s) continue;
+    if (period >= 2 * 47.5 - series.error_s) {
+      first = i;
+      continue;
+    }
+    // A coarse clock still gives the mean of a run well, and if that is wrong then so is a period.
+    if (const auto count = static_cast<double>(i - first);
+        count > 1 && !findings.conditions().unattended)
+      findings.AddIfFailing("fgb.repetition_period",
+                            {series.Between(first, i) / count, series.error_s / count});
     findings.Add("fgb.repetition_period", {periods.emplace_back(period), series.error_s});
   }
   if (!findings.conditions().unattended) JudgeRandomness(periods, series.error_s, findings);

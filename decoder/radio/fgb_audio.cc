@@ -130,7 +130,8 @@ FgbAudioReceiver::FgbAudioReceiver(double rate_hz)
 
 void FgbAudioReceiver::Search(double from_s, Detections& found) {
   constexpr int kSteps = 10;  // In a bit.
-  constexpr int kStarts = static_cast<int>(kAudioStepS / kBitS * kSteps + 0.5);
+  constexpr int kStarts = 100 * kSteps;
+  static_assert(kAudioStepS == 100 * kBitS);
   // Noise matches so well less than once a second. A clean sync gives the root of 24, or 4.9.
   constexpr double kLeastMatch = 3.5;
   const double rate_hz = tape_.rate_hz();

@@ -169,9 +169,9 @@ absl::Status RecordingReader::Finish() {
   if (!recording_) return absl::DataLossError("it is cut off within its header");
   if (const auto promised = recording_->sample_bytes;
       promised && samples_read_ < *promised / SampleBytes()) {
-    return absl::DataLossError(fmt::format(
-        "it is cut off after {:.2f} s of the {:.2f} s that its header gives", seconds_read(),
-        static_cast<double>(*promised / SampleBytes()) / recording_->rate_hz));
+    return absl::DataLossError(
+        fmt::format("it is cut off after {:.2f} s of the {:.2f} s that its header gives",
+                    seconds_read(), SecondsIn(*promised)));
   }
   if (samples_read_ == 0) return absl::DataLossError("it has no samples");
   if (!held_.empty() || recording_->captures.back().first_sample > samples_read_) {

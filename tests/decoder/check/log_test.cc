@@ -48,6 +48,7 @@ TEST(Repetition, DoesNotBlameTheBeaconForItsReceivers) {
   // In whole seconds, 48 and 53 may each be either side of the limit.
   EXPECT_TRUE(Bench().Repeat(kGoodHex, {48, 50}, 0).CannotTell("fgb.repetition_period"));
   EXPECT_TRUE(Bench().Repeat(kGoodHex, {53, 50}, 0).CannotTell("fgb.repetition_period"));
+  EXPECT_EQ(Bench().Repeat(kGoodHex, {53, 53, 53}, 0).Failures(), "fgb.repetition_period");
   EXPECT_EQ(Bench().Repeat(kGoodHex, {54, 50}, 0).Failures(), "fgb.repetition_period");
   EXPECT_TRUE(Bench()
                   .Repeat(kGoodHex, {50.5})
