@@ -3,6 +3,8 @@
     radio.py curves [TRIALS]   prints a table, and plots it in docs/sensitivity.svg
     radio.py noise             an hour each of I/Q samples and of audio
     radio.py speed
+
+The plot needs python3-matplotlib.
 """
 
 import math
