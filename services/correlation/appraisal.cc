@@ -121,7 +121,8 @@ class Neighbourhood {
 
 }  // namespace
 
-void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<IncidentId>& unmoved, const Rules& rules, World& world) {
+void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<IncidentId>& unmoved,
+              const Rules& rules, World& world) {
   std::vector<v1::IncidentRecord*> live;
   std::set<std::string> receivers;
   std::set<std::string> mmsis;

@@ -23,8 +23,10 @@ void DropRepeats(Hearings& hearings, const Hearings& stored) {
     constexpr absl::Duration kLittle = absl::Seconds(1);
     const auto& [name, now] = entry;
     const auto then = stored.find(name);
-    return then != stored.end() && absl::AbsDuration(now.last - then->second.last) < kLittle && now.clock_offset && then->second.clock_offset &&
-           absl::AbsDuration(*now.clock_offset - *then->second.clock_offset) < kLittle && then->second.least_lag - now.least_lag < kLittle;
+    return then != stored.end() && absl::AbsDuration(now.last - then->second.last) < kLittle &&
+           now.clock_offset && then->second.clock_offset &&
+           absl::AbsDuration(*now.clock_offset - *then->second.clock_offset) < kLittle &&
+           then->second.least_lag - now.least_lag < kLittle;
   });
 }
 

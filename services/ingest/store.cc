@@ -128,7 +128,9 @@ void StoreRefusals(sql::Transaction& transaction, const Batch& batch) {
 
 }  // namespace
 
-std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch, Hearings& noted) { std::vector<bool> duplicate = StoreObservations(transaction, batch);
+std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch,
+                        Hearings& noted) {
+  std::vector<bool> duplicate = StoreObservations(transaction, batch);
   std::map<int, VesselNews> vessels;
   Hearings hearings;
   for (const Received* received : batch) {
@@ -140,7 +142,8 @@ std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const R
   StoreRefusals(transaction, batch);
   // A batch of resends must write something. Its commit then waits for the standby, which the
   // first copies may not have reached.
-  if (std::find(duplicate.begin(), duplicate.end(), true) == duplicate.end()) DropRepeats(hearings, noted);
+  if (std::find(duplicate.begin(), duplicate.end(), true) == duplicate.end())
+    DropRepeats(hearings, noted);
   StoreHearings(transaction, hearings);
   constexpr size_t kMostNoted = 10'000;
   if (noted.size() > kMostNoted) noted.clear();

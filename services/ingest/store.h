@@ -11,7 +11,8 @@ namespace beaconwatch::ingest {
 
 // Returns, for each, whether it is an observation that was stored before. `noted` is kept from one
 // batch to the next, and spares writing a busy receiver's row in each; clear it after a failure.
-std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch, Hearings& noted);
+std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch,
+                        Hearings& noted);
 
 void StoreVessels(sql::Transaction& transaction, const std::map<int, VesselNews>& vessels);
 

@@ -165,7 +165,8 @@ def test_nothing_is_acknowledged_that_the_standby_lacks(folder):
         cluster.standby.crash()
         # Without the correlator, whose lock on the row would hold up the resend too.
         with stack.paused("correlator"), stack.spawn("send", FRAME) as send:
-            waiting = "FROM pg_stat_activity WHERE wait_event = 'SyncRep' AND application_name LIKE '%ingest'"
+            waiting = "FROM pg_stat_activity WHERE wait_event = 'SyncRep'"
+            waiting += " AND application_name LIKE '%ingest'"
             first = eventually(lambda: cluster.primary.sql(f"SELECT pid {waiting}"))
             # The row is then there on the primary alone, and the resend finds it.
             cluster.primary.sql(f"SELECT pg_terminate_backend({first})")
