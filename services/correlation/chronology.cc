@@ -33,9 +33,11 @@ std::vector<absl::Time> AlertsOutOfTurn(SightingSpan sightings, const std::vecto
   for (size_t i = 0; i < first.size(); ++i) {
     if (bursts[i] != i || first[i]->mode == v1::MODE_CANCELLATION) continue;
     if (!in_doubt(first[i]) && !in_doubt(&last)) continue;
-    // Where both are old, they are most likely one log, whose lines may come in any order.
-    const absl::Duration margin =
-        in_doubt(first[i]) && in_doubt(&last) ? rules.clock_tolerance : absl::ZeroDuration();
+    // Where both are old, they are most likely one log, whose lines may come in any order. From
+    // one receiver they are in order even by a wrong clock, unless that has been set back too.
+    const absl::Duration margin = !in_doubt(first[i]) || !in_doubt(&last) ? absl::ZeroDuration()
+                                  : first[i]->receiver == last.receiver   ? rules.silent_after
+                                                                          : rules.clock_tolerance;
     const absl::Duration since = first[i]->arrived - last.arrived;
     if (since > margin) times.push_back(sightings.back()->heard + since);
   }

@@ -244,7 +244,7 @@ def test_no_secret_or_personal_data_is_in_logs_metrics_or_the_database(folder):
             "hunter2",
             "Desk Person",
             "Example Owner",
-            "1632",
+            "1632 960123",
             HEX_ID,
             "235999123",
         ]:

@@ -88,6 +88,16 @@ TEST(Clocks, AnOldLogIsTakenAtItsWordInAnyOrder) {
   EXPECT_NE(t.Only().state(), v1::STATE_CANCELLED);
 }
 
+TEST(Clocks, OneReceiversOldLogMayTakeLongerToArriveButNotForEver) {
+  constexpr int kNow = 1'000'000;
+  Timeline t;
+  t.Deliver(kNow, 20, Cancellation());
+  t.Deliver(kNow + 900, 0, SecondGeneration(kHere));
+  EXPECT_EQ(t.Only().state(), v1::STATE_CANCELLED);
+  t.Deliver(kNow + 901, 10, SecondGeneration(kHere));
+  EXPECT_NE(t.Only().state(), v1::STATE_CANCELLED);
+}
+
 TEST(Clocks, TheFlagGoesOnceABacklogHasBeenCaughtUp) {
   Timeline t;
   t.Deliver(600, 600, Burst());
