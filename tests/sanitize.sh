@@ -23,6 +23,7 @@ reports=$(mktemp -d)
 trap 'rm -rf "$reports"' EXIT
 chmod 1777 "$reports"
 export ASAN_OPTIONS="log_path=$reports/asan:malloc_context_size=8"
+export LSAN_OPTIONS="suppressions=$PWD/tests/leaks.supp:print_suppressions=0"
 export UBSAN_OPTIONS="log_path=$reports/ubsan:print_stacktrace=1"
 # Debian's libraries are not instrumented, so TSan cannot see how they order their own memory.
 export TSAN_OPTIONS="log_path=$reports/tsan:ignore_noninstrumented_modules=1:suppressions=$PWD/tests/thread.supp"

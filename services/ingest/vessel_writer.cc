@@ -31,7 +31,7 @@ size_t VesselWriter::Add(std::span<const Received> traffic) {
   if (hearings_.empty()) changed_.notify_one();
   size_t lost = 0;
   for (const Received& item : traffic) {
-    const auto& [mmsi, news] = std::get<Traffic>(item.arrival.content);
+    const auto& [mmsi, news] = *std::get_if<Traffic>(&item.arrival.content);
     if (hearings_.size() < kMostVesselsWaiting) NoteHearing(item, hearings_);
     if (!news) continue;
     if (waiting_.size() < kMostVesselsWaiting || waiting_.contains(mmsi)) {
