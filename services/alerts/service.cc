@@ -83,6 +83,8 @@ class Service final : public v1::AlertsService::Service {
         ASSIGN_OR_RETURN(subscriber.centre, KnownCentre(transaction, caller, request->centre()));
         return absl::OkStatus();
       }));
+      // A buffered write that carried the headers would wait for a flush that never came.
+      stream->SendInitialMetadata();
       return watch_.Follow(request->cursor(), subscriber);
     });
   }

@@ -70,6 +70,8 @@ class Service final : public v1::IngestService::Service {
   // One thread reads ahead, so that a stream's submissions share commits, and this one answers.
   grpc::Status SubmitStream(Context* context, SubmissionStream* stream) override {
     return host_.gate.Guard(*context, "SubmitStream", [&](const Caller& caller) {
+      // A buffered write that carried the headers would wait for a flush that never came.
+      stream->SendInitialMetadata();
       BoundedQueue<Intake::Answer> pending(2000);
       std::atomic<bool> reading = true;
       absl::Status allowed;

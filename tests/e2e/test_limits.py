@@ -105,6 +105,23 @@ def test_a_subscriber_that_stops_reading_slows_nobody_and_misses_nothing(stack):
     assert [next(opened) for _ in range(601)] == [str(n) for n in range(1, 602)]
 
 
+def test_a_stream_that_begins_with_many_messages_does_not_wait_for_a_ping(stack):
+    # Without the client's probes the first ping comes after a minute, and the deadline before it.
+    quiet = {"http2.bdp_probe": 0}
+    ingest = ingest_pb2_grpc.IngestServiceStub(
+        channel_to(stack.address("ingest"), stack.secret(), **quiet)
+    )
+    for frames in [beacons(20)] * 5:
+        requests = [ingest_pb2.SubmitStreamRequest(**heard(frame)) for frame in frames]
+        assert len(list(ingest.SubmitStream(iter(requests), timeout=40))) == 20
+    stack.settle()
+    alerts = alerts_pb2_grpc.AlertsServiceStub(
+        channel_to(stack.address("alerts"), stack.secret(), **quiet)
+    )
+    watch = alerts.WatchIncidents(alerts_pb2.WatchIncidentsRequest(), timeout=40)
+    assert len({next(watch).incident.id for _ in range(3)}) == 3
+
+
 @pytest.mark.concurrent
 def test_an_outage_costs_tests_before_distress_and_each_loss_is_counted(stack, folder):
     stack.sql("CREATE DATABASE outside")
