@@ -1,4 +1,4 @@
-"""The whole stack under load: tests/bench/stack.py throughput|idle|steady|history [SECONDS]"""
+"""The whole stack under load: tests/bench/stack.py throughput|idle|steady|history [SECONDS [STORED]]"""
 
 import json
 import pathlib
@@ -97,14 +97,14 @@ def steady(seconds=600):
         latency(stack, 0, seconds, 200, 50_000)
 
 
-def history(seconds=40):
-    """With 100,000 observations of ended incidents stored, and then with a million."""
+def history(seconds=40, stored=100_000):
+    """With so many observations of ended incidents stored, and then with ten times as many."""
     with tempfile.TemporaryDirectory() as folder, Stack(folder) as stack:
         first = 0
         for lots in [1, 9]:
             for _ in range(lots):
-                figures(load(stack, "flood", first, 5000, 100_000))
-                first += 5000
+                figures(load(stack, "flood", first, stored // 20, stored))
+                first += stored // 20
                 # As closing them would, for what it does to the tables, and much sooner.
                 stack.sql(
                     "UPDATE incidents SET state = 5, under_review = false, lookup_owed = false,"
