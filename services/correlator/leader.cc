@@ -12,7 +12,7 @@
 namespace beaconwatch::correlator {
 namespace {
 
-constexpr size_t kSightingsCached = 120'000;  // About 30 MB.
+constexpr size_t kSightingsCached = 120'000;  // About 50 MB.
 constexpr size_t kKeysCached = 60'000;        // About 8 MB.
 // A batch of this many shows a backlog.
 constexpr size_t kBusyBatch = 100;
