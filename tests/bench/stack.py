@@ -1,4 +1,4 @@
-"""The whole stack under load: tests/bench/stack.py throughput|idle|steady|history [SECONDS [STORED]]"""
+"""The whole stack under load: stack.py throughput|idle|steady|history [SECONDS [STORED]]"""
 
 import json
 import pathlib
