@@ -39,8 +39,15 @@ void Routing::Route(v1::IncidentRecord& record) const {
   }
   const bool had_centre = !incident.centre().empty();
   incident.set_centre(told.empty() ? "" : told.front());
-  if (!told.empty() && Inform(incident, told.front()) && had_centre && incident.has_acknowledged())
-    VoidAcknowledgement(record);
+  if (told.empty()) {
+    for (const Known& known : centres_) told.push_back(known.centre.name());
+  } else {
+    const bool is_news = Inform(incident, told.front());
+    // While it was everyone's, any of them may have acknowledged it, and now only one can act.
+    if (incident.has_acknowledged() &&
+        (had_centre ? is_news : incident.informed_centres_size() > 1))
+      VoidAcknowledgement(record);
+  }
   // Where it began, in case it has left that area within one batch of observations.
   if (record.facts().has_first_position()) {
     for (std::string& name : CentresFor(&record.facts().first_position(), 0))

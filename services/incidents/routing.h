@@ -15,8 +15,9 @@ class Routing {
   // Where several centres fit, the one added first is put in charge. Fails on a bad area.
   absl::Status Add(const v1::Centre& centre);
 
-  // Sets `centre`, and adds to `informed_centres`, from which none is ever dropped. A centre that
-  // is put in charge without having known of the incident has to acknowledge it.
+  // Sets `centre`, and adds to `informed_centres`, from which none is ever dropped. Where no centre
+  // fits, all are informed. A centre that is put in charge has to acknowledge the incident, if it
+  // had not known of it or had shared it with the rest.
   void Route(v1::IncidentRecord& record) const;
 
  private:

@@ -82,7 +82,7 @@ TEST(Clocks, AnOldLogIsTakenAtItsWordInAnyOrder) {
   t.Deliver(kNow + 1, 0, SecondGeneration(kHere));
   t.Deliver(kNow + 2, 10, SecondGeneration(kHere), "rx2");
   EXPECT_EQ(t.Only().state(), v1::STATE_CANCELLED);
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_DOUBTFUL_TIME));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_DOUBTFUL_TIME));
   // Not what goes on arriving.
   t.Deliver(kNow + 61, 15, SecondGeneration(kHere), "rx2");
   EXPECT_NE(t.Only().state(), v1::STATE_CANCELLED);
@@ -102,9 +102,9 @@ TEST(Clocks, TheFlagGoesOnceABacklogHasBeenCaughtUp) {
   Timeline t;
   t.Deliver(600, 600, Burst());
   t.Deliver(601, 0, Burst(), "backlog");
-  EXPECT_TRUE(Flagged(t.Only(), v1::FLAG_DOUBTFUL_TIME));
+  EXPECT_TRUE(HasFlag(t.Only(), v1::FLAG_DOUBTFUL_TIME));
   t.Deliver(650, 650, Burst(), "backlog");
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_DOUBTFUL_TIME));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_DOUBTFUL_TIME));
 }
 
 TEST(LiveClock, KnowsOneThatIsUnsetOrHasStopped) {

@@ -54,12 +54,12 @@ TEST(Reconciliation, OffersTypingSlipsButNeverAsTheMatch) {
   const v1::Incident incident = t.Only();
   EXPECT_FALSE(incident.has_registration());
   EXPECT_FALSE(incident.possible_false_alert());
-  EXPECT_TRUE(Flagged(incident, v1::FLAG_UNREGISTERED));
+  EXPECT_TRUE(HasFlag(incident, v1::FLAG_UNREGISTERED));
   EXPECT_THAT(Detail(incident, v1::FLAG_NEAR_MATCH),
               HasSubstr("away: 1D65E7AD60FFBFF, 1D65E7DA80FFBFF."));
   t.Register(kHexId, {{"owner_name", "Example Owner"}});
   EXPECT_EQ(t.told.back().record.incident().registration().owner_name(), "Example Owner");
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_NEAR_MATCH) || Flagged(t.Only(), v1::FLAG_UNREGISTERED));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_NEAR_MATCH) || HasFlag(t.Only(), v1::FLAG_UNREGISTERED));
 }
 
 TEST(Reconciliation, UsesASelfIdOnlyIfOneRegistrationHasIt) {
@@ -67,7 +67,7 @@ TEST(Reconciliation, UsesASelfIdOnlyIfOneRegistrationHasIt) {
   t.Register(kHexId, {{"self_id", "974019123"}});
   t.Hear(0, Report());
   EXPECT_EQ(t.Only().registration().hex_id(), kHexId);
-  EXPECT_TRUE(Flagged(t.Only(), v1::FLAG_MATCHED_BY_SELF_ID));
+  EXPECT_TRUE(HasFlag(t.Only(), v1::FLAG_MATCHED_BY_SELF_ID));
   t.Register(kOtherHexId, {{"self_id", "974019123"}});
   EXPECT_FALSE(t.Only().has_registration());
   EXPECT_EQ(t.Only().near_matches_size(), 2);
@@ -78,8 +78,8 @@ TEST(Reconciliation, AlertsWithTheRegistryDownAndCompletesLater) {
   t.Register(kHexId, {{"owner_name", "Example Owner"}});
   t.registry_down = true;
   t.Hear(0, Burst());
-  EXPECT_TRUE(Flagged(t.told.at(0).record.incident(), v1::FLAG_REGISTRY_PENDING));
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_UNREGISTERED));
+  EXPECT_TRUE(HasFlag(t.told.at(0).record.incident(), v1::FLAG_REGISTRY_PENDING));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_UNREGISTERED));
   t.registry_down = false;
   t.WaitUntil(1);
   EXPECT_EQ(t.told.at(1).record.incident().registration().owner_name(), "Example Owner");
@@ -93,10 +93,10 @@ TEST(Reconciliation, LeavesTheCostlySearchesOfALargeBatchToTheReviews) {
   t.Register("1D65E7DA80FFBFF");
   t.thorough = 0;
   t.Hear(0, Burst());
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_NEAR_MATCH));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_NEAR_MATCH));
   t.thorough = 1;
   t.WaitUntil(1);
-  EXPECT_TRUE(Flagged(t.Only(), v1::FLAG_NEAR_MATCH));
+  EXPECT_TRUE(HasFlag(t.Only(), v1::FLAG_NEAR_MATCH));
 }
 
 TEST(Evidence, AnAnnouncedTestCountsOnlyWhileTheBeaconKeepsInsideIt) {
@@ -107,7 +107,7 @@ TEST(Evidence, AnAnnouncedTestCountsOnlyWhileTheBeaconKeepsInsideIt) {
   t.AnnounceTest(keys::Hex(kHexId), window);
   t.Hear(10, Burst());
   t.Hear(11, Burst(kHere, kOtherHexId));
-  EXPECT_TRUE(Flagged(t.told.at(0).record.incident(), v1::FLAG_ANNOUNCED_TEST));
+  EXPECT_TRUE(HasFlag(t.told.at(0).record.incident(), v1::FLAG_ANNOUNCED_TEST));
   EXPECT_TRUE(t.At(1).possible_false_alert());
   EXPECT_FALSE(t.At(2).possible_false_alert());
   t.Hear(61, Burst());
@@ -120,7 +120,7 @@ TEST(Evidence, AMooredVesselCountsOnlyLatelyAndWithin500Metres) {
     Timeline t;
     t.Hear(reported, ship);
     t.Hear(0, burst);
-    EXPECT_EQ(t.Only().possible_false_alert(), Flagged(t.Only(), v1::FLAG_VESSEL_MOORED));
+    EXPECT_EQ(t.Only().possible_false_alert(), HasFlag(t.Only(), v1::FLAG_VESSEL_MOORED));
     return t.Only().possible_false_alert();
   };
   EXPECT_TRUE(moored(-180, Ship({0, 10.0044}, 5, 0)));   // 490 m
@@ -138,7 +138,7 @@ TEST(Evidence, ABurstRightAfterASelfTestCountsOnlyOnceSilentAndIfBrief) {
     t.Hear(0, SelfTest());
     for (const double second : bursts) t.Hear(second, Burst());
     t.WaitUntil(until);
-    EXPECT_EQ(t.At(2).possible_false_alert(), Flagged(t.At(2), v1::FLAG_AFTER_SELF_TEST));
+    EXPECT_EQ(t.At(2).possible_false_alert(), HasFlag(t.At(2), v1::FLAG_AFTER_SELF_TEST));
     return t.At(2).possible_false_alert();
   };
   EXPECT_TRUE(suspect({50}, 1000));
@@ -161,7 +161,7 @@ TEST(Evidence, AVesselUnderWayElsewhereOnlyInforms) {
   Timeline t;
   t.Hear(0, Burst());
   t.Hear(120, Ship({0, 10.01}, 0, 12));
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_VESSEL_ELSEWHERE));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_VESSEL_ELSEWHERE));
   t.Hear(130, Ship({0, 10.1}, 0, 12));
   EXPECT_THAT(Detail(t.Only(), v1::FLAG_VESSEL_ELSEWHERE), HasSubstr("overboard"));
   EXPECT_FALSE(t.Only().possible_false_alert() || t.Only().urgent());
@@ -175,7 +175,7 @@ TEST(Evidence, AVesselGoneSilentUnderWayIsUrgentWhateverElseIsKnown) {
   t.WaitUntil(570);
   EXPECT_TRUE(t.Only().possible_false_alert());
   t.WaitUntil(571);
-  EXPECT_TRUE(Flagged(t.told.back().record.incident(), v1::FLAG_VESSEL_SILENT));
+  EXPECT_TRUE(HasFlag(t.told.back().record.incident(), v1::FLAG_VESSEL_SILENT));
   EXPECT_TRUE(t.Only().urgent());
   EXPECT_FALSE(t.Only().possible_false_alert());
   t.Hear(600, Ship(kHere, 0, 9));
@@ -195,7 +195,7 @@ TEST(Evidence, AnEmergencyCodeIsUrgentAndShipSecurityWarns) {
   EXPECT_THAT(Detail(t.At(1), v1::FLAG_EMERGENCY_CODE), HasSubstr("sinking"));
   EXPECT_TRUE(t.At(1).urgent());
   EXPECT_THAT(Detail(t.At(2), v1::FLAG_SHIP_SECURITY), HasSubstr("Do not call the vessel"));
-  EXPECT_FALSE(Flagged(t.At(1), v1::FLAG_SHIP_SECURITY));
+  EXPECT_FALSE(HasFlag(t.At(1), v1::FLAG_SHIP_SECURITY));
   t.Hear(2, Burst());
   EXPECT_THAT(Detail(t.At(3), v1::FLAG_SHIP_SECURITY), HasSubstr("Do not call the vessel"));
 }

@@ -6,7 +6,7 @@ namespace {
 TEST(Faults, OfTimingAreFlaggedOnceTheyRecurAndCastNoDoubtOnTheAlert) {
   Timeline world;
   for (int burst = 0; burst < 3; ++burst) world.Hear(20 * burst, Burst());
-  EXPECT_FALSE(Flagged(world.Only(), v1::FLAG_BEACON_FAULT));
+  EXPECT_FALSE(HasFlag(world.Only(), v1::FLAG_BEACON_FAULT));
   world.Hear(60, Burst());
   const v1::Incident incident = world.Only();
   ASSERT_EQ(incident.faults_size(), 1);

@@ -15,7 +15,7 @@ TEST(Homing, AloneOpensALowConfidenceIncidentAtItsReceiver) {
   EXPECT_EQ(world.told.size(), 1U);
   EXPECT_EQ(incident.mode(), v1::MODE_DISTRESS);
   EXPECT_EQ(incident.flags_size(), 1);
-  EXPECT_TRUE(Flagged(incident, v1::FLAG_HOMING_ONLY));
+  EXPECT_TRUE(HasFlag(incident, v1::FLAG_HOMING_ONLY));
   EXPECT_EQ(incident.mmsi(), "");
   EXPECT_EQ(incident.position().source(), v1::SOURCE_RECEIVER);
   EXPECT_EQ(incident.position().longitude_deg(), 10.1);
@@ -34,8 +34,8 @@ TEST(Homing, SupportsAnOpenIncidentWithinRangeWithoutMovingIt) {
   world.Hear(0, Burst());
   world.Hear(20, kHomingNear, "rx2");
   const v1::Incident incident = world.Only();
-  EXPECT_TRUE(Flagged(incident, v1::FLAG_HOMING_HEARD));
-  EXPECT_TRUE(Flagged(incident, v1::FLAG_SINGLE_BURST));
+  EXPECT_TRUE(HasFlag(incident, v1::FLAG_HOMING_HEARD));
+  EXPECT_TRUE(HasFlag(incident, v1::FLAG_SINGLE_BURST));
   EXPECT_EQ(incident.observation_count(), 2U);
   EXPECT_EQ(incident.position().source(), v1::SOURCE_406_MHZ);
   world.Hear(30, "HOMING at=0,10.1 bearing=285", "rx2");
@@ -72,7 +72,7 @@ TEST(Homing, HeardFirstMergesIntoTheBeaconsAlertWhichIsStillNew) {
   EXPECT_EQ(world.told[1].event->type(), v1::Event::TYPE_MERGED);
   EXPECT_EQ(world.At(1).merged_into(), "2");
   EXPECT_EQ(world.Only().state(), v1::STATE_OPEN);
-  EXPECT_TRUE(Flagged(world.Only(), v1::FLAG_HOMING_HEARD));
+  EXPECT_TRUE(HasFlag(world.Only(), v1::FLAG_HOMING_HEARD));
 }
 
 TEST(Homing, StaysWithABeaconThatHasFallenSilentWhileItGoesOn) {
@@ -92,13 +92,13 @@ TEST(Homing, IsNeverHiddenByAClosedOrCancelledIncidentOrATest) {
   closed.Hear(15, kHomingNear);
   EXPECT_EQ(closed.At(1).state(), v1::STATE_CLOSED);
   EXPECT_EQ(closed.At(1).observation_count(), 2U);
-  EXPECT_TRUE(Flagged(closed.At(2), v1::FLAG_HOMING_ONLY));
+  EXPECT_TRUE(HasFlag(closed.At(2), v1::FLAG_HOMING_ONLY));
 
   for (const std::string& first : {SecondGeneration(kHere, sgb::CancellationField()), SelfTest()}) {
     Timeline world;
     world.Hear(0, first);
     world.Hear(120, kHomingNear);
-    EXPECT_TRUE(Flagged(world.At(2), v1::FLAG_HOMING_ONLY));
+    EXPECT_TRUE(HasFlag(world.At(2), v1::FLAG_HOMING_ONLY));
   }
 }
 

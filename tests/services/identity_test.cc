@@ -12,10 +12,10 @@ TEST(OneActivation, CountsOneBurstFromSeveralReceivers) {
   t.Hear(0, Burst(), "rx1");
   EXPECT_EQ(t.Only().observation_count(), 2U);
   EXPECT_EQ(t.Only().burst_count(), 1U);
-  EXPECT_TRUE(Flagged(t.Only(), v1::FLAG_SINGLE_BURST));
+  EXPECT_TRUE(HasFlag(t.Only(), v1::FLAG_SINGLE_BURST));
   t.Hear(50, Burst(), "rx2");
   EXPECT_EQ(t.Only().burst_count(), 2U);
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_SINGLE_BURST));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_SINGLE_BURST));
   EXPECT_THAT(t.Only().receivers(), ElementsAre("rx1", "rx2"));
 }
 
@@ -60,7 +60,7 @@ TEST(OneActivation, JoinsByARegisteredSelfIdEvenOneRegisteredLater) {
   t.Hear(3, Report());
   ASSERT_EQ(t.All().size(), 2U);
   t.Register(kHexId, {{"self_id", "974019123"}});
-  EXPECT_TRUE(Flagged(t.Only(), v1::FLAG_JOINED_WITHOUT_HEX_ID));
+  EXPECT_TRUE(HasFlag(t.Only(), v1::FLAG_JOINED_WITHOUT_HEX_ID));
   EXPECT_TRUE(t.Only().has_position());
   t.Register(kHexId, {{"self_id", "974010001"}});
   EXPECT_EQ(t.All().size(), 2U);
@@ -106,7 +106,7 @@ TEST(OneActivation, TellsTwoSartsWithOneSelfIdFromOneThatJumps) {
   Timeline t;
   t.Hear(0, Report(kHere, kSart));
   t.Hear(60, Report(Position{5, 10}, kSart));
-  EXPECT_TRUE(Flagged(t.Only(), v1::FLAG_IMPOSSIBLE_JUMP));
+  EXPECT_TRUE(HasFlag(t.Only(), v1::FLAG_IMPOSSIBLE_JUMP));
   t.Hear(70, Report(kHere, kSart));
   t.Hear(120, Report(Position{5, 10}, kSart));
   EXPECT_EQ(t.All().size(), 2U);
@@ -125,7 +125,7 @@ TEST(OneActivation, ShowsTwoBeaconsOfOneVesselAsRelatedAndUrgent) {
   t.Hear(5, Burst(kHere, "1D65E7DA62FFBFF"));
   EXPECT_THAT(t.At(1).related_ids(), ElementsAre("2"));
   EXPECT_THAT(t.At(2).related_ids(), ElementsAre("1"));
-  EXPECT_TRUE(Flagged(t.At(1), v1::FLAG_SECOND_BEACON));
+  EXPECT_TRUE(HasFlag(t.At(1), v1::FLAG_SECOND_BEACON));
   EXPECT_TRUE(t.At(1).urgent());
   EXPECT_FALSE(t.At(1).possible_false_alert());
 }
@@ -134,10 +134,10 @@ TEST(OneActivation, DeliversAFullPowerRepairAsUnconfirmedUntilAnotherBurstAgrees
   Timeline t;
   t.Hear(0, Burst(kHere, kHexId, {30, 50, 90}));
   t.Hear(0.2, Burst(kHere, kHexId, {31, 51, 91}), "rx2");
-  EXPECT_TRUE(Flagged(t.told.at(0).record.incident(), v1::FLAG_UNCONFIRMED_DECODE));
-  EXPECT_TRUE(Flagged(t.Only(), v1::FLAG_UNCONFIRMED_DECODE));
+  EXPECT_TRUE(HasFlag(t.told.at(0).record.incident(), v1::FLAG_UNCONFIRMED_DECODE));
+  EXPECT_TRUE(HasFlag(t.Only(), v1::FLAG_UNCONFIRMED_DECODE));
   t.Hear(50, Burst(kHere, kHexId, {32, 52, 92}));
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_UNCONFIRMED_DECODE));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_UNCONFIRMED_DECODE));
 }
 
 TEST(OneActivation, RaisesASartAMobAndAMaydayEachByItself) {

@@ -43,7 +43,7 @@ TEST(Lifecycle, ACancelledDistressStaysADistressAndAlertsAgainIfHeard) {
   t.Hear(10, SecondGeneration(kHere), "late");
   EXPECT_EQ(t.Only().state(), v1::STATE_CANCELLED);
   EXPECT_EQ(t.Only().mode(), v1::MODE_DISTRESS);
-  EXPECT_TRUE(t.Only().possible_false_alert() && Flagged(t.Only(), v1::FLAG_CANCELLED));
+  EXPECT_TRUE(t.Only().possible_false_alert() && HasFlag(t.Only(), v1::FLAG_CANCELLED));
   t.Hear(25, SecondGeneration(kHere));
   EXPECT_EQ(t.Only().state(), v1::STATE_OPEN);
   EXPECT_FALSE(t.Only().possible_false_alert());
@@ -125,7 +125,7 @@ TEST(Lifecycle, ADrillDeliversOnlyTheChosenTestBeacon) {
   t.Hear(0, Report(kHere, 974'000'002));
   EXPECT_TRUE(t.told.empty());
   t.Hear(1, SelfTest());
-  EXPECT_TRUE(Flagged(t.told.at(0).record.incident(), v1::FLAG_DRILL));
+  EXPECT_TRUE(HasFlag(t.told.at(0).record.incident(), v1::FLAG_DRILL));
   EXPECT_EQ(t.told.at(0).record.incident().mode(), v1::MODE_SELF_TEST);
 }
 
@@ -171,6 +171,43 @@ TEST(Routing, TellsBothWhenItDriftsAndHasTheNewCentreAcknowledge) {
   EXPECT_EQ(t.Only().centre(), "east");
   EXPECT_THAT(t.told.back().record.incident().informed_centres(), ElementsAre("east", "west"));
   EXPECT_EQ(t.Only().state(), v1::STATE_OPEN);
+}
+
+// No default, so an incident without a position is everyone's.
+void AddAreasAlone(Timeline& t) {
+  for (const auto& [name, ring] : {std::pair("east", "[[10,-5],[20,-5],[20,5],[10,5]]"),
+                                   std::pair("west", "[[0,-5],[10,-5],[10,5],[0,5]]")}) {
+    v1::Centre centre;
+    centre.set_name(name);
+    centre.set_area_geojson(Polygon(ring));
+    ASSERT_TRUE(t.centres().Add(centre).ok());
+  }
+}
+
+TEST(Routing, GoesOnTellingEveryCentreOfWhatWasEveryones) {
+  Timeline t;
+  AddAreasAlone(t);
+  t.Hear(0, Burst(std::nullopt));
+  EXPECT_EQ(t.Only().centre(), "");
+  t.Acknowledge();
+  t.Hear(50, Burst(Position{0, 15}));
+  const v1::Incident& told = t.told.back().record.incident();
+  EXPECT_EQ(told.centre(), "east");
+  EXPECT_THAT(told.informed_centres(), ElementsAre("east", "west"));
+  EXPECT_EQ(told.state(), v1::STATE_OPEN);
+  t.Acknowledge();
+  t.Hear(100, Burst(Position{0, 15}));
+  EXPECT_EQ(t.Only().state(), v1::STATE_ACKNOWLEDGED);
+}
+
+TEST(Routing, GoesOnTellingTheCentreThatHandedOverWhatWasEveryones) {
+  Timeline t;
+  AddAreasAlone(t);
+  t.Hear(0, Burst(std::nullopt));
+  v1::HandOverIncidentRequest request;
+  request.set_centre("east");
+  ASSERT_TRUE(t.Do(request).ok());
+  EXPECT_THAT(t.told.back().record.incident().informed_centres(), ElementsAre("east", "west"));
 }
 
 TEST(Routing, KeepsAHandOverWhereverTheBeaconIs) {

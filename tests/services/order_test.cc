@@ -101,7 +101,7 @@ TEST(Order, ShufflingDuplicatingAndBatchingChangeNoIncidentAndLoseNoDistress) {
     }
     piecemeal.CorrelateReceived(piecemeal.rules);
     if (registers_late) RegisterSome(piecemeal, seed);
-    piecemeal.ReviewAll(piecemeal.rules);
+    piecemeal.ReviewAll();
     ASSERT_EQ(absl::StrJoin(Outcome(piecemeal), "--\n"), absl::StrJoin(Outcome(at_once), "--\n"))
         << "seed " << seed;
 

@@ -13,6 +13,7 @@
 #include "registry/columns.h"
 #include "registry/validation.h"
 #include "services/api/messages.h"
+#include "services/correlation/engine.h"
 #include "services/correlation/memory_world.h"
 #include "services/incidents/keys.h"
 
@@ -77,10 +78,6 @@ inline std::string Ship(Position place, int status, double speed_kn, int mmsi = 
            .status = status, .position = place, .high_accuracy = true, .speed_kn = speed_kn}});
 }
 
-inline bool Flagged(const v1::Incident& incident, v1::Flag code) {
-  return std::any_of(incident.flags().begin(), incident.flags().end(),
-                     [&](const v1::Flagged& flag) { return flag.code() == code; });
-}
 inline std::string Detail(const v1::Incident& incident, v1::Flag code) {
   for (const v1::Flagged& flag : incident.flags()) {
     if (flag.code() == code) return flag.detail();
@@ -122,7 +119,7 @@ class Timeline : public MemoryWorld {
             std::optional<Position> station = {}) {
     Arrive(second, line, receiver, station);
     CorrelateReceived(rules);
-    ReviewAll(rules);
+    ReviewAll();
   }
 
   // As ingest would take it at one time, from a receiver that dates it at another.
@@ -131,12 +128,21 @@ class Timeline : public MemoryWorld {
     Arrive(dated, line, receiver, {}, arrived);
     set_now(now_ = kStart + absl::Seconds(arrived));
     CorrelateReceived(rules);
-    ReviewAll(rules);
+    ReviewAll();
+  }
+
+  // Every incident that can still change.
+  void ReviewAll() {
+    std::vector<IncidentId> ids;
+    for (const auto& [id, record] : incidents()) {
+      if (IsUnderReview(record) || record.lookup_owed()) ids.push_back(id);
+    }
+    Review(ids, rules, *this);
   }
 
   void WaitUntil(double second) {
     set_now(now_ = kStart + absl::Seconds(second));
-    ReviewAll(rules);
+    ReviewAll();
   }
 
   void Register(const std::string& hex_id,
@@ -147,7 +153,7 @@ class Timeline : public MemoryWorld {
       ASSERT_TRUE(registry::SetCell(one[0], *registry::ColumnHeaded(name), value).ok());
     ASSERT_TRUE(registry::Validate(one[0]).ok());
     registrations().Put(one, "created");
-    ReviewAll(rules);
+    ReviewAll();
   }
 
   // As the alerts service does it.

@@ -33,7 +33,7 @@ TEST(BestPosition, FollowsAnAircraftEvenByCoarsePositions) {
   t.Hear(300, Burst(Position{0, 10.5}, tracking).substr(0, 28) + "00000000");
   EXPECT_EQ(t.Only().beacon_type(), v1::BEACON_TYPE_ELT_DT);
   EXPECT_EQ(t.Only().position().longitude_deg(), 10.5);
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_IMPOSSIBLE_JUMP));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_IMPOSSIBLE_JUMP));
 }
 
 TEST(BestPosition, IsNotDisplacedByAnOlderReportThatComesLate) {
@@ -56,7 +56,7 @@ TEST(BestPosition, KeepsTheLastFixWithItsAgeWhenTheFixIsLost) {
   t.Hear(0, Burst());
   t.Hear(50, Burst(std::nullopt));
   EXPECT_EQ(SecondOf(t.Only().position()), 0);
-  EXPECT_TRUE(Flagged(t.Only(), v1::FLAG_LOST_FIX));
+  EXPECT_TRUE(HasFlag(t.Only(), v1::FLAG_LOST_FIX));
 }
 
 TEST(BestPosition, DatesASecondGenerationFixByWhatTheBeaconSays) {
@@ -97,7 +97,7 @@ TEST(LocationError, IsToTheIndependentPositionNearestInTime) {
   t.Hear(110, Report(Position{0, 10.002}));
   t.Hear(300, Report(Position{0, 10.004}));
   EXPECT_NEAR(t.Only().location_error_m(), 222.6, 0.1);
-  EXPECT_FALSE(Flagged(t.Only(), v1::FLAG_POSITION_CONFLICT));
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_POSITION_CONFLICT));
 }
 
 TEST(LocationError, IsRightAcrossTheAntimeridianAndThePole) {
@@ -115,7 +115,7 @@ TEST(LocationError, IsAConflictOnlyBeyondTheLimitAndBothUncertainties) {
   for (const auto& [east_deg, conflict] : {std::pair(0.0077, false), std::pair(0.0079, true)}) {
     Timeline t;
     t.Hear(0, Burst(), "rx1", Position{0, 10 + east_deg, 100});
-    EXPECT_EQ(Flagged(t.Only(), v1::FLAG_POSITION_CONFLICT), conflict);
+    EXPECT_EQ(HasFlag(t.Only(), v1::FLAG_POSITION_CONFLICT), conflict);
     EXPECT_FALSE(t.Only().possible_false_alert());
   }
 }
