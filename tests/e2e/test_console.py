@@ -1,5 +1,6 @@
 """Keeping watch and working incidents, in Chromium, against the real services."""
 
+import json
 import os
 import signal
 import time
@@ -183,6 +184,29 @@ def test_a_hush_ends_with_a_new_alert_or_its_minute_and_a_reload_says_it_is_mute
     console.keys("x")
     console.sounds(*DISTRESS_HZ)
     assert console.text("#muted") == ""
+
+
+def test_another_centres_alert_is_hushed_only_until_it_drifts_into_ones_own_charge(
+    stack, console, folder
+):
+    for name, west in [("east", 10), ("west", 0)]:
+        ring = [[west, -5], [west + 10, -5], [west + 10, 5], [west, 5]]
+        (folder / name).write_text(json.dumps({"type": "Polygon", "coordinates": [ring]}))
+        stack.run("centres", "put", name, "--area", folder / name)
+
+    def heard_at(longitude, seconds_ago):
+        where = ["--position", f"0,{longitude}", "--start", int(time.time()) - seconds_ago]
+        stack.send(*simulated("--no-ais", "--duration", "1s", *where))
+
+    heard_at(9.99, 50)
+    console.sign_in(stack.token("west desk", "centre", "--centre", "west"))
+    heard_at(10.01, 30)
+    console.shows("in the charge of east")
+    console.press("Hush for a minute")
+    console.skip_ahead(60)
+    eventually(console.is_quiet)
+    heard_at(9.99, 10)
+    console.sounds(*DISTRESS_HZ)
 
 
 def test_a_centre_hands_over_and_is_told_when_its_token_is_revoked(stack, console):

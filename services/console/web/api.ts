@@ -34,7 +34,7 @@ interface Methods {
 const CALL_TIMEOUT_MS = 40_000;
 const UNREACHABLE = "The console's server cannot be reached.";
 
-export class ApiError extends Error {
+class ApiError extends Error {
   /** `code` is a gRPC status, such as "NOT_FOUND". */
   constructor(
     readonly code: string,

@@ -39,7 +39,7 @@ export function nameOf({ registration, vessel, ...sent }: Incident): string {
   );
 }
 
-export function identityOf(incident: Incident): string {
+function identityOf(incident: Incident): string {
   return (
     incident.hex_id ?? (prefixed("Self-ID", incident.self_id) || prefixed("MMSI", incident.mmsi))
   );

@@ -1,5 +1,6 @@
 // What is seen and heard in every view: an unacknowledged distress, a lost stream, or no sound.
 
+import type { Incident } from "proto/incident";
 import { button, fill, h } from "../dom";
 import { byPriority, headline } from "../incident/summary";
 import { otherCentre } from "../session";
@@ -44,12 +45,18 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
   const alarm = h("div", { id: "alarm", class: "banner alarm" }, distress);
   const sound = new Sound(show);
 
+  function isHushed(incident: Incident): boolean {
+    const until = hushedUntil.get(incident.id ?? "") ?? 0;
+    // It may since have drifted into this centre's charge.
+    return until === Infinity ? !!otherCentre(incident) : performance.now() < until;
+  }
+
   function show(): void {
     const waiting = live.unacknowledged().sort(byPriority);
     const [first] = waiting;
     const lost = live.outage;
     if (!lost) lastWatching = performance.now();
-    const tune = waiting.some(({ id }) => (hushedUntil.get(id ?? "") ?? 0) < performance.now())
+    const tune = !waiting.every(isHushed)
       ? "distress"
       : lost && performance.now() > Math.max(lastWatching + QUIET_OUTAGE_MS, outageHushedUntil)
         ? "outage"
