@@ -8,7 +8,9 @@ target_include_directories(beaconwatch_decoder
   INTERFACE $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}/beaconwatch>)
 target_compile_features(beaconwatch_decoder PUBLIC cxx_std_20)
 set_target_properties(beaconwatch_decoder PROPERTIES EXPORT_NAME decoder POSITION_INDEPENDENT_CODE ON)
-target_compile_options(beaconwatch_decoder PRIVATE -fno-semantic-interposition)
+# At -O2, GCC 12 leaves most loops over samples scalar.
+target_compile_options(beaconwatch_decoder PRIVATE -fno-semantic-interposition
+  $<$<CONFIG:Release>:-O3>)
 
 # The installed headers are a promise, so those that only the decoder uses stay behind.
 include(CMakePackageConfigHelpers)
@@ -17,8 +19,8 @@ install(TARGETS beaconwatch_decoder EXPORT decoder COMPONENT decoder)
 install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/beaconwatch/decoder COMPONENT decoder
   FILES_MATCHING PATTERN "*.h"
   REGEX "/(alarm|baudot|findings|layout|main_field|position_coding|second_field)\\.h$" EXCLUDE
-  REGEX "/radio/(estimation|fft|fgb_.*|homing_.*|interference|lane.*|power_edges)\\.h$" EXCLUDE
-  REGEX "/radio/(sgb_(demodulator|receiver|search)|soft_decoding|sweeps)\\.h$" EXCLUDE)
+  REGEX "/radio/(estimation|fft|fgb_.*|glides|homing_.*|interference|lane.*|paths|power_edges)\\.h$" EXCLUDE
+  REGEX "/radio/(sgb_(demodulator|receiver|search)|soft_decoding|sweeps|wide_fft)\\.h$" EXCLUDE)
 install(EXPORT decoder NAMESPACE Beaconwatch:: FILE targets.cmake DESTINATION ${package_dir}
   COMPONENT decoder)
 write_basic_package_version_file(BeaconwatchDecoderConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

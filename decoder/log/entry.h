@@ -10,8 +10,8 @@
 #include "decoder/ais/message.h"
 #include "decoder/fgb/message.h"
 #include "decoder/log/homing_report.h"
-#include "decoder/radio/signal.h"
 #include "decoder/sgb/message.h"
+#include "decoder/signal.h"
 
 namespace beaconwatch {
 

@@ -1,4 +1,4 @@
-// Finds and decodes the messages in a log or a live feed. The formats are in docs/decoding.md.
+// Finds and decodes the messages in a log or a live feed. The formats are in docs/protocols.md.
 #pragma once
 
 #include <array>

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "decoder/fgb/message.h"
-#include "decoder/radio/signal.h"
 #include "decoder/sgb/message.h"
+#include "decoder/signal.h"
 
 namespace beaconwatch::radio {
 

@@ -5,7 +5,7 @@
 #include <optional>
 
 #include "decoder/radio/samples.h"
-#include "decoder/radio/signal.h"
+#include "decoder/signal.h"
 
 namespace beaconwatch::radio {
 

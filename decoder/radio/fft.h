@@ -19,13 +19,16 @@ class Fft {
   Samples operator()(Samples samples) const;
 
   int size() const { return size_; }
-  // From -0.5 to 0.5 cycles a sample.
-  double FrequencyOf(double bin) const { return bin / size_ - (2 * bin >= size_ ? 1 : 0); }
 
  private:
   int size_;
   std::shared_ptr<kiss_fft_state> plan_;
 };
+
+// From -0.5 to 0.5 cycles a sample.
+inline double FrequencyOfBin(double bin, int size) {
+  return bin / size - (2 * bin >= size ? 1 : 0);
+}
 
 // The Hann window, which sums to one when overlapped by half.
 std::vector<float> Hann(int size);

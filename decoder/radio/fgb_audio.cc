@@ -68,7 +68,8 @@ Biphase RemodulatedPhase(std::span<const float> phase, double rate_hz, double ra
   const auto peak = std::max_element(spectrum.begin(), spectrum.end(), [](Sample a, Sample b) {
     return std::norm(a) < std::norm(b);
   });
-  Mix(samples, 0, -kFft.FrequencyOf(static_cast<double>(peak - spectrum.begin())) / block);
+  Mix(samples, 0,
+      -FrequencyOfBin(static_cast<double>(peak - spectrum.begin()), kFft.size()) / block);
   TurnBack(samples, Smooth(samples, static_cast<int>(3 * kBitS * rate_hz)));
   return Biphase::OfQuadrature(samples, rate_hz);
 }

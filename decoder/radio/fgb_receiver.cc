@@ -2,33 +2,38 @@
 
 #include <cmath>
 
+#include "decoder/radio/fft.h"
+#include "decoder/radio/lanes.h"
+
 namespace beaconwatch::radio {
 namespace {
 
 // Spectra of this length, overlapped by half: one of them lies almost wholly in any burst's
 // carrier.
 constexpr double kSpectrumS = 0.128;
-constexpr double kBinHz = 1 / kSpectrumS;
-// Noise is this far over its mean in one bin of 440,000, about once a second in a wide recording.
-// The weakest carrier whose message can be read is three times higher.
-constexpr float kLineOverNoise = 13;
-// The noise is judged afresh every 2 kHz, since filters and other signals shape it.
+constexpr double kResolutionHz = 1 / kSpectrumS;  // Padding may make the bins up to twice as fine.
+// Noise is this far over its mean in one bin of nine million, a few times a minute in a wide
+// recording. The weakest carrier whose message can be read is two and a half times higher.
+constexpr float kLineOverNoise = 16;
+// The noise is judged afresh every 1 or 2 kHz, since filters and other signals shape it.
 constexpr int kNoiseBins = 256;
 constexpr size_t kMostLines = 40;  // Two for each channel.
 // A line is new if it was far weaker so many spectra ago.
 constexpr size_t kOnsetSpectra = 3;
 
 // The mean of the bins that hold only noise.
-float NoiseOf(std::span<const float> powers) {
+BEACONWATCH_VECTORISED float NoiseOf(std::span<const float, kNoiseBins> powers) {
   float most = std::numeric_limits<float>::max();
   for (int round = 0;; ++round) {
-    float sum = 0;
-    float count = 0;
-    for (const float power : powers) {
-      sum += power <= most ? power : 0;
-      count += power <= most ? 1 : 0;
+    Lanes sums{};
+    Lanes counts{};
+    for (int at = 0; at < kNoiseBins; at += kLanes) {
+      Lanes values;
+      Load(values, &powers[at]);
+      sums += values <= most ? values : 0;
+      counts += values <= most ? Lanes{} + 1 : 0;
     }
-    const float mean = sum / std::max(1.0F, count);
+    const float mean = SumOf(sums) / std::max(1.0F, SumOf(counts));
     // Leaving out what is over six times the mean lowers that of noise by only 1.5 %.
     if (round == 4 || (round > 0 && 6 * mean > 0.8F * most)) return mean;
     most = 6 * mean;
@@ -58,7 +63,8 @@ float FgbReceiver::Spectrum::PowerNear(int bin) const {
 bool FgbReceiver::Spectrum::IsNarrow(const Line& line) const {
   const int size = static_cast<int>(powers.size());
   std::array<float, 2> sides{};
-  for (int away = 4; away <= 11; ++away) {
+  for (int step = 4; step <= 11; ++step) {
+    const auto away = static_cast<int>(std::lround(step * kResolutionHz / bin_hz));
     sides[0] += powers[(line.bin + size - away) % size];
     sides[1] += powers[(line.bin + away) % size];
   }
@@ -66,23 +72,21 @@ bool FgbReceiver::Spectrum::IsNarrow(const Line& line) const {
 }
 
 FgbReceiver::Spectrum FgbReceiver::SpectrumAt(int64_t first) const {
-  Samples samples = tape_.Read(first, std::ssize(window_));
-  for (size_t i = 0; i < samples.size(); ++i) samples[i] *= window_[i];
-  samples = fft_(std::move(samples));
+  const Samples bins = fft_(tape_.Read(first, std::ssize(window_)), window_);
   const int size = fft_.size();
   Spectrum spectrum = {static_cast<double>(first) / tape_.rate_hz() + kSpectrumS / 2,
-                       std::vector<float>(size)};
+                       tape_.rate_hz() / size, std::vector<float>(size)};
   std::vector<float>& powers = spectrum.powers;
-  for (int bin = 0; bin < size; ++bin) powers[bin] = std::norm(samples[bin]);
+  for (int bin = 0; bin < size; ++bin) powers[bin] = std::norm(bins[bin]);
   for (int from = 0; from < size; from += kNoiseBins) {
-    const float least = kLineOverNoise * NoiseOf(std::span(powers).subspan(
-                                             std::min(from, size - kNoiseBins), kNoiseBins));
-    for (int bin = from; bin < std::min(size, from + kNoiseBins); ++bin) {
+    const float least =
+        kLineOverNoise * NoiseOf(std::span(powers).subspan(from).first<kNoiseBins>());
+    for (int bin = from; bin < from + kNoiseBins; ++bin) {
       if (powers[bin] <= least || powers[bin] < spectrum.PowerNear(bin)) continue;
       const double offset = PeakOffset(std::sqrt(powers[(bin + size - 1) % size]),
                                        std::sqrt(powers[bin]), std::sqrt(powers[(bin + 1) % size]));
       spectrum.lines.push_back(
-          {bin, powers[bin], fft_.FrequencyOf(bin + offset) * tape_.rate_hz()});
+          {bin, powers[bin], FrequencyOfBin(bin + offset, size) * tape_.rate_hz()});
     }
   }
   std::sort(spectrum.lines.begin(), spectrum.lines.end(),
@@ -100,7 +104,7 @@ void FgbReceiver::SightCarriers() {
       continue;
     }
     const bool sighted = std::any_of(sightings_.begin(), sightings_.end(), [&](const auto& other) {
-      return std::abs(other.frequency_hz - line.frequency_hz) < 2 * kBinHz &&
+      return std::abs(other.frequency_hz - line.frequency_hz) < 2 * kResolutionHz &&
              spectrum.time_s - other.time_s < 0.8 * kSpectrumS;
     });
     if (!sighted) sightings_.push_back({spectrum.time_s, line.frequency_hz});
@@ -115,7 +119,7 @@ void FgbReceiver::FollowCarriers(bool last, Detections& found) {
   for (const Line& line :
        std::span(spectrum.lines).first(last ? 0 : std::min(kMostLines, spectrum.lines.size()))) {
     const auto track = std::find_if(tracks_.begin(), tracks_.end(), [&](const Track& other) {
-      return std::abs(other.frequency_hz - line.frequency_hz) < 3 * kBinHz;
+      return std::abs(other.frequency_hz - line.frequency_hz) < 3 * kResolutionHz;
     });
     if (track == tracks_.end()) {
       tracks_.push_back({line.frequency_hz, spectrum.time_s, spectrum.time_s});

@@ -3,8 +3,8 @@
 
 #include <deque>
 
-#include "decoder/radio/fft.h"
 #include "decoder/radio/fgb_demodulator.h"
+#include "decoder/radio/wide_fft.h"
 
 namespace beaconwatch::radio {
 
@@ -24,6 +24,7 @@ class FgbReceiver {
   };
   struct Spectrum {
     double time_s = 0;
+    double bin_hz = 0;
     std::vector<float> powers;
     std::vector<Line> lines;  // Those that stand out from the noise, strongest first.
     float PowerNear(int bin) const;
@@ -42,7 +43,7 @@ class FgbReceiver {
 
   Tape<Sample> tape_;
   std::vector<float> window_;
-  Fft fft_;
+  WideFft fft_;
   FgbDemodulator demodulator_;
   bool measure_;
   int64_t next_;                           // Where the next spectrum begins.

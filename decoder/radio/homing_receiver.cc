@@ -44,7 +44,7 @@ std::vector<double> CarriersIn(const Samples& samples) {
     if (!(power(peak) > 4 * Quantile(std::move(nearby), 0.8))) break;
     const double offset =
         PeakOffset(std::sqrt(power(peak - 1)), std::sqrt(power(peak)), std::sqrt(power(peak + 1)));
-    carriers.push_back(kFft.FrequencyOf(peak + offset) * kHomingBandHz);
+    carriers.push_back(FrequencyOfBin(peak + offset, size) * kHomingBandHz);
     for (int bin = peak - 3; bin <= peak + 3; ++bin) power(bin) = 0;
   }
   return carriers;

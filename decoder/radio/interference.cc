@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "decoder/radio/estimation.h"
+#include "decoder/radio/fft.h"
 
 namespace beaconwatch::radio {
 namespace {
@@ -82,7 +83,7 @@ Samples Excisor::Clean(Samples block) {
     spectrum[bin] = narrow ? 0 : std::conj(spectrum[bin]) / static_cast<float>(kExcisionBlock);
   }
   if (!cut) return block;
-  block = fft_(std::move(spectrum));  // Conjugated before and after, it is the inverse.
+  block = fft_(spectrum);  // Conjugated before and after, it is the inverse.
   for (Sample& sample : block) sample = std::conj(sample);
   return block;
 }

@@ -3,8 +3,8 @@
 
 #include <deque>
 
-#include "decoder/radio/fft.h"
 #include "decoder/radio/samples.h"
+#include "decoder/radio/wide_fft.h"
 
 namespace beaconwatch::radio {
 
@@ -38,7 +38,7 @@ class Excisor {
  private:
   Samples Clean(Samples block);
 
-  Fft fft_;
+  WideFft fft_;
   std::vector<float> window_;
   std::vector<float> powers_;  // Of each bin, over the latest few blocks.
   Tape<Sample> tape_;

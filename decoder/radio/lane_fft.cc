@@ -102,20 +102,30 @@ void LaneFft::Forward(ComplexLanes* data, int size) const {
     for (int at = 0; at < size; at += size / 4) Forward(data + at, size / 4);
     return;
   }
-  for (int n = size; n > 2; n /= 4) SplitPass(data, size, n, &twiddles_[n]);
-  PairPass(data, size);
+  int n = size;
+  for (; n > 2; n /= 4) SplitPass(data, size, n, &twiddles_[n]);
+  if (n == 2) PairPass(data, size);
 }
 
-void LaneFft::Correlate(const ComplexLanes* signal, const ComplexLanes* pattern, ComplexLanes* out,
+int LaneFft::PlaceOf(int bin) const {
+  int place = 0;
+  for (int n = size_; n > 2; n /= 4, bin /= 4) place += bin % 4 * (n / 4);
+  return place + bin;
+}
+
+void LaneFft::Correlate(ComplexLanes* signal, std::span<const Correlation> wanted, int first,
                         int size) const {
   if (size > kCachedPoints) {
-    for (int at = 0; at < size; at += size / 4)
-      Correlate(signal + at, pattern + at, out + at, size / 4);
-    JoinPass(out, size, size, &twiddles_[size]);
+    SplitPass(signal + first, size, size, &twiddles_[size]);
+    for (int at = first; at < first + size; at += size / 4) Correlate(signal, wanted, at, size / 4);
+    for (const Correlation& one : wanted) JoinPass(one.out + first, size, size, &twiddles_[size]);
     return;
   }
-  ProductPass(signal, pattern, out, size);
-  for (int n = 8; n <= size; n *= 4) JoinPass(out, size, n, &twiddles_[n]);
+  Forward(signal + first, size);
+  for (const auto& [pattern, out] : wanted) {
+    ProductPass(signal + first, pattern + first, out + first, size);
+    for (int n = 8; n <= size; n *= 4) JoinPass(out + first, size, n, &twiddles_[n]);
+  }
 }
 
 }  // namespace beaconwatch::radio

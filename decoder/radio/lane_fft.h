@@ -1,7 +1,7 @@
 // Eight long transforms side by side, one in each lane of a vector.
 //
-// KissFFT is scalar, and too slow for the search for second-generation bursts. Correlation does not
-// care in what order the bins are, so they are left as the butterflies leave them.
+// KissFFT is scalar, and too slow for the searches for bursts. Correlation does not care in what
+// order the bins are, so they are left as the butterflies leave them.
 #pragma once
 
 #include "decoder/radio/lanes.h"
@@ -11,21 +11,28 @@ namespace beaconwatch::radio {
 
 class LaneFft {
  public:
-  // `size` is twice a power of four.
+  // `size` is a power of two, and for Correlate twice a power of four.
   explicit LaneFft(int size);
 
   void Forward(std::span<ComplexLanes> data) const { Forward(data.data(), size_); }
 
-  // From two results of Forward: out[k] = size * sum over n of signal[n + k] * conj(pattern[n]).
-  // `out` may be `signal`.
-  void Correlate(std::span<const ComplexLanes> signal, std::span<const ComplexLanes> pattern,
-                 std::span<ComplexLanes> out) const {
-    Correlate(signal.data(), pattern.data(), out.data(), size_);
+  // Where Forward leaves a bin.
+  int PlaceOf(int bin) const;
+
+  struct Correlation {
+    const ComplexLanes* pattern;  // As Forward left it.
+    ComplexLanes* out;
+  };
+  // For each: out[k] = size * sum over n of signal[n + k] * conj(pattern[n]). This spoils the
+  // signal, which may be the last one's `out`. Each part is transformed there and back while it is
+  // cached.
+  void Correlate(std::span<ComplexLanes> signal, std::span<const Correlation> wanted) const {
+    Correlate(signal.data(), wanted, 0, size_);
   }
 
  private:
   void Forward(ComplexLanes* data, int size) const;
-  void Correlate(const ComplexLanes* signal, const ComplexLanes* pattern, ComplexLanes* out,
+  void Correlate(ComplexLanes* signal, std::span<const Correlation> wanted, int first,
                  int size) const;
 
   int size_;

@@ -19,6 +19,7 @@ inline constexpr int kLanes = 8;
 using Lanes = float __attribute__((vector_size(kLanes * sizeof(float))));
 
 inline void Load(Lanes& to, const void* from) { std::memcpy(&to, from, sizeof to); }
+inline void Store(void* to, const Lanes& from) { std::memcpy(to, &from, sizeof from); }
 
 inline float SumOf(const Lanes& v) {
   return ((v[0] + v[4]) + (v[2] + v[6])) + ((v[1] + v[5]) + (v[3] + v[7]));

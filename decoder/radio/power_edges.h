@@ -2,7 +2,7 @@
 #pragma once
 
 #include "decoder/radio/samples.h"
-#include "decoder/radio/signal.h"
+#include "decoder/signal.h"
 
 namespace beaconwatch::radio {
 

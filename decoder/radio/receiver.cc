@@ -4,134 +4,10 @@
 #include <limits>
 
 #include "decoder/bch.h"
-#include "decoder/radio/fgb_audio.h"
-#include "decoder/radio/fgb_receiver.h"
-#include "decoder/radio/homing_receiver.h"
-#include "decoder/radio/interference.h"
-#include "decoder/radio/sgb_receiver.h"
+#include "decoder/radio/paths.h"
 
 namespace beaconwatch::radio {
 namespace {
-
-constexpr double kHalfBandHz = 50'000;
-// A recording up to this wide is searched whole. Of a wider one, only the band is, with room for a
-// receiver's tuning error.
-constexpr double kWholeSearchHz = 320'000;
-constexpr double kBandRateHz = 160'000;
-constexpr double kBandPassHz = 66'000;
-constexpr double kWidestUntunedHz = 3.2e6;
-constexpr double kMostAudioHz = 400'000;
-
-}  // namespace
-
-// First-generation bursts in one part of a recording.
-class FgbPath {
- public:
-  FgbPath(double rate_hz, std::optional<double> tune_hz, bool measure)
-      : dc_(rate_hz), receiver_(tune_hz ? kBandRateHz : rate_hz, measure) {
-    if (tune_hz) channel_.emplace(rate_hz, *tune_hz, kBandRateHz, kBandPassHz);
-    has_dc_ = std::abs(tune_hz.value_or(0)) < kBandRateHz;
-  }
-
-  void Feed(std::span<const Sample> samples, bool last, Detections& found) {
-    Samples treated;
-    if (has_dc_) samples = treated = dc_.Feed(samples, last);
-    if (channel_) samples = treated = channel_->Feed(samples, last);
-    receiver_.Feed(samples, last, found);
-  }
-
- private:
-  bool has_dc_;
-  DcRemover dc_;
-  std::optional<Channel> channel_;
-  FgbReceiver receiver_;
-};
-
-struct Path {
-  enum Input { kBoth, kLeft, kRight };
-  std::variant<FgbPath, SgbReceiver, HomingReceiver, FgbAudioReceiver> receiver;
-  double tune_hz = 0;
-  Input input = kBoth;
-
-  void Feed(std::span<const Sample> samples, bool last, Detections& found) {
-    std::vector<float> audio;
-    if (input != kBoth) {
-      for (const Sample sample : samples)
-        audio.push_back(input == kLeft ? sample.real() : sample.imag());
-    }
-    std::visit(
-        [&]<typename Stage>(Stage& stage) {
-          if constexpr (std::is_same_v<Stage, FgbAudioReceiver>) {
-            stage.Feed(audio, last, found);
-          } else if (input == kBoth) {
-            stage.Feed(samples, last, found);
-          } else {
-            stage.Feed(Samples(audio.begin(), audio.end()), last, found);
-          }
-        },
-        receiver);
-  }
-};
-
-namespace {
-
-void AddComplexPaths(const Tuning& tuning, const Listening& listening, std::vector<Path>& paths) {
-  const double rate_hz = tuning.rate_hz;
-  // Where a frequency lies in the recording, if it is in it or within `slack_hz` of it.
-  const auto place = [&](double frequency_hz, double slack_hz) -> std::optional<double> {
-    if (!tuning.centre_hz || std::abs(frequency_hz - *tuning.centre_hz) > rate_hz / 2 + slack_hz)
-      return std::nullopt;
-    return frequency_hz - *tuning.centre_hz;
-  };
-  std::optional<double> band_hz = place(kBandCentreHz, kBandPassHz);
-  std::optional<double> homing_hz = place(kHomingHz, 15'000);
-  const bool untuned = !band_hz && !homing_hz;
-  if (untuned) band_hz = homing_hz = 0;
-  if (listening.homing && homing_hz)
-    paths.push_back({HomingReceiver(rate_hz, *homing_hz), *homing_hz});
-  if (!band_hz) return;
-
-  // If I and Q are swapped, the band is on the other side of the centre.
-  const auto sides = [&](double tolerance_hz) {
-    return std::abs(*band_hz) > tolerance_hz ? std::vector{*band_hz, -*band_hz}
-                                             : std::vector{*band_hz};
-  };
-  if (listening.first_generation && rate_hz <= (untuned ? kWidestUntunedHz : kWholeSearchHz)) {
-    paths.push_back({FgbPath(rate_hz, std::nullopt, listening.measure)});
-  } else if (listening.first_generation) {
-    for (const double tune_hz : sides((kBandPassHz - kHalfBandHz) / 2))
-      paths.push_back({FgbPath(rate_hz, tune_hz, listening.measure), tune_hz});
-  }
-  // The spread signal can be read from its middle 30 kHz. Sound cards' rates are nearly always
-  // audio.
-  const double least_hz = tuning.channels == Channels::kEither ? 48'001 : 30'000;
-  if (!listening.second_generation || rate_hz < least_hz || std::abs(*band_hz) > rate_hz / 2)
-    return;
-  for (const double tune_hz : sides(500)) {
-    paths.push_back(
-        {SgbReceiver(rate_hz, tune_hz, tune_hz == *band_hz, listening.measure), tune_hz});
-  }
-}
-
-// Turns frequencies that are counted from where a path was tuned into true ones.
-void Locate(const Tuning& tuning, double tune_hz, Detection& detection) {
-  Signal& signal = detection.signal;
-  if (!signal.frequency_hz) return;
-  const double offset_hz = tune_hz + *signal.frequency_hz;
-  const auto in_band = [&](double hertz) {
-    return std::abs(*tuning.centre_hz + hertz - kBandCentreHz) <= kBandPassHz;
-  };
-  // A beacon that itself modulates the wrong way round may lie where no mirror could put it.
-  const bool mirrored =
-      signal.inverted && !(tuning.centre_hz && in_band(offset_hz) && !in_band(-offset_hz));
-  const int sense = mirrored ? -1 : 1;
-  signal.frequency_hz.reset();
-  if (tuning.centre_hz) signal.frequency_hz = *tuning.centre_hz + sense * offset_hz;
-  for (const Quantity gate : {Quantity::kCarrierS1, Quantity::kCarrierS2, Quantity::kCarrierS3}) {
-    if (const auto found = signal.measured.find(gate); found != signal.measured.end())
-      found->second.value = sense * (tune_hz + found->second.value);
-  }
-}
 
 // Whether `other` is the same transmission, heard no better: by another path, or as an image.
 bool Repeats(const Detection& one, const Detection& other) {
@@ -196,18 +72,7 @@ struct Receiver::Stages {
 };
 
 Receiver::Receiver(const Tuning& tuning, const Listening& listening)
-    : stages_(std::make_unique<Stages>(Stages{tuning, listening})) {
-  std::vector<Path>& paths = stages_->paths;
-  const bool either = tuning.channels == Channels::kEither;
-  if (either || tuning.channels == Channels::kComplex) AddComplexPaths(tuning, listening, paths);
-  if (tuning.channels == Channels::kComplex || (either && tuning.rate_hz > kMostAudioHz / 2))
-    return;
-  for (const Path::Input input : {Path::kLeft, Path::kRight}) {
-    if (listening.first_generation) paths.push_back({FgbAudioReceiver(tuning.rate_hz), 0, input});
-    if (listening.homing) paths.push_back({HomingReceiver(tuning.rate_hz, std::nullopt), 0, input});
-    if (tuning.channels == Channels::kMono) break;
-  }
-}
+    : stages_(std::make_unique<Stages>(Stages{tuning, listening, PathsFor(tuning, listening)})) {}
 
 Receiver::~Receiver() = default;
 

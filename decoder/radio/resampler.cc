@@ -30,7 +30,7 @@ BEACONWATCH_VECTORISED void MixRun(Sample* samples, const Sample* tone, int coun
     Load(turns, tone + i);
     MultiplyPairs(turns, starts);
     MultiplyPairs(values, turns);
-    std::memcpy(static_cast<void*>(samples + i), &values, sizeof values);
+    Store(samples + i, values);
   }
   for (; i < count; ++i) samples[i] *= tone[i] * start;
 }

@@ -39,7 +39,7 @@ class Tape {
   // Lets go of what is earlier, once that is enough to be worth moving the rest.
   void ForgetBefore(double time_s) {
     const int64_t count = std::min(IndexAt(time_s), end()) - first_;
-    if (count * 3 < std::ssize(held_)) return;
+    if (count * 2 < std::ssize(held_)) return;
     held_.erase(held_.begin(), held_.begin() + count);
     first_ += count;
   }

@@ -31,7 +31,7 @@ BEACONWATCH_VECTORISED void Despread(const Sample* earliest, const float* code, 
       Load(values, earliest + 4 * chip + slip);
       sums += values * code[chip];
     }
-    std::memcpy(static_cast<void*>(&profile[slip]), &sums, sizeof sums);
+    Store(&profile[slip], sums);
   }
 }
 

@@ -109,8 +109,10 @@ BEACONWATCH_VECTORISED CodeSighting BestFrequency(const ComplexLanes* correlatio
                                                   const SearchTables& tables) {
   std::array<ComplexLanes, kMostBatches> values;
   for (int batch = 0; batch < batches; ++batch) values[batch] = correlations[batch * kLags];
-  CodeSighting best;
-  for (int vector = 0; vector < kSearchVectors; ++vector) {
+  Lanes best{};
+  Lanes best_steps{};  // Signed.
+  Lanes steps = {0.5, 1.5, 2.5, 3.5, 4.5, 5.5, 6.5, 7.5};
+  for (int vector = 0; vector < kSearchVectors; ++vector, steps += kLanes) {
     std::array<ComplexLanes, 4> sums{};  // Several, so that the additions overlap.
     for (int batch = 0; batch < batches; ++batch) {
 #pragma GCC unroll 8
@@ -122,14 +124,13 @@ BEACONWATCH_VECTORISED CodeSighting BestFrequency(const ComplexLanes* correlatio
     }
     const Lanes even = sums[0].re + sums[1].re + sums[2].re + sums[3].re;
     const Lanes odd = sums[0].im + sums[1].im + sums[2].im + sums[3].im;
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const float sum = even[lane] + std::abs(odd[lane]);  // The sine's sign is the frequency's.
-      if (sum <= best.strength) continue;
-      best.strength = sum;
-      best.frequency_hz = std::copysign((vector * kLanes + lane + 0.5) * kSearchStepHz, odd[lane]);
-    }
+    const Lanes sum = even + (odd < 0 ? -odd : odd);  // The sine's sign is the frequency's.
+    best_steps = sum > best ? (odd < 0 ? -steps : steps) : best_steps;
+    best = sum > best ? sum : best;
   }
-  return best;
+  int top = 0;
+  for (int lane = 1; lane < kLanes; ++lane) top = best[lane] > best[top] ? lane : top;
+  return {.frequency_hz = best_steps[top] * kSearchStepHz, .strength = best[top]};
 }
 
 // Correlates the whole preamble coherently, which sets the strength to its ratio to the noise.
@@ -162,7 +163,7 @@ void Confirm(const Tape<Sample>& tape, CodeSighting& sighting) {
       if (!(strength > sighting.strength)) continue;
       sighting.strength = strength;
       sighting.inverted = inverted;
-      sighting.frequency_hz = rough_hz + kFft.FrequencyOf(bin) * kChips / kBlock;
+      sighting.frequency_hz = rough_hz + FrequencyOfBin(bin, kFft.size()) * kChips / kBlock;
     }
   }
 }
@@ -188,13 +189,12 @@ void SgbSearch::Correlate(const Samples& chips) {
     im[i % 2].push_back(chip.imag());
   }
   for (int batch = 0; batch < batches_[0]; ++batch) {
-    const auto place = [&](int code) {
-      return std::span(correlations_[code]).subspan(batch * kLags, kPoints);
-    };
-    DelayedProducts(re, im, batch * kLanes + 1, place(0).data());
-    Tables().fft.Forward(place(0));
+    std::vector<LaneFft::Correlation> wanted;
     for (int code = batch < batches_[1] ? 1 : 0; code >= 0; --code)
-      Tables().fft.Correlate(place(0), Tables().patterns[code][batch], place(code));
+      wanted.push_back(
+          {Tables().patterns[code][batch].data(), &correlations_[code][batch * kLags]});
+    DelayedProducts(re, im, batch * kLanes + 1, wanted.back().out);
+    Tables().fft.Correlate({wanted.back().out, kPoints}, wanted);
   }
 }
 
@@ -204,7 +204,9 @@ std::vector<CodeSighting> SgbSearch::Candidates(bool self_test) const {
   std::vector<float> energies(kLags);
   SumEnergies(correlations.data(), batches_[self_test], energies.data());
   // A burst that can be read nearly always puts its start among the highest tenth.
-  const float least = Quantile(energies, 0.9);
+  std::vector<float> some;
+  for (int lag = 0; lag < kLags; lag += 7) some.push_back(energies[lag]);
+  const float least = Quantile(std::move(some), 0.9);
   std::vector<CodeSighting> candidates;
   for (int lag = 0; lag < kLags; ++lag) {
     if (energies[lag] <= least) continue;

@@ -3,12 +3,9 @@
 
 #include <optional>
 
-#include "decoder/radio/samples.h"
-#include "decoder/radio/signal.h"
+#include "decoder/radio/glides.h"
 
 namespace beaconwatch::radio {
-
-inline constexpr double kEnvelopeHz = 32'000;
 
 // Finds a tone that glides one way, flies back and glides again. Times are counted from the first
 // sample. `is_envelope` says that the audio is the carrier's true size, with its mean and its

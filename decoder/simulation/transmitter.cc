@@ -19,6 +19,7 @@ void Play(std::vector<Transmitter> transmitters,
   const auto advance = [&](size_t index) {
     if (std::optional<Transmission> transmission = transmitters[index]()) {
       next[index] = *std::move(transmission);
+      next[index].source = index;
       queue.emplace(next[index].time, index);
     }
   };

@@ -19,6 +19,7 @@ namespace beaconwatch::simulation {
 struct Transmission {
   absl::Time time;
   std::vector<std::string> lines;  // Hex, or the sentences of one AIS message.
+  size_t source = 0;               // From Play: the index of its transmitter.
 };
 
 // Each call gives the next transmission, in order of time, and then nothing.

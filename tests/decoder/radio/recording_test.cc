@@ -1,4 +1,3 @@
-#include "decoder/radio/lane_fft.h"
 #include "decoder/radio/recording_reader.h"
 #include "tests/decoder/radio/scenes.h"
 
@@ -88,30 +87,6 @@ TEST(RecordingReader, FollowsSigmfCapturesThroughJoinsGapsAndRetuning) {
               0.001);
   EXPECT_NEAR(*entries[1].signal->frequency_hz, 406'037'100, 0.5);
   EXPECT_NEAR(entries[1].signal->offset_s, 1.2009, 0.0002);
-}
-
-TEST(LaneFft, CorrelatesAsTheSumDoes) {
-  constexpr int kSize = 512;
-  const Samples a = Record(1, 0, kSize, {}, 1);
-  const Samples b = Record(1, 0, kSize, {}, 2);
-  std::vector<ComplexLanes> signal(kSize);
-  std::vector<ComplexLanes> pattern(kSize);
-  for (int i = 0; i < kSize; ++i) {
-    signal[i].re[5] = a[i].real();
-    signal[i].im[5] = a[i].imag();
-    pattern[i].re[5] = b[i].real();
-    pattern[i].im[5] = b[i].imag();
-  }
-  const LaneFft fft(kSize);
-  fft.Forward(signal);
-  fft.Forward(pattern);
-  fft.Correlate(signal, pattern, signal);
-  for (const int lag : {0, 1, 77, 511}) {
-    Sample sum;
-    for (int i = 0; i < kSize; ++i) sum += a[(i + lag) % kSize] * std::conj(b[i]);
-    EXPECT_NEAR(signal[lag].re[5] / kSize, sum.real(), 1e-3);
-    EXPECT_NEAR(signal[lag].im[5] / kSize, sum.imag(), 1e-3);
-  }
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-#include "decoder/radio/signal.h"
+#include "decoder/signal.h"
 
 #include <algorithm>
 #include <cmath>

@@ -1,0 +1,44 @@
+// The ways in which one recording is listened to: each a receiver, on a part of its band or on one
+// of its channels.
+#pragma once
+
+#include <variant>
+
+#include "decoder/radio/fgb_audio.h"
+#include "decoder/radio/fgb_receiver.h"
+#include "decoder/radio/homing_receiver.h"
+#include "decoder/radio/interference.h"
+#include "decoder/radio/receiver.h"
+#include "decoder/radio/sgb_receiver.h"
+
+namespace beaconwatch::radio {
+
+// First-generation bursts in one part of a recording, or without `tune_hz` in all of it.
+class FgbPath {
+ public:
+  FgbPath(double rate_hz, std::optional<double> tune_hz, bool measure);
+
+  void Feed(std::span<const Sample> samples, bool last, Detections& found);
+
+ private:
+  bool has_dc_;
+  DcRemover dc_;
+  std::optional<Channel> channel_;
+  FgbReceiver receiver_;
+};
+
+struct Path {
+  enum Input { kBoth, kLeft, kRight };
+  std::variant<FgbPath, SgbReceiver, HomingReceiver, FgbAudioReceiver> receiver;
+  double tune_hz = 0;
+  Input input = kBoth;
+
+  void Feed(std::span<const Sample> samples, bool last, Detections& found);
+};
+
+std::vector<Path> PathsFor(const Tuning& tuning, const Listening& listening);
+
+// Turns frequencies that are counted from where a path was tuned into true ones.
+void Locate(const Tuning& tuning, double tune_hz, Detection& detection);
+
+}  // namespace beaconwatch::radio
