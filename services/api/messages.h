@@ -1,22 +1,16 @@
-// What the decoder gives, as the API's messages.
+// The parts that the API's messages share: flags, positions, names and enums.
 #pragma once
 
 #include <algorithm>
 #include <optional>
 #include <string>
 
+#include "absl/time/time.h"
 #include "beaconwatch/v1/message.pb.h"
-#include "decoder/log/entry.h"
+#include "decoder/position.h"
 
 namespace beaconwatch {
 
-// Every string in the result is valid UTF-8 without control characters, whatever was received.
-v1::DecodedMessage ToProto(const Entry& entry);
-
-// The decoder's caveats and the API's first flags are in the same order.
-inline v1::Flag FlagFor(Caveat caveat) {
-  return static_cast<v1::Flag>(static_cast<int>(caveat) + 1);
-}
 v1::Flagged MakeFlag(v1::Flag code, std::string detail);
 // For a message or an incident.
 template <typename Flagworthy>
@@ -24,9 +18,6 @@ bool HasFlag(const Flagworthy& flagged, v1::Flag code) {
   return std::any_of(flagged.flags().begin(), flagged.flags().end(),
                      [&](const v1::Flagged& flag) { return flag.code() == code; });
 }
-
-// Sets the identity fields that a beacon's coding gives.
-void SetIdentity(const Beacon& beacon, v1::DecodedMessage& message);
 
 v1::Position ToProto(const Position& place, v1::Source source, std::optional<absl::Time> time);
 inline Position PlaceOf(const v1::Position& position) {

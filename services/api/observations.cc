@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "registry/base/timestamps.h"
+#include "services/api/decoded_message.h"
 #include "services/api/messages.h"
 
 namespace beaconwatch {

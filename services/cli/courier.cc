@@ -14,7 +14,7 @@ constexpr const char* kEndsBatch = "ends its batch";
 Courier::Courier(const Settings& settings, forward::Spool& spool, std::string receiver)
     : spool_(spool),
       receiver_(std::move(receiver)),
-      sender_(settings, Sender::kNeverGiveUp,
+      sender_(settings, {.spooled = true},
               [this](const std::string& label, const auto& answer) { Answered(label, answer); }),
       thread_([this](const std::stop_token& stop) { Run(stop); }) {}
 

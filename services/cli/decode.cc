@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "services/api/messages.h"
+#include "services/api/decoded_message.h"
 #include "services/api/wording.h"
 #include "services/cli/commands.h"
 #include "services/cli/input.h"

@@ -96,7 +96,7 @@ class Demonstration {
     Out('\n' + title + '\n');
     Flush();
     std::string shown;
-    Sender sender(settings_, absl::Seconds(30),
+    Sender sender(settings_, {.outage = absl::Seconds(30)},
                   [&](const std::string&, const v1::Acknowledgement& answer) {
                     const std::string line = answer.messages().empty()
                                                  ? "refused: " + answer.reason() + '\n'

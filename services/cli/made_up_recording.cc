@@ -4,7 +4,6 @@
 
 #include <cmath>
 #include <fstream>
-#include <map>
 
 #include "absl/strings/match.h"
 #include "decoder/simulation/air.h"
@@ -144,15 +143,6 @@ absl::Status CannotWrite(const std::string& path) {
       fmt::format("cannot write {}: {}", path, std::generic_category().message(errno)));
 }
 
-// With the transmitter's index behind each hex message, since Play does not say whose it is.
-simulation::Transmitter Numbered(simulation::Transmitter transmitter, size_t index) {
-  return [transmitter = std::move(transmitter), index] {
-    std::optional<simulation::Transmission> next = transmitter();
-    if (next) next->lines.push_back(std::to_string(index));
-    return next;
-  };
-}
-
 }  // namespace
 
 std::vector<Option> WithSynthesisOptions(std::vector<Option> options) {
@@ -222,7 +212,6 @@ absl::Status WriteRecording(const Invocation& call, const simulation::Plan& plan
   const double from_centre_hz = take.carrier_hz + take.offset_hz - take.centre_hz;
   if (take.homing) recorder.air().Add({HomingWaveformOf(call, plan), kLeadInS, from_centre_hz});
 
-  for (size_t i = 0; i < transmitters.size(); ++i) transmitters[i] = Numbered(transmitters[i], i);
   simulation::Play(std::move(transmitters), [&](const simulation::Transmission& transmission) {
     simulation::Emission emission = {
         .start_s = kLeadInS + absl::ToDoubleSeconds(transmission.time - plan.start),
@@ -233,7 +222,7 @@ absl::Status WriteRecording(const Invocation& call, const simulation::Plan& plan
       emission.waveform =
           simulation::FgbWaveform(*frame, {.bit_rate = 400 * (1 + take.clock_error)});
       // Each further beacon takes the next channel, of the 16 from D to S.
-      emission.frequency_hz += 3000 * (std::stoi(transmission.lines.back()) % 16);
+      emission.frequency_hz += 3000 * static_cast<int>(transmission.source % 16);
     } else if (auto second = sgb::Frame::FromHex(transmission.lines[0])) {
       second->self_test = call.Has("--self-test");
       emission.waveform = simulation::SgbWaveform(*second, chips);

@@ -52,7 +52,7 @@ absl::Status Send(const Invocation& call) {
   Submissions submissions(call);
   Tally tally(call);
   Sender sender(
-      call.settings, call.Span("--timeout").value_or(absl::InfiniteDuration()),
+      call.settings, {.outage = call.Span("--timeout").value_or(absl::InfiniteDuration())},
       [&](const std::string& place, const Acknowledgement& answer) { tally.Add(place, answer); });
 
   const InputReport report = ReadInputs(

@@ -6,7 +6,7 @@
 
 namespace beaconwatch::cli {
 
-Sender::Sender(const Settings& settings, std::optional<absl::Duration> patience, OnAnswer on_answer)
+Sender::Sender(const Settings& settings, Patience patience, OnAnswer on_answer)
     : client_(settings, &Settings::ingest_address),
       patience_(patience),
       on_answer_(std::move(on_answer)),
@@ -44,15 +44,8 @@ void Sender::Run() {
     const absl::Status status = Converse();
     lock.lock();
     if (unanswered_.empty()) continue;
-    // What a spool feeds it is on the disk, and need not be waited for.
-    if (finishing_ && !patience_) return;
-    const bool passing = status.ok() || IsOutage(status) || !patience_;
-    if (passing && !status.ok() &&
-        (!outage_began_ || (!IsOutage(status) && status.code() != last_told_)))
-      fmt::print(stderr, "beaconwatch: {}. Trying again...\n", std::string(status.message()));
-    last_told_ = status.code();
-    outage_began_ = outage_began_.value_or(absl::Now());
-    if (!passing || (patience_ && absl::Now() - *outage_began_ >= *patience_)) {
+    if (finishing_ && patience_.spooled) return;
+    if (!ShouldTryAgain(status)) {
       failure_ = absl::UnavailableError(fmt::format("{}; {} not acknowledged",
                                                     std::string(status.message()),
                                                     FormatCount(unanswered_.size(), "message")));
@@ -63,6 +56,17 @@ void Sender::Run() {
     absl::SleepFor(IsOutage(status) ? absl::Milliseconds(200) : absl::Seconds(2));
     lock.lock();
   }
+}
+
+bool Sender::ShouldTryAgain(const absl::Status& ended) {
+  const bool refused = !ended.ok() && !IsOutage(ended);
+  if (refused && !patience_.spooled) return false;
+  const bool is_news = !outage_began_ || (refused && ended.code() != last_told_);
+  if (is_news && !ended.ok())
+    fmt::print(stderr, "beaconwatch: {}. Trying again...\n", std::string(ended.message()));
+  last_told_ = ended.code();
+  outage_began_ = outage_began_.value_or(absl::Now());
+  return absl::Now() - *outage_began_ < patience_.outage;
 }
 
 absl::Status Sender::Converse() {

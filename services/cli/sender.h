@@ -19,9 +19,13 @@ class Sender {
   // Called in order, on another thread, with the label that the submission was added under.
   using OnAnswer = std::function<void(const std::string& label, const v1::Acknowledgement&)>;
 
-  // Gives up when an outage has lasted `patience`, or at once if its token is refused; or never.
-  static constexpr std::optional<absl::Duration> kNeverGiveUp = std::nullopt;
-  Sender(const Settings& settings, std::optional<absl::Duration> patience, OnAnswer on_answer);
+  struct Patience {
+    absl::Duration outage = absl::InfiniteDuration();  // It gives up when one has lasted so long.
+    // What it is given stays on the disk. So it outlasts a refused token too, and need not outlast
+    // an outage when it is told to finish.
+    bool spooled = false;
+  };
+  Sender(const Settings& settings, Patience patience, OnAnswer on_answer);
   ~Sender();
 
   // Waits while many are unanswered. Fails once the sender has given up.
@@ -37,12 +41,14 @@ class Sender {
   using Stream = grpc::ClientReaderWriter<v1::SubmitStreamRequest, v1::SubmitStreamResponse>;
 
   void Run();
+  // After a stream has ended with submissions unanswered. Says so, if that is news.
+  bool ShouldTryAgain(const absl::Status& ended);
   // One stream, for as long as it lasts.
   absl::Status Converse();
   void WriteTo(Stream& stream);
 
   const Client<v1::IngestService> client_;
-  const std::optional<absl::Duration> patience_;
+  const Patience patience_;
   const OnAnswer on_answer_;
   std::optional<absl::Time> outage_began_;
   absl::StatusCode last_told_ = absl::StatusCode::kOk;

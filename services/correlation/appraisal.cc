@@ -6,7 +6,6 @@
 #include <unordered_map>
 #include <unordered_set>
 
-#include "absl/strings/str_split.h"
 #include "registry/base/timestamps.h"
 #include "registry/validation.h"
 #include "services/api/messages.h"
@@ -79,15 +78,6 @@ std::set<std::string> SecurityKeys(const v1::Incident& incident) {
   return found_by;
 }
 
-std::set<std::string> DrillKeys(const Rules& rules) {
-  std::set<std::string> drills;
-  for (const absl::string_view id :
-       absl::StrSplit(rules.drill_beacons, ',', absl::SkipWhitespace())) {
-    drills.insert(keys::ForBeaconId(std::string(absl::StripAsciiWhitespace(id))).value_or(""));
-  }
-  return drills;
-}
-
 // Incidents by key: the batch's own, and the stored ones that are not in it.
 class Neighbourhood {
  public:
@@ -149,7 +139,8 @@ void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<In
   const Neighbourhood neighbours(records, wanted, world);
   const auto vessels = world.Vessels({mmsis.begin(), mmsis.end()});
   const auto tests = world.TestWindows({wanted.begin(), wanted.end()});
-  const std::set<std::string> drills = DrillKeys(rules);
+  const std::set<std::string> drills =
+      keys::ForBeaconIds(rules.drill_beacons).value_or(std::set<std::string>());
   for (v1::IncidentRecord* record : live) {
     v1::Incident& incident = *record->mutable_incident();
     Circumstances circumstances = {.now = now_for(*record)};

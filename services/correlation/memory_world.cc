@@ -29,14 +29,6 @@ void MemoryWorld::CorrelateReceived(const Rules& rules) {
   batches_.emplace_back();
 }
 
-void MemoryWorld::ReviewAll(const Rules& rules) {
-  std::vector<IncidentId> ids;
-  for (const auto& [id, record] : incidents_) {
-    if (IsUnderReview(record) || record.lookup_owed()) ids.push_back(id);
-  }
-  Review(ids, rules, *this);
-}
-
 std::vector<Outline> MemoryWorld::Find(const std::vector<std::string>& keys) {
   std::vector<Outline> outlines;
   for (const std::string& key : keys) {

@@ -21,8 +21,6 @@ class MemoryWorld : public World {
   void Receive(const Arrival& arrival);
   // Does what the correlator does with the observations received since the last call.
   void CorrelateReceived(const Rules& rules);
-  // Reviews every incident that can still change.
-  void ReviewAll(const Rules& rules);
 
   void set_now(absl::Time now) { now_ = now; }
   // Is given each event as it is saved.

@@ -9,6 +9,7 @@
 #include "decoder/log/hex_message.h"
 #include "registry/base/timestamps.h"
 #include "registry/validation.h"
+#include "services/api/decoded_message.h"
 #include "services/api/messages.h"
 #include "services/correlation/chronology.h"
 #include "services/correlation/faults.h"

@@ -12,16 +12,19 @@ namespace beaconwatch::correlator {
 // Only the leader changes keys, so this is true while its session lasts. Not thread-safe.
 class KeyCache {
  public:
-  // Reads those that it does not hold. Until Clear, IdsOf can then be asked about any of them.
-  void Read(IncidentTable& table, const std::vector<std::string>& keys) {
+  // Reads those that it does not hold.
+  std::vector<KeyedId> KeyedBy(IncidentTable& table, const std::vector<std::string>& keys) {
     std::vector<std::string> unknown;
     for (const std::string& key : keys) {
       if (ids_.try_emplace(key).second) unknown.push_back(key);
     }
     for (const auto& [key, id] : table.KeyedBy(unknown)) ids_[key].push_back(id);
+    std::vector<KeyedId> keyed;
+    for (const std::string& key : keys) {
+      for (const IncidentId id : ids_.at(key)) keyed.emplace_back(key, id);
+    }
+    return keyed;
   }
-
-  const std::vector<IncidentId>& IdsOf(const std::string& key) const { return ids_.at(key); }
 
   void Apply(const KeyChanges& changes) {
     for (const auto& [key, id] : changes.dropped) {

@@ -93,14 +93,11 @@ bool Leader::TakeLead(sql::Transaction& transaction) {
   return true;
 }
 
-absl::Status Leader::Lead(const std::function<void(sql::Transaction&, SqlWorld&)>& work) {
-  std::vector<IncidentChange> announced;
+absl::Status Leader::Lead(const std::function<Changes(sql::Transaction&)>& work) {
+  Changes announced;
   bool leads = false;
   absl::Status status = database_.Transact([&](sql::Transaction& transaction) {
-    if (!(leads = TakeLead(transaction))) return absl::OkStatus();
-    SqlWorld world(transaction, registry_, memory_);
-    work(transaction, world);
-    announced = world.TakeAnnounced();
+    if ((leads = TakeLead(transaction))) announced = work(transaction);
     return absl::OkStatus();
   });
   leads = leads && status.ok();
@@ -119,7 +116,7 @@ absl::Status Leader::Lead(const std::function<void(sql::Transaction&, SqlWorld&)
 absl::Status Leader::CorrelatePending(bool& busy) {
   Trial trial;
   std::vector<absl::Time> arrivals;
-  RETURN_IF_ERROR(Lead([&](sql::Transaction& transaction, SqlWorld& world) {
+  RETURN_IF_ERROR(Lead([&](sql::Transaction& transaction) -> Changes {
     const bool on_trial = !on_trial_.empty();
     const std::vector<Waiting> batch = on_trial
                                            ? StillWaiting(transaction, std::exchange(on_trial_, {}))
@@ -128,11 +125,11 @@ absl::Status Leader::CorrelatePending(bool& busy) {
         std::exchange(wary_, false) ||
         std::any_of(batch.begin(), batch.end(), [](const Waiting& w) { return w.tries > 0; });
     busy = on_trial || batch.size() >= kBusyBatch;
-    if (batch.empty()) return;
+    if (batch.empty()) return {};
     if (suspect && !on_trial) {
       trial = BeginTrial(transaction, batch);
       busy = true;
-      return;
+      return {};
     }
     std::vector<correlation::Sighting> fresh;
     fresh.reserve(batch.size());
@@ -141,7 +138,9 @@ absl::Status Leader::CorrelatePending(bool& busy) {
           correlation::Sighting::Of(waiting.id, sql::Body<v1::Observation>(waiting.body)));
       arrivals.push_back(fresh.back().arrived);
     }
+    SqlWorld world(transaction, registry_, memory_);
     correlation::Correlate(fresh, host_.settings.rules, world);
+    return world.TakeAnnounced();
   }));
   on_trial_ = trial.to_try;
   for (const int64_t id : trial.set_aside) account_.SetAside(id);
@@ -153,13 +152,15 @@ absl::Status Leader::CorrelatePending(bool& busy) {
 absl::Status Leader::ReviewNext(bool busy) {
   const absl::Time began = absl::Now();
   if (reviewed_through_ == 0) round_began_ = began;
-  absl::Status status = Lead([&](sql::Transaction& transaction, SqlWorld& world) {
+  absl::Status status = Lead([&](sql::Transaction& transaction) {
+    SqlWorld world(transaction, registry_, memory_);
     std::vector<IncidentId> ids =
         NextWhere(transaction, "under_review", reviewed_at_once_, reviewed_through_);
     for (const IncidentId id :
          NextWhere(transaction, "lookup_owed", reviewed_at_once_, owed_through_))
       ids.push_back(id);
     correlation::Review(ids, host_.settings.rules, world);
+    return world.TakeAnnounced();
   });
   const absl::Duration took = absl::Now() - began;
   reviewed_at_once_ =
@@ -175,8 +176,10 @@ absl::Status Leader::ReviewNext(bool busy) {
 absl::Status Leader::RemoveOld() {
   size_t removed = 0;
   next_removal_ = absl::Now() + absl::Seconds(2);
-  RETURN_IF_ERROR(Lead([&](sql::Transaction& transaction, SqlWorld&) {
+  RETURN_IF_ERROR(Lead([&](sql::Transaction& transaction) {
+    IncidentTable(transaction).BeginWriting();
     removed = RemoveEnded(transaction, host_.settings.retention);
+    return Changes();
   }));
   if (removed > 0) next_removal_ = absl::Now() + absl::Milliseconds(50);
   account_.Removed(removed);

@@ -22,8 +22,9 @@ class Leader {
   bool leading() const { return leading_; }
 
  private:
-  // Runs `work` in a transaction if this process leads, and accounts for its events.
-  absl::Status Lead(const std::function<void(sql::Transaction&, SqlWorld&)>& work);
+  using Changes = std::vector<IncidentChange>;
+  // Runs `work` in a transaction if this process leads, and accounts for what it has announced.
+  absl::Status Lead(const std::function<Changes(sql::Transaction&)>& work);
   bool TakeLead(sql::Transaction& transaction);
   // Sets `busy` if there is likely to be more at once.
   absl::Status CorrelatePending(bool& busy);

@@ -42,23 +42,13 @@ SqlWorld::SqlWorld(sql::Transaction& transaction, RegistryClient& registry, Memo
 }
 
 std::vector<Outline> SqlWorld::Find(const std::vector<std::string>& keys) {
-  memory_.keys.Read(table_, keys);
+  const std::vector<KeyedId> keyed = memory_.keys.KeyedBy(table_, keys);
   std::vector<IncidentId> unread;
-  for (const std::string& key : keys) {
-    for (const IncidentId id : memory_.keys.IdsOf(key)) {
-      if (!outlines_.contains(id)) unread.push_back(id);
-    }
+  for (const auto& [key, id] : keyed) {
+    if (!outlines_.contains(id)) unread.push_back(id);
   }
   outlines_.merge(table_.OutlinesOf(unread));
-  std::vector<Outline> found;
-  for (const std::string& key : keys) {
-    for (const IncidentId id : memory_.keys.IdsOf(key)) {
-      // One that is not there has been removed by retention.
-      if (const auto outline = outlines_.find(id); outline != outlines_.end())
-        found.emplace_back(outline->second).key = key;
-    }
-  }
-  return found;
+  return UnderKeys(keyed, outlines_);
 }
 
 std::vector<IncidentId> SqlWorld::OpenSince(absl::Time time) {

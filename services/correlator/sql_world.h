@@ -56,7 +56,7 @@ class SqlWorld final : public correlation::World {
   IncidentTable table_;
   RegistryClient& registry_;
   Memory& memory_;
-  std::unordered_map<IncidentId, Outline> outlines_;  // Read since the last save.
+  OutlinesById outlines_;  // Read since the last save.
   bool routing_checked_ = false;
   std::vector<IncidentChange> announced_;
 };

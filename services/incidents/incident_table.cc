@@ -24,6 +24,15 @@ Outline Outline::Of(const std::string& key, const v1::IncidentRecord& record) {
           TimeOf(incident.last_heard_time())};
 }
 
+std::vector<Outline> UnderKeys(const std::vector<KeyedId>& keyed, const OutlinesById& outlines) {
+  std::vector<Outline> found;
+  for (const auto& [key, id] : keyed) {
+    if (const auto outline = outlines.find(id); outline != outlines.end())
+      found.emplace_back(outline->second).key = key;
+  }
+  return found;
+}
+
 void IncidentTable::BeginWriting() {
   // Two statements, so that the second sees what the lock's last holder committed.
   const sql::Row row = sql_.Run(R"(
@@ -38,13 +47,7 @@ std::vector<Outline> IncidentTable::Find(const std::vector<std::string>& keys) {
   std::vector<IncidentId> ids;
   ids.reserve(keyed.size());
   for (const auto& [key, id] : keyed) ids.push_back(id);
-  const auto by_id = OutlinesOf(ids);
-  std::vector<Outline> outlines;
-  for (const auto& [key, id] : keyed) {
-    // Retention may have come between the two.
-    if (by_id.contains(id)) outlines.emplace_back(by_id.at(id)).key = key;
-  }
-  return outlines;
+  return UnderKeys(keyed, OutlinesOf(ids));
 }
 
 std::vector<KeyedId> IncidentTable::KeyedBy(const std::vector<std::string>& keys) {
@@ -57,9 +60,8 @@ std::vector<KeyedId> IncidentTable::KeyedBy(const std::vector<std::string>& keys
   return keyed;
 }
 
-std::unordered_map<IncidentId, Outline> IncidentTable::OutlinesOf(
-    const std::vector<IncidentId>& ids) {
-  std::unordered_map<IncidentId, Outline> outlines;
+OutlinesById IncidentTable::OutlinesOf(const std::vector<IncidentId>& ids) {
+  OutlinesById outlines;
   if (ids.empty()) return outlines;
   for (const sql::Row& row : sql_.Query(R"(
            SELECT id, mode, state, was_false_alert, first_heard_at, last_heard_at

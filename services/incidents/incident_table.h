@@ -31,6 +31,10 @@ struct KeyChanges {
   std::vector<KeyedId> dropped;
 };
 
+using OutlinesById = std::unordered_map<IncidentId, Outline>;
+// Each under its key. One that has no outline has been removed by retention, and is left out.
+std::vector<Outline> UnderKeys(const std::vector<KeyedId>& keyed, const OutlinesById& outlines);
+
 // Works within one transaction, which it borrows.
 class IncidentTable {
  public:
@@ -42,7 +46,7 @@ class IncidentTable {
   std::vector<Outline> Find(const std::vector<std::string>& keys);
   // The two halves of that. These outlines have no key.
   std::vector<KeyedId> KeyedBy(const std::vector<std::string>& keys);
-  std::unordered_map<IncidentId, Outline> OutlinesOf(const std::vector<IncidentId>& ids);
+  OutlinesById OutlinesOf(const std::vector<IncidentId>& ids);
   // Those that exist, in order of id.
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids);
 

@@ -1,5 +1,7 @@
 #include "services/incidents/keys.h"
 
+#include "absl/strings/ascii.h"
+#include "absl/strings/str_split.h"
 #include "registry/base/status_macros.h"
 #include "registry/base/text.h"
 #include "registry/cell_spelling.h"
@@ -65,6 +67,15 @@ absl::StatusOr<std::string> ForBeaconId(const std::string& text) {
   }
   ASSIGN_OR_RETURN(const HexId id, registry::ParseRecordId(text));
   return Hex(id.ToString());
+}
+
+absl::StatusOr<std::set<std::string>> ForBeaconIds(const std::string& list) {
+  std::set<std::string> keys;
+  for (const absl::string_view id : absl::StrSplit(list, ',', absl::SkipWhitespace())) {
+    ASSIGN_OR_RETURN(std::string key, ForBeaconId(std::string(absl::StripAsciiWhitespace(id))));
+    keys.insert(std::move(key));
+  }
+  return keys;
 }
 
 std::set<std::string> ForSearch(const std::string& text) {

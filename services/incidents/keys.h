@@ -46,6 +46,8 @@ std::set<std::string> OfVessel(const v1::Incident& incident);
 
 // The key for a Hex ID or a self-ID that someone typed.
 absl::StatusOr<std::string> ForBeaconId(const std::string& text);
+// The same for a list of them, separated by commas.
+absl::StatusOr<std::set<std::string>> ForBeaconIds(const std::string& list);
 // Every key that a typed identity could mean.
 std::set<std::string> ForSearch(const std::string& text);
 

@@ -6,6 +6,7 @@
 #include "registry/base/timestamps.h"
 #include "services/api/messages.h"
 #include "services/api/observations.h"
+#include "services/ingest/submission.h"
 
 namespace beaconwatch::ingest {
 namespace {
@@ -38,13 +39,8 @@ absl::StatusOr<radio::Recording> DescriptionOf(const RecordingRequest& request) 
   return radio::Recording::Of(*named);
 }
 
-// As in a submission, a bad optional value is left out and never costs the message.
 radio::RecordingReader::Options OptionsOf(const RecordingRequest& request,
                                           std::vector<std::string>& warnings) {
-  const auto usable = [&](bool given, bool good, const char* name) {
-    if (given && !good) warnings.push_back(std::string(name) + " is out of range and was left out");
-    return given && good;
-  };
   radio::RecordingReader::Options options;
   if (request.has_sample_rate_hz()) options.rate_hz = request.sample_rate_hz();
   if (request.channels() == RecordingRequest::CHANNELS_AUDIO)
@@ -52,19 +48,22 @@ radio::RecordingReader::Options OptionsOf(const RecordingRequest& request,
   if (request.channels() == RecordingRequest::CHANNELS_IQ)
     options.channels = radio::Channels::kComplex;
   const double centre_hz = request.centre_frequency_hz();
-  if (usable(request.has_centre_frequency_hz(), centre_hz >= 1e5 && centre_hz <= 1e10,
-             "centre_frequency_hz"))
+  if (UsableOrWarn(request.has_centre_frequency_hz(), centre_hz >= 1e5 && centre_hz <= 1e10,
+                   "centre_frequency_hz", warnings))
     options.centre_hz = centre_hz;
-  if (usable(request.has_start_time(), IsUsable(request.start_time()), "start_time"))
+  if (UsableOrWarn(request.has_start_time(), IsUsable(request.start_time()), "start_time",
+                   warnings))
     options.start = TimeOf(request.start_time());
   const v1::Position& place = request.receiver_position();
-  if (usable(request.has_receiver_position(),
-             IsUsable(place) && place.uncertainty_m() <= kMostHomingRangeM, "receiver_position")) {
+  if (UsableOrWarn(request.has_receiver_position(),
+                   IsUsable(place) && place.uncertainty_m() <= kMostHomingRangeM,
+                   "receiver_position", warnings)) {
     options.site.position = PlaceOf(place);
     if (place.uncertainty_m() >= 1) options.site.range_m = place.uncertainty_m();
   }
-  if (usable(request.has_bearing_deg(), request.bearing_deg() >= 0 && request.bearing_deg() <= 360,
-             "bearing_deg"))
+  if (UsableOrWarn(request.has_bearing_deg(),
+                   request.bearing_deg() >= 0 && request.bearing_deg() <= 360, "bearing_deg",
+                   warnings))
     options.site.bearing_deg = request.bearing_deg();
   return options;
 }

@@ -16,28 +16,31 @@ constexpr double kAssumedStationUncertaintyM = 5000;
 v1::Observation MeasurementsIn(const v1::Submission& submission,
                                std::vector<std::string>& warnings) {
   v1::Observation measured;
-  const auto usable = [&](bool given, bool good, const char* name) {
-    if (given && !good) warnings.push_back(std::string(name) + " is out of range and was left out");
-    return given && good;
-  };
-  if (usable(submission.has_frequency_hz(),
-             submission.frequency_hz() >= 1e6 && submission.frequency_hz() < 1e11,
-             "frequency_hz")) {
+  if (UsableOrWarn(submission.has_frequency_hz(),
+                   submission.frequency_hz() >= 1e6 && submission.frequency_hz() < 1e11,
+                   "frequency_hz", warnings)) {
     measured.set_frequency_hz(submission.frequency_hz());
   }
-  if (usable(submission.has_cn0_dbhz(), std::abs(submission.cn0_dbhz()) < 200, "cn0_dbhz"))
+  if (UsableOrWarn(submission.has_cn0_dbhz(), std::abs(submission.cn0_dbhz()) < 200, "cn0_dbhz",
+                   warnings))
     measured.set_cn0_dbhz(submission.cn0_dbhz());
-  if (usable(submission.has_station_position(), IsUsable(submission.station_position()),
-             "station_position")) {
+  if (UsableOrWarn(submission.has_station_position(), IsUsable(submission.station_position()),
+                   "station_position", warnings)) {
     Position place = PlaceOf(submission.station_position());
     if (place.uncertainty_m == 0) place.uncertainty_m = kAssumedStationUncertaintyM;
     *measured.mutable_station_position() = ToProto(place, v1::SOURCE_STATION, std::nullopt);
   }
-  usable(submission.has_heard_time(), IsUsable(submission.heard_time()), "heard_time");
+  UsableOrWarn(submission.has_heard_time(), IsUsable(submission.heard_time()), "heard_time",
+               warnings);
   return measured;
 }
 
 }  // namespace
+
+bool UsableOrWarn(bool given, bool good, const char* name, std::vector<std::string>& warnings) {
+  if (given && !good) warnings.push_back(std::string(name) + " is out of range and was left out");
+  return given && good;
+}
 
 Received Receive(Entry&& entry, absl::Time now, const Rules& rules) {
   const absl::Time dated = entry.reception.heard.value_or(now);

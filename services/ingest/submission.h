@@ -14,6 +14,9 @@ namespace beaconwatch::ingest {
 // future is taken as heard now, or it would outrank everything true until that time came.
 Received Receive(Entry&& entry, absl::Time now, const Rules& rules);
 
+// Whether to use an optional value. A bad one adds a warning, and never costs the message.
+bool UsableOrWarn(bool given, bool good, const char* name, std::vector<std::string>& warnings);
+
 struct Reading {
   std::vector<Received> items;  // At least one.
   std::vector<std::string> warnings;

@@ -52,8 +52,4 @@ struct ServiceSpec {
 // answers.
 absl::Status Serve(const ServiceSpec& spec, const Settings& settings);
 
-// OK if the service at an address says that it is SERVING. DEADLINE_EXCEEDED if it takes the
-// connection but says nothing for a second.
-absl::Status CheckHealth(const Settings& settings, const std::string& address);
-
 }  // namespace beaconwatch

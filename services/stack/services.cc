@@ -5,6 +5,7 @@
 #include "services/correlator/service.h"
 #include "services/ingest/service.h"
 #include "services/registry/service.h"
+#include "services/runtime/health.h"
 
 namespace beaconwatch {
 namespace {

@@ -4,6 +4,7 @@
 #include "decoder/log/log_reader.h"
 #include "registry/base/text.h"
 #include "registry/base/timestamps.h"
+#include "services/api/decoded_message.h"
 #include "services/api/messages.h"
 #include "tests/fuzz/require.h"
 

@@ -1,0 +1,20 @@
+// What the decoder gives, as the API's DecodedMessage.
+#pragma once
+
+#include "beaconwatch/v1/message.pb.h"
+#include "decoder/log/entry.h"
+
+namespace beaconwatch {
+
+// Every string in the result is valid UTF-8 without control characters, whatever was received.
+v1::DecodedMessage ToProto(const Entry& entry);
+
+// The decoder's caveats and the API's first flags are in the same order.
+inline v1::Flag FlagFor(Caveat caveat) {
+  return static_cast<v1::Flag>(static_cast<int>(caveat) + 1);
+}
+
+// Sets the identity fields that a beacon's coding gives.
+void SetIdentity(const Beacon& beacon, v1::DecodedMessage& message);
+
+}  // namespace beaconwatch
