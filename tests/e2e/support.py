@@ -22,6 +22,7 @@ from prometheus_client.parser import text_string_to_metric_families
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 PROGRAM = pathlib.Path(os.environ.get("TEST_PROGRAM", ROOT / "build/bin/beaconwatch"))
 EXAMPLES = ROOT / "docs/examples"
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PATIENCE = 60
 PORTS = {"ingest": 0, "alerts": 1, "registry": 2, "lines": 3, "console": 4, "correlator": 5}
 METRICS_PORTS = {"ingest": 10, "alerts": 11, "registry": 12, "correlator": 13}

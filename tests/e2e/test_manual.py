@@ -1,10 +1,9 @@
 """The manual's lists are whole, and its links lead somewhere."""
 
 import re
+import tomllib
 
-from support import ROOT, run
-
-PAGES = [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+from support import PAGES, ROOT, run
 
 
 def page(name):
@@ -29,10 +28,25 @@ def test_every_flag_and_metric_is_listed():
     metrics = re.findall(
         r'Add(?:Counters|Gauges?|Histograms|SecondsHistogram)\(\s*[\w.*]+,\s*"(\w+)"', source
     )
-    assert metrics and [name for name in metrics if f"`{name}" not in page("monitoring.md")] == []
+    assert metrics and [name for name in metrics if f"`{name}" not in page("metrics.md")] == []
 
 
-def test_every_link_leads_to_a_file():
+def test_every_link_leads_to_a_file_and_a_heading():
     for path in PAGES:
-        for target in re.findall(r"\]\(([^)#]+)", path.read_text()):
-            assert (path.parent / target).exists(), f"{path.name}: {target}"
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", path.read_text()):
+            target = path.parent / name if name else path
+            assert target.exists(), f"{path.name}: {name}"
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M) if anchor else [""]
+            anchors = [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]
+            assert anchor in anchors, f"{path.name}: {name}#{anchor}"
+
+
+def test_the_readme_leads_to_every_page():
+    readme, *others = PAGES
+    assert [path.name for path in others if f"(docs/{path.name})" not in readme.read_text()] == []
+
+
+def test_every_key_in_an_example_file_is_a_setting():
+    examples = re.findall(r"```toml\n([^`]*)```", "".join(path.read_text() for path in PAGES))
+    keys = [key for example in examples for key in tomllib.loads(example)]
+    assert keys and [key for key in keys if f"| `{key}` |" not in page("settings.md")] == []

@@ -150,7 +150,7 @@ def test_a_real_prometheus_has_an_answer_to_every_panel_and_raises_an_alert(fold
         assert set(re.findall(r"beaconwatch_\w+", str(RULES))) <= scraped
         rules = [rule for group in ask("rules")["groups"] for rule in group["rules"]]
         assert [rule["health"] for rule in rules] == ["ok"] * len(RULES)
-        manual = (ROOT / "docs/monitoring.md").read_text()
+        manual = (ROOT / "docs/metrics.md").read_text()
         names = [name for name in ask("metadata") if name.startswith("beaconwatch_")]
         assert [name for name in names if f"`{name.split('_', 1)[1]}`" not in manual] == []
 
