@@ -53,10 +53,15 @@ FgbReceiver::FgbReceiver(double rate_hz, bool measure)
   for (float& weight : window_) weight /= static_cast<float>(window_.size());
 }
 
+// As far as the resolution, so that a strong carrier's side lobes are not lines of their own.
 float FgbReceiver::Spectrum::PowerNear(int bin) const {
   const int size = static_cast<int>(powers.size());
   if (size == 0) return 0;
-  return std::max({powers[(bin + size - 1) % size], powers[bin], powers[(bin + 1) % size]});
+  const int reach = kResolutionHz > 1.1 * bin_hz ? 2 : 1;
+  float most = 0;
+  for (int near = bin - reach; near <= bin + reach; ++near)
+    most = std::max(most, powers[(near + size) % size]);
+  return most;
 }
 
 // A carrier has next to nothing 30 to 80 Hz away, on one side at least. Speech and sweeps do.

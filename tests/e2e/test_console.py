@@ -144,6 +144,12 @@ def test_the_order_the_filter_and_the_view_of_tests(stack, console):
     assert len(console.texts("tbody tr")) == 1 and console.text("#alarm")
 
 
+def test_a_homing_signals_row_says_whose_position_it_gives(stack, console):
+    stack.send("HOMING at=53.2,1.5 range=30000")
+    console.sign_in().shows("53°12.000'N 001°30.000'E\nthe receiver's own, within 30.0 km", ROWS)
+    assert "No identity" in console.text(ROWS)
+
+
 def test_a_click_does_not_fall_on_a_row_that_has_just_moved_under_it(stack, console):
     stack.send(FRAME)
     stack.send(*simulated("--beacon", "sart", "--duration", "30s"))

@@ -26,6 +26,7 @@ KEEP_RUNNING = {
     r"client\.py": "Incident 1 STATE_OPEN",
 }
 STAND_INS = {
+    "unoptimised": 'exec "$@" -O0',  # For the compiler, which is then three times as quick.
     "my-receiver": f"echo {FRAME}",
     "rtl_sdr": "beaconwatch simulate --output - --format cu8 --rate 250k --cn0 40",
     "rtl_fm": """case $* in
@@ -69,6 +70,7 @@ class Reader:
         scraping = home / "deploy/prometheus/prometheus.yml"
         scraping.write_text(re.sub(r":(40[67]\d)\b", self._moved, scraping.read_text()))
         self.environment = {**os.environ, "HOME": str(home), "PATH": f"{programs}:/usr/bin:/bin"}
+        self.environment["CMAKE_CXX_COMPILER_LAUNCHER"] = "unoptimised"
         del self.environment["XDG_DATA_HOME"], self.environment["PYTHONPATH"]
 
     def _moved(self, port):

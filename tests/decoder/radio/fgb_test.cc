@@ -71,6 +71,19 @@ TEST(FgbReceiver, PartsBurstsOnNeighbouringChannelsAndAtTheBandsEdges) {
               UnorderedElementsAre(kLongHex, kShortHex, self_test, kShortHex, kLongHex));
 }
 
+// The rates at which the spectra are padded not at all, by a third, and nearly twofold.
+TEST(FgbReceiver, HearsAWeakBurstThatStartsWithFourVeryStrongOnesAtAnyRate) {
+  for (const double rate_hz : {64'000, 48'000, 66'000}) {
+    std::vector<Emission> bursts = {{FgbWaveform(FrameOf(kShortHex)), 0.3, 18'000}};
+    for (const double frequency_hz : {-18'000, -15'003, -12'001, -8998})
+      bursts.push_back({FgbWaveform(FrameOf(kLongHex)), 0.3, frequency_hz, 0, 0, 45});
+    EXPECT_THAT(
+        HexesOf(Hear({Channels::kComplex, rate_hz}, Record(rate_hz, 36, 1.2, bursts), kFirstOnly)),
+        ::testing::Contains(kShortHex))
+        << rate_hz;
+  }
+}
+
 TEST(FgbReceiver, TellsAReceiversDcFromABurstAtTheCentre) {
   for (const double frequency_hz : {0.0, 6.0, 300.0}) {
     Samples samples = Record(16'000, 38, 3, {{FgbWaveform(FrameOf(kLongHex)), 1.6, frequency_hz}});

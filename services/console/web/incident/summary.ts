@@ -83,17 +83,22 @@ export function summaryCells(incident: Incident): Child[] {
     h("div", { class: "aside" }, second),
   ];
   const heard = incident.first_heard_time;
+  const ofReceiver = incident.position?.source === "SOURCE_RECEIVER";
   return [
     lines(
       h("a", { href: `#/incident/${incident.id}` }, `Incident ${incident.id}`),
       kindOf(incident),
     ),
     badges(incident),
-    lines(nameOf(incident) || incident.country, identityOf(incident)),
+    lines(nameOf(incident) || incident.country, identityOf(incident) || "No identity"),
     lines(
       h("span", { class: "figures" }, degreesMinutes(incident.position) || "NOT KNOWN"),
-      join([within(incident.position), incident.position?.time?.slice(11, 16).concat(" UTC")]),
+      join([
+        ofReceiver && "the receiver's own",
+        within(incident.position),
+        incident.position?.time?.slice(11, 16).concat(" UTC"),
+      ]),
     ),
-    lines(heard?.slice(11, 19), heard?.slice(0, 10)),
+    lines(heard?.slice(11, 19).concat(" UTC"), heard?.slice(0, 10)),
   ];
 }
