@@ -167,6 +167,8 @@ absl::StatusOr<Settings> LoadSettings(const std::string& file,
   }
   if (!settings.token_file.empty()) {
     ASSIGN_OR_RETURN(settings.token, ReadNamedFile("token_file", settings.token_file));
+    // A secret is ASCII, so this reads it with a byte-order mark and as UTF-16 too.
+    std::erase_if(settings.token, [](unsigned char byte) { return byte == 0 || byte > 127; });
     absl::StripAsciiWhitespace(&settings.token);
     if (!tokens::HasFormOfSecret(settings.token))
       return absl::InvalidArgumentError("token_file: " + settings.token_file +

@@ -126,6 +126,16 @@ def test_health_needs_no_token_and_reflection_does(stack):
     assert "there is no token" in bare.stderr
 
 
+def test_a_token_file_may_be_saved_as_windows_would(stack, folder):
+    secret = stack.token("engineer", "operator")
+    asked = ["incidents", "list", "--token-file", folder / "token"]
+    for encoding in ["ascii", "utf-8-sig", "utf-16"]:
+        (folder / "token").write_text(secret + "\r\n", encoding=encoding)
+        assert '"engineer" has the role operator' in stack.run(*asked, status=1).stderr
+    (folder / "token").write_text(f"token = {secret}")
+    assert "does not hold a token's secret alone" in stack.run(*asked, status=2).stderr
+
+
 def test_a_receiver_cannot_speak_as_another_and_nobody_can_as_it(stack):
     north = stack.token("north", "receiver")
     sent = as_token(stack, north, "send", tagged(FRAME, 1760000000, "south"))
