@@ -41,14 +41,13 @@ void AddComplexPaths(const Tuning& tuning, const Listening& listening, std::vect
     for (const double tune_hz : sides((kBandPassHz - kHalfBandHz) / 2))
       paths.push_back({FgbPath(rate_hz, tune_hz, listening.measure), tune_hz});
   }
-  // The spread signal can be read from its middle 30 kHz. Sound cards' rates are nearly always
-  // audio.
-  const double least_hz = tuning.channels == Channels::kEither ? 48'001 : 30'000;
-  if (!listening.second_generation || rate_hz < least_hz || std::abs(*band_hz) > rate_hz / 2)
-    return;
+  // The spread signal can be read from its middle 30 kHz.
+  if (!listening.second_generation || rate_hz < 30'000 || std::abs(*band_hz) > rate_hz / 2) return;
   for (const double tune_hz : sides(500)) {
-    paths.push_back(
-        {SgbReceiver(rate_hz, tune_hz, tune_hz == *band_hz, listening.measure), tune_hz});
+    const SgbReceiver::Options options = {.thorough = tune_hz == *band_hz,
+                                          .measure = listening.measure,
+                                          .may_be_audio = tuning.channels == Channels::kEither};
+    paths.push_back({SgbReceiver(rate_hz, tune_hz, options), tune_hz});
   }
 }
 

@@ -13,11 +13,17 @@ namespace beaconwatch::radio {
 // Frequencies are counted from `tune_hz`, where the carrier should be.
 class SgbReceiver {
  public:
-  SgbReceiver(double rate_hz, double tune_hz, bool thorough, bool measure);
+  struct Options {
+    bool thorough = true;
+    bool measure = false;
+    bool may_be_audio = false;  // Then what has one signal on both channels is not searched.
+  };
+  SgbReceiver(double rate_hz, double tune_hz, Options options);
 
   void Feed(std::span<const Sample> samples, bool last, Detections& found);
 
  private:
+  bool may_be_audio_;
   Channel channel_;
   Excisor excisor_;
   Tape<Sample> tape_;

@@ -70,6 +70,17 @@ TEST(SgbReceiver, ReadsUnderAStrongFirstGenerationBurstDcAndAnotherOfItsOwnKind)
               ::testing::UnorderedElementsAre(SpreadFrame().ToHex(), kLongHex, other.ToHex()));
 }
 
+TEST(SgbReceiver, ReadsASoundCardsTwoChannelsWithoutBeingToldThatTheyAreIAndQ) {
+  for (const double rate_hz : {44'100, 48'000}) {
+    Samples samples = Record(rate_hz, 38, 1.2, {{SgbWaveform(SpreadFrame()), 0.1, 900}});
+    // With an offset on one channel, and the other 2 dB weaker.
+    for (Sample& sample : samples) sample = {sample.real() + 30, 0.8F * sample.imag()};
+    EXPECT_THAT(HexesOf(Hear({Channels::kEither, rate_hz}, samples)),
+                ::testing::ElementsAre(SpreadFrame().ToHex()))
+        << rate_hz;
+  }
+}
+
 TEST(SgbReceiver, ReadsABurstWithNoNoiseAndNothingAroundIt) {
   EXPECT_THAT(HexesOf(Hear(kSpreadTuning, Record(128'000, {}, 1, {{SgbWaveform(SpreadFrame())}}))),
               ::testing::ElementsAre(SpreadFrame().ToHex()));
