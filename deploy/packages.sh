@@ -17,7 +17,8 @@ TEST_PACKAGES=(
 )
 DEB_PACKAGES=(dpkg-dev file)
 DEPLOYMENT_TEST_PACKAGES=("${DEB_PACKAGES[@]}" docker-compose prometheus python3-yaml systemd)
-BROWSER_PACKAGES=(chromium chromium-driver fonts-dejavu-core python3-selenium)
+# Without user namespaces, Chromium starts for a user who is not root only with its own sandbox.
+BROWSER_PACKAGES=(chromium chromium-driver chromium-sandbox fonts-dejavu-core python3-selenium)
 FUZZ_PACKAGES=(clang libclang-rt-14-dev)
 LINT_PACKAGES=(black clang-format clang-tidy flake8 git mypy mypy-protobuf shellcheck yamllint)
 

@@ -4,7 +4,6 @@ import contextlib
 import os
 import re
 import shutil
-import signal
 import socket
 import subprocess
 
@@ -106,7 +105,7 @@ class Reader:
             env=self.environment,
             stdin=subprocess.DEVNULL,
         )
-        self.leaving.callback(lambda: process.popen.poll() is None and process.stop(signal.SIGINT))
+        self.leaving.callback(lambda: process.popen.poll() is None and process.stop())
         return process
 
     def run(self, command):
