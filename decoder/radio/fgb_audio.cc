@@ -10,6 +10,7 @@
 #include "decoder/radio/estimation.h"
 #include "decoder/radio/fft.h"
 #include "decoder/radio/fgb_bits.h"
+#include "decoder/radio/hum.h"
 #include "decoder/radio/resampler.h"
 
 namespace beaconwatch::radio {
@@ -27,9 +28,13 @@ struct Colouring {
 constexpr std::array<Colouring, 6> kColourings = {
     {{0, 0}, {250e-6, 0}, {750e-6, 0}, {0, 300}, {750e-6, 300}, {750e-6, 700}}};
 
-// Takes out what changes more slowly than bits do.
-void Level(std::vector<float>& values, double rate_hz) {
-  const Samples trend = Smooth({values.begin(), values.end()}, static_cast<int>(0.012 * rate_hz));
+// The reach of a trend that changes more slowly than bits do; and of one that has most of the hum
+// and the clicks in it, and leaves little of a bit but its edges.
+constexpr double kSlowTrendS = 0.012;
+constexpr double kQuickTrendS = 0.0015;
+
+void Level(std::vector<float>& values, double rate_hz, double reach_s = kSlowTrendS) {
+  const Samples trend = Smooth({values.begin(), values.end()}, static_cast<int>(reach_s * rate_hz));
   for (size_t i = 0; i < values.size(); ++i) values[i] -= trend[i].real();
 }
 
@@ -84,9 +89,8 @@ void Squelch(std::vector<float>& audio, const SoftBits& bits, double rate_hz) {
   std::fill(audio.begin() + end, audio.end(), sum / static_cast<float>(averaged));
 }
 
-// `audio` has a sync at about kAudioLeadS. Reads it in each way, and goes by the cleanest.
-std::optional<Detection> DemodulateAudio(std::vector<float> audio, double rate_hz,
-                                         double origin_s) {
+// `audio` has a sync at about kAudioLeadS. Reads it in each way, and gives the cleanest.
+std::optional<SoftBits> ReadAudio(std::vector<float> audio, double rate_hz) {
   std::optional<SoftBits> best;
   const auto improves = [&](const Biphase& waveform) {
     const std::optional<SoftBits> bits = ReadSoftBits(waveform, kAudioLeadS - 1.2 * kBitS,
@@ -120,7 +124,42 @@ std::optional<Detection> DemodulateAudio(std::vector<float> audio, double rate_h
       }
     }
   }
+  return best;
+}
+
+std::optional<Detection> DemodulateAudio(const std::vector<float>& audio, double rate_hz,
+                                         double origin_s) {
+  std::optional<SoftBits> best = ReadAudio(audio, rate_hz);
+  // A pattern in the bits can pass for hum, so this reading has to prove itself too.
+  const auto quiet = static_cast<int>((kAudioLeadS + kShortBits * kBitS) * rate_hz);
+  if (auto cleaned = WithoutHum(audio, rate_hz, quiet)) {
+    const std::optional<SoftBits> bits = ReadAudio(*std::move(cleaned), rate_hz);
+    if (bits && (!best || bits->snr > best->snr)) best = bits;
+  }
   return best ? TrustedFrame(*best, origin_s) : std::nullopt;
+}
+
+using SyncMatches = std::vector<std::pair<double, double>>;  // How good, and when.
+
+// Adds those of the span that begins kAudioLeadS into `phase`, and at `from_s` in the recording.
+void MatchSyncs(const Biphase& phase, double from_s, SyncMatches& matches) {
+  constexpr int kSteps = 10;  // In a bit.
+  constexpr int kStarts = 100 * kSteps;
+  static_assert(kAudioStepS == 100 * kBitS);
+  // Noise seldom matches so well. A clean sync gives the root of 24, or 4.9.
+  constexpr double kLeastMatch = 3.5;
+  std::vector<float> values(kStarts + kSyncBits * kSteps);
+  for (int i = 0; i < std::ssize(values); ++i)
+    values[i] = phase.Bit(kAudioLeadS + i * kBitS / kSteps, kBitS);
+  for (int start = 0; start < kStarts; ++start) {
+    std::array<float, kSyncBits> sync;
+    double squares = 0;
+    for (int i = 0; i < kSyncBits; ++i)
+      squares += std::pow(sync[i] = values[start + i * kSteps], 2);
+    const double match = std::abs(SyncCorrelation(sync)) / std::sqrt(squares);
+    if (squares > 0 && match > kLeastMatch)
+      matches.emplace_back(match, from_s + start * kBitS / kSteps);
+  }
 }
 
 }  // namespace
@@ -130,29 +169,15 @@ FgbAudioReceiver::FgbAudioReceiver(double rate_hz)
     : stride_(std::max(1, static_cast<int>(rate_hz / 16'000))), tape_(rate_hz / stride_) {}
 
 void FgbAudioReceiver::Search(double from_s, Detections& found) {
-  constexpr int kSteps = 10;  // In a bit.
-  constexpr int kStarts = 100 * kSteps;
-  static_assert(kAudioStepS == 100 * kBitS);
-  // Noise matches so well less than once a second. A clean sync gives the root of 24, or 4.9.
-  constexpr double kLeastMatch = 3.5;
   const double rate_hz = tape_.rate_hz();
   const auto read = [&](double sync_s, double length_s) {
     return tape_.Read(tape_.IndexAt(sync_s - kAudioLeadS), tape_.IndexAt(kAudioLeadS + length_s));
   };
-  const Biphase phase =
-      LinearPhase(read(from_s, kAudioStepS + kAudioLeadS), rate_hz, kColourings[0]);
-  std::vector<float> values(kStarts + kSyncBits * kSteps);
-  for (int i = 0; i < std::ssize(values); ++i)
-    values[i] = phase.Bit(kAudioLeadS + i * kBitS / kSteps, kBitS);
-  std::vector<std::pair<double, double>> matches;  // With their times.
-  for (int start = 0; start < kStarts; ++start) {
-    std::array<float, kSyncBits> sync;
-    double squares = 0;
-    for (int i = 0; i < kSyncBits; ++i)
-      squares += std::pow(sync[i] = values[start + i * kSteps], 2);
-    const double match = std::abs(SyncCorrelation(sync)) / std::sqrt(squares);
-    if (squares > 0 && match > kLeastMatch)
-      matches.emplace_back(match, from_s + start * kBitS / kSteps);
+  SyncMatches matches;
+  for (const double trend_s : {kSlowTrendS, kQuickTrendS}) {
+    std::vector<float> phase = Integral(read(from_s, kAudioStepS + kAudioLeadS));
+    Level(phase, rate_hz, trend_s);
+    MatchSyncs({phase, rate_hz}, from_s, matches);
   }
   std::sort(matches.rbegin(), matches.rend());
   for (int tries = 0; tries < 3 && !matches.empty(); ++tries) {

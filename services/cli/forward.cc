@@ -152,7 +152,7 @@ absl::Status Forward(const Invocation& call) {
   const uint64_t segment = bound / 16;
   ASSIGN_OR_RETURN(const auto spool,
                    forward::Spool::Open(call.Text("--spool", DefaultDataDir() / "spool"), segment));
-  // What has been read is on the disk, so any end is a clean one.
+  // What has been decoded is on the disk, so any end is a clean one.
   for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { _exit(0); });
   Station station(call, *spool, bound - 2 * segment);
   if (grows) station.FollowFile(input);

@@ -20,7 +20,7 @@ CURVES = {
     "fgb": ("First generation", [28, 29, 29.5, 30, 30.5, 31, 32, 33]),
     "sgb": ("Second generation", [26, 27, 27.5, 28, 28.5, 29, 30, 33]),
     "sgb-self-test": ("Second generation, self-test", [27, 28, 29, 30, 31, 33]),
-    "audio": ("First generation, FM audio", [43, 44, 45, 46, 47, 48, 51]),
+    "audio": ("First generation, FM audio", [42, 43, 44, 45, 46, 48, 51]),
 }
 
 

@@ -105,6 +105,12 @@ def test_bare_samples_and_the_option_for_two_channels(folder):
     assert "Nothing was heard" in run("decode", both, "--channels", "audio").stderr
 
 
+def test_audio_with_hum_in_it(folder):
+    heard = audio()
+    heard += 0.3 * np.sin(2 * np.pi * 50 * np.arange(len(heard)) / 22050)  # A swing of 1 kHz.
+    assert decoded(written(folder / "a.wav", waves.wav(heard, 22050)))["message_hex"] == FRAME[6:]
+
+
 def test_a_file_that_is_cut_off_gives_what_it_has_and_says_so(folder):
     whole = waves.wav(audio(), 22050)
     result = run("decode", "--json", written(folder / "a.wav", whole[:-8000]), status=1)

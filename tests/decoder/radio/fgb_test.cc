@@ -176,6 +176,27 @@ TEST(FgbAudio, ReadsThroughTheClicksBelowTheDiscriminatorsThreshold) {
   EXPECT_GE(whole, 9);
 }
 
+TEST(FgbAudio, ReadsThroughMainsHumAndItsHarmonics) {
+  constexpr double kRateHz = 24'000;
+  // As large as a swing of 1 kHz, where 280 Hz would turn a bit over. Full scale is half the rate.
+  constexpr float kHum = 1000 / (kRateHz / 2);
+  for (const double mains_hz : {49.8, 60.1}) {
+    for (const double cn0_dbhz : {49, 80}) {
+      for (const std::string& hex : {kLongHex, kShortHex}) {
+        Samples audio = Detected(
+            kFm, kRateHz, Record(kRateHz, cn0_dbhz, 1, {{FgbWaveform(FrameOf(hex)), 0.2, -400}}));
+        for (int i = 0; i < std::ssize(audio); ++i) {
+          const double cycles = mains_hz * i / kRateHz;
+          audio[i] += kHum * (Turn(cycles).real() + Turn(2 * cycles).imag() / 2 +
+                              Turn(3 * cycles).real() / 3);
+        }
+        EXPECT_THAT(HexesOf(Hear({Channels::kMono, kRateHz}, audio)), ElementsAre(hex))
+            << mains_hz << " Hz, " << cn0_dbhz << " dB-Hz";
+      }
+    }
+  }
+}
+
 TEST(Receiver, LetsTheSignalSayWhetherTwoChannelsAreAudioOrComplex) {
   const Samples complex = Record(48'000, 60, 1, {{FgbWaveform(FrameOf(kLongHex)), 0.2, 20}});
   const Tuning either = {Channels::kEither, 48'000, 406'025'000};
