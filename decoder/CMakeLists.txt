@@ -20,7 +20,7 @@ install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/beaconwatch/decoder
   FILES_MATCHING PATTERN "*.h"
   REGEX "/(alarm|baudot|findings|layout|main_field|position_coding|second_field)\\.h$" EXCLUDE
   REGEX "/radio/(estimation|fft|fgb_.*|glides|homing_.*|hum|interference|lane.*|paths|power_edges)\\.h$" EXCLUDE
-  REGEX "/radio/(sgb_(demodulator|receiver|search)|soft_decoding|sweeps|wide_fft)\\.h$" EXCLUDE)
+  REGEX "/radio/(sgb_(demodulator|receiver|search|symbols)|soft_decoding|sweeps|wide_fft)\\.h$" EXCLUDE)
 install(EXPORT decoder NAMESPACE Beaconwatch:: FILE targets.cmake DESTINATION ${package_dir}
   COMPONENT decoder)
 write_basic_package_version_file(BeaconwatchDecoderConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

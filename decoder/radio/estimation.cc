@@ -39,6 +39,19 @@ Samples Smooth(Samples samples, int reach) {
   return samples;
 }
 
+Samples Steadied(Samples samples, int reach) {
+  constexpr float kMostSize = 1.2F;
+  Samples sizes(samples.size());
+  std::transform(samples.begin(), samples.end(), sizes.begin(),
+                 [](Sample sample) { return std::sqrt(std::norm(sample)); });
+  const Samples usual = Smooth(sizes, reach);
+  for (size_t i = 0; i < samples.size(); ++i) {
+    const float size = std::max(usual[i].real(), sizes[i].real() / kMostSize);
+    if (size > 0) samples[i] /= size;
+  }
+  return samples;
+}
+
 void TurnBack(std::span<Sample> samples, std::span<const Sample> reference) {
   for (size_t i = 0; i < samples.size(); ++i) {
     const float size = std::sqrt(std::norm(reference[i]));

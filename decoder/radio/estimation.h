@@ -22,6 +22,10 @@ Samples BlockSums(std::span<const Sample> samples, int length);
 // The average under a triangle that reaches about `reach` to each side, with silence past the ends.
 Samples Smooth(Samples samples, int reach);
 
+// Each sample over the average size of those within about `reach`, and clipped. A burst's own power
+// is steady, so this undoes a fade or a change of gain, and blunts a spark.
+Samples Steadied(Samples samples, int reach);
+
 // Turns each sample back by the phase of its reference.
 void TurnBack(std::span<Sample> samples, std::span<const Sample> reference);
 

@@ -219,15 +219,18 @@ std::optional<Detection> TrustedFrame(const SoftBits& bits, double origin_s) {
   const std::optional<int> first =
       DecodeSoftly({BchCode::FirstField(), 25, 106, 21, 9}, likelihoods, frame.bits.words());
   if (!first) return std::nullopt;
+  const uint64_t heard_sync = frame.bits.Get(1, 24);
   if (!AreCertain(likelihoods, 1, kSyncBits)) frame.bits.Set(1, 24, LikeliestSync(likelihoods));
 
   fgb::FrameBits repaired = frame.bits;  // Bits that were certain may still need it.
-  // What fails its BCH however clear it is, is a faulty beacon only if it has a beacon's sync.
-  const auto near = [&](uint64_t sync) { return std::popcount(frame.bits.Get(1, 24) ^ sync) <= 1; };
-  if (BchCode::FirstField().Repair(repaired.words()) != 0 && !near(fgb::kNormalSync) &&
-      !near(fgb::kSelfTestSync)) {
-    return std::nullopt;
-  }
+  const bool is_codeword = BchCode::FirstField().Repair(repaired.words()) == 0;
+  // What fails its BCH however clear it is, is a faulty beacon only if it has a beacon's sync. And
+  // what had to be repaired may be the middle of another burst, unless it has most of one.
+  const int sync_errors = std::min(std::popcount(heard_sync ^ fgb::kNormalSync),
+                                   std::popcount(heard_sync ^ fgb::kSelfTestSync));
+  if (sync_errors > (!is_codeword ? 1 : *first > 0 ? 3 : kSyncBits)) return std::nullopt;
+  // A steady tone beside a carrier reads as all zeros, which is a codeword.
+  if (repaired.Get(25, 85) == 0) return std::nullopt;
   const bool is_long = repaired.Get(25);
   std::optional<int> second;
   if (!is_long) {

@@ -13,6 +13,9 @@ constexpr int kFitBlock = 80;  // 10 ms, which lets the fit range over 50 Hz eac
 constexpr double kFitBlockS = kFitBlock / kNarrowHz;
 // A beacon seen from low orbit drifts by about 100 Hz/s, and one on the ground by next to nothing.
 constexpr double kMostDriftHzS = 130;
+// From the first sample that is read: to the sighting, and to where that puts bit 1.
+constexpr double kSightingLeadS = 0.24;
+constexpr double kGuessedStartS = kSightingLeadS + kCarrierS / 2;
 
 // What is expected of each sample, for a carrier of phase zero.
 using Expectation = Samples;
@@ -93,6 +96,15 @@ Samples Locked(Samples samples, const Expectation& expected, double cn0) {
   return samples;
 }
 
+// Bits that were first read upside down hold the lock half a cycle out, and then seem clear. What
+// is left of the carrier under them shows it, by being below zero.
+void MendSlips(Samples& locked, double cn0) {
+  constexpr double kLeastCn0 = 2000;  // Under 33 dB-Hz, noise would do the same.
+  if (cn0 < kLeastCn0) return;
+  const Samples carrier = Smooth(locked, static_cast<int>(8 * kBitS * kNarrowHz));
+  for (size_t i = 0; i < locked.size(); ++i) locked[i] *= carrier[i].real() < 0 ? -1.0F : 1.0F;
+}
+
 // The harmonics of a strong burst's bit sync look like carriers with bits of their own, but have
 // nothing before those bits. A burst's bare carrier is a quarter larger than its bits.
 bool HasCarrier(const Samples& locked, const SoftBits& bits) {
@@ -107,6 +119,44 @@ bool HasCarrier(const Samples& locked, const SoftBits& bits) {
   return count < 2 * kBitS * kNarrowHz || (ratio > 0.7 && ratio < 2.5);
 }
 
+struct BurstReading {
+  Detection detection;
+  SoftBits bits;
+  Chirp chirp;
+  double cn0;
+};
+
+// `origin_s` is the time of the first sample in the recording.
+std::optional<BurstReading> ReadBurst(Samples samples, double origin_s) {
+  Expectation expected = CarrierAlone(samples.size(), kGuessedStartS);
+  Chirp chirp;
+  LockCarrier(samples, expected, 30, kMostDriftHzS, chirp);
+  // The sighting may be of the carrier's first part, or of what is left of it under the bits.
+  Samples locked = Locked(samples, Expectation(samples.size(), 1),
+                          CarrierToNoise(samples, kGuessedStartS - 0.02));
+  std::optional<SoftBits> bits =
+      ReadSoftBits(Biphase::OfQuadrature(locked, kNarrowHz), kGuessedStartS - 0.2,
+                   kGuessedStartS + 0.15, Noise::kGaussian);
+  if (!bits) return std::nullopt;
+
+  expected = WithBits(samples.size(), *bits);
+  LockCarrier(samples, expected, 2, 15, chirp);
+  const double cn0 = CarrierToNoise(samples, bits->start_s);
+  locked = Locked(std::move(samples), expected, cn0);
+  MendSlips(locked, cn0);
+  bits = ReadSoftBits(Biphase::OfQuadrature(locked, kNarrowHz), bits->start_s - 1.5 * kBitS,
+                      bits->start_s + 1.5 * kBitS, Noise::kGaussian);
+  if (!bits || !HasCarrier(locked, *bits)) return std::nullopt;
+  std::optional<Detection> found = TrustedFrame(*bits, origin_s);
+  if (!found) return std::nullopt;
+  return BurstReading{*std::move(found), *bits, chirp, cn0};
+}
+
+bool LacksTail(const BurstReading& reading) {
+  const auto& frame = std::get<fgb::Frame>(reading.detection.what);
+  return frame.bits.Get(25) && !frame.has_tail;
+}
+
 }  // namespace
 
 FgbDemodulator::FgbDemodulator(double rate_hz, bool measure)
@@ -116,42 +166,29 @@ FgbDemodulator::FgbDemodulator(double rate_hz, bool measure)
 
 std::optional<Detection> FgbDemodulator::Demodulate(const Tape<Sample>& tape,
                                                     CarrierSighting sighting) const {
-  constexpr double kLeadS = 0.24;  // From the first sample to the sighting.
-  const double origin_s = sighting.time_s - kLeadS;
-  Samples samples =
+  const double origin_s = sighting.time_s - kSightingLeadS;
+  const Samples samples =
       narrow_.Cut(tape, origin_s, std::llround(0.9 * kNarrowHz), sighting.frequency_hz);
-  const double guess_s = kLeadS + kCarrierS / 2;
-  Expectation expected = CarrierAlone(samples.size(), guess_s);
-  Chirp chirp;
-  LockCarrier(samples, expected, 30, kMostDriftHzS, chirp);
-  // The sighting may be of the carrier's first part, or of what is left of it under the bits.
-  Samples locked =
-      Locked(samples, Expectation(samples.size(), 1), CarrierToNoise(samples, guess_s - 0.02));
-  std::optional<SoftBits> bits = ReadSoftBits(Biphase::OfQuadrature(locked, kNarrowHz),
-                                              guess_s - 0.2, guess_s + 0.15, Noise::kGaussian);
-  if (!bits) return std::nullopt;
-
-  expected = WithBits(samples.size(), *bits);
-  LockCarrier(samples, expected, 2, 15, chirp);
-  const double cn0 = CarrierToNoise(samples, bits->start_s);
-  locked = Locked(std::move(samples), expected, cn0);
-  bits = ReadSoftBits(Biphase::OfQuadrature(locked, kNarrowHz), bits->start_s - 1.5 * kBitS,
-                      bits->start_s + 1.5 * kBitS, Noise::kGaussian);
-  if (!bits || !HasCarrier(locked, *bits)) return std::nullopt;
-  std::optional<Detection> found = TrustedFrame(*bits, origin_s);
-  if (!found) return std::nullopt;
+  std::optional<BurstReading> reading = ReadBurst(samples, origin_s);
+  if (!reading || LacksTail(*reading)) {
+    std::optional<BurstReading> steadied =
+        ReadBurst(Steadied(samples, static_cast<int>(6 * kBitS * kNarrowHz)), origin_s);
+    if (steadied && (!reading || !LacksTail(*steadied))) reading = std::move(steadied);
+  }
+  if (!reading) return std::nullopt;
+  auto& [found, bits, chirp, cn0] = *reading;
 
   // From here on, time is counted from bit 1.
   const Chirp carrier = {
-      sighting.frequency_hz + chirp.frequency_hz + chirp.drift_hz_s * bits->start_s,
+      sighting.frequency_hz + chirp.frequency_hz + chirp.drift_hz_s * bits.start_s,
       chirp.drift_hz_s};
-  Signal& signal = found->signal;
+  Signal& signal = found.signal;
   signal.frequency_hz = carrier.frequency_hz;
-  signal.inverted = bits->sense < 0;
+  signal.inverted = bits.sense < 0;
   // Without its bare carrier, a burst is judged by its bits, which have four fifths of the power.
-  signal.cn0_dbhz = 10 * std::log10(signal.offset_s > -0.1 && cn0 > 1 ? cn0 : bits->snr * 250);
-  if (wide_) MeasureFgb(tape, *wide_, carrier, *bits, *found);
-  return found;
+  signal.cn0_dbhz = 10 * std::log10(signal.offset_s > -0.1 && cn0 > 1 ? cn0 : bits.snr * 250);
+  if (wide_) MeasureFgb(tape, *wide_, carrier, bits, found);
+  return std::move(found);
 }
 
 }  // namespace beaconwatch::radio

@@ -24,7 +24,8 @@ bool Repeats(const Detection& one, const Detection& other) {
   return frame->bits.Get(25, 85) == again.bits.Get(25, 85) && (frame->has_tail || !again.has_tail);
 }
 
-// What leaks through the filters from a very strong burst can look like a beacon with a bad BCH.
+// What leaks through the filters from a very strong burst can look like a beacon with a bad BCH,
+// and what lies in its sidebands can be repaired into a message that nobody sent.
 bool Overshadows(const Detection& strong, const Detection& other) {
   const Signal& a = strong.signal;
   const Signal& b = other.signal;
@@ -33,6 +34,10 @@ bool Overshadows(const Detection& strong, const Detection& other) {
       std::abs(a.offset_s - b.offset_s) > 0.4) {
     return false;
   }
+  // They are some 40 dB down at 4 kHz, and fall by 40 dB in each decade beyond.
+  const double apart_hz = std::abs(a.frequency_hz.value_or(0) - b.frequency_hz.value_or(0));
+  const double sidebands_db = 40 + 40 * std::log10(std::max(1.0, apart_hz / 4000));
+  if (other.repaired_bits > 0 && *a.cn0_dbhz > *b.cn0_dbhz + sidebands_db) return true;
   fgb::FrameBits bits = frame->bits;
   return BchCode::FirstField().Repair(bits.words()) != 0;
 }

@@ -6,15 +6,11 @@
 #include "decoder/radio/estimation.h"
 #include "decoder/radio/power_edges.h"
 #include "decoder/radio/resampler.h"
-#include "decoder/radio/soft_decoding.h"
+#include "decoder/radio/sgb_symbols.h"
 
 namespace beaconwatch::radio {
 namespace {
 
-// A symbol is a bit of I or of Q, in the order of the message: I first.
-constexpr int kSymbols = 2 * kChips / kChipsPerBit;
-constexpr int kPreambleSymbols = kSymbols - kSgbBits;
-constexpr double kPairS = 1.0 * kChipsPerBit / kChips;
 // The chips may slip by up to 26 samples over a burst, which is 170 ppm. The rest is for filters.
 constexpr int kMostSlipSamples = 26;
 constexpr int kSlipReach = 44;
@@ -114,86 +110,6 @@ Symbols FollowChips(const std::vector<Profile>& profiles) {
                                       : read(kRootCosine, second.x, second.y);
 }
 
-struct SymbolLevels {
-  double mean = 0;
-  double variance = 0;
-};
-
-SymbolLevels SymbolLevelsOf(const Samples& symbols) {
-  double in_phase = 0;
-  double across = 0;
-  for (const std::complex<double> symbol : symbols) {
-    in_phase += symbol.real() * symbol.real() / kSymbols;
-    across += symbol.imag() * symbol.imag() / kSymbols;
-  }
-  return {std::sqrt(std::max(0.0, in_phase - across)), std::max(across, 1e-6 * in_phase)};
-}
-
-// The carrier under each symbol, as far as its bit is sure.
-Samples WithoutBits(Samples symbols) {
-  const SymbolLevels levels = SymbolLevelsOf(symbols);
-  for (int i = kPreambleSymbols; i < kSymbols; ++i)
-    symbols[i] *= static_cast<float>(std::tanh(levels.mean * symbols[i].real() / levels.variance));
-  return symbols;
-}
-
-// Takes out a steady drift and the phase, so that a zero bit is above zero.
-Chirp LockSymbols(Samples& symbols) {
-  const float size =
-      std::sqrt(std::norm(*std::max_element(symbols.begin(), symbols.end(), [](Sample a, Sample b) {
-        return std::norm(a) < std::norm(b);
-      })));
-  // Squaring takes out the bits, and doubles the frequency.
-  Samples squares = symbols;
-  for (Sample& symbol : squares) symbol = symbol / size * (symbol / size);
-  const Chirp twice = FitChirp(BlockSums(squares, 2), kPairS / 2, kPairS, 60, 120);
-  const Chirp chirp = {twice.frequency_hz / 2, twice.drift_hz_s / 2};
-  std::complex<double> squared;
-  for (int i = 0; i < kSymbols; ++i) {
-    const int pair = i / 2;
-    symbols[i] *= Turn(-chirp.CyclesAt((pair + 0.5) * kPairS)) / size;
-    squared += symbols[i] * symbols[i];
-  }
-  Sample turn = Turn(-std::arg(squared) / 2 / kTwoPi);
-  if ((std::accumulate(symbols.begin(), symbols.begin() + kPreambleSymbols, Sample()) * turn)
-          .real() < 0)
-    turn = -turn;
-  for (Sample& symbol : symbols) symbol *= turn;
-  return chirp;
-}
-
-// 2.3.1.1 b: the most by which the frequency differs between one sixth of the burst and the next.
-std::optional<Measured> CarrierVariation(const Samples& carrier, double drift_hz_s) {
-  constexpr int kSixth = kSymbols / 6;
-  std::optional<Measured> most;
-  Measured before;
-  for (int first = 0; first < kSymbols; first += kSixth) {
-    Regression line;
-    for (int i = first; i < first + kSixth; ++i)
-      line.Add({(i - first) * kPairS / 2, 1}, std::arg(carrier[i]) / kTwoPi);
-    const auto fit = line.Solve();
-    if (!fit) return std::nullopt;
-    const Measured change = {std::abs((*fit)[0].value - before.value + drift_hz_s / 6),
-                             std::hypot((*fit)[0].error, before.error)};
-    if (first > 0 && (!most || change.value > most->value)) most = change;
-    before = (*fit)[0];
-  }
-  return most;
-}
-
-// The other branch leaks in at right angles, so the noise is judged in phase. The preamble is left
-// out: the normal code begins with long runs, which look like interference and are cut.
-double SpreadCarrierToNoise(const Samples& symbols, const sgb::Frame& frame) {
-  double mean = 0;
-  double square = 0;
-  for (int bit = 1; bit <= kSgbBits; ++bit) {
-    const double value = symbols[kPreambleSymbols + bit - 1].real();
-    mean += (frame.bits.Get(bit) ? -value : value) / kSgbBits;
-    square += value * value / kSgbBits;
-  }
-  return mean * mean / (2 * std::max(square - mean * mean, 1e-8 * square)) * kSymbols;
-}
-
 void MeasureSgbPower(const Tape<Sample>& tape, Signal& signal) {
   // Under this, the burst does not stand out from the noise until it is despread.
   constexpr double kLeastCn0Dbhz = 53;
@@ -222,45 +138,21 @@ void MeasureSgbPower(const Tape<Sample>& tape, Signal& signal) {
 
 std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSighting& sighting,
                                        const Tape<Sample>* untreated) {
-  Symbols symbols = FollowChips(ProfilesOf(tape, sighting));
-  Samples& values = symbols.values;
-  const Chirp chirp = LockSymbols(values);
-  const Samples carrier = WithoutBits(values);
-  // Follows what wander is left, over enough symbols to know the phase to about four degrees.
-  SymbolLevels levels = SymbolLevelsOf(values);
-  if (!(levels.mean > 0)) return std::nullopt;
-  const double reach = std::clamp(200 * levels.variance / (levels.mean * levels.mean), 8.0, 150.0);
-  TurnBack(values, Smooth(carrier, static_cast<int>(reach)));
-  levels = SymbolLevelsOf(values);
+  const Symbols symbols = FollowChips(ProfilesOf(tape, sighting));
+  std::optional<Detection> found =
+      ReadSgbSymbols(symbols.values, sighting.self_test, untreated != nullptr);
+  if (!found) return std::nullopt;
 
-  // Odd bits are on I and even bits on Q, and a one inverts the chips (2.2.7).
-  sgb::Frame frame = {.self_test = sighting.self_test};
-  std::array<float, kSgbBits> likelihoods;
-  for (int i = 0; i < kSgbBits; ++i) {
-    likelihoods[i] = -2 * levels.mean * values[kPreambleSymbols + i].real() / levels.variance;
-    if (!std::isfinite(likelihoods[i])) return std::nullopt;
-    frame.bits.Set(i + 1, i + 1, likelihoods[i] > 0);
-  }
-  const std::optional<int> repaired = DecodeSoftly(
-      {BchCode::SecondGeneration(), 1, kSgbBits, 48, 12}, likelihoods, frame.bits.words());
-  if (!repaired) return std::nullopt;
-
-  const double cn0 = SpreadCarrierToNoise(values, frame);
+  Signal& signal = found->signal;
   const double stretch = 1 + symbols.slip_a_second / kSpreadHz;
-  Signal signal = {
-      .offset_s = (static_cast<double>(sighting.first_chip) + symbols.slip - 2) / kSpreadHz,
-      .duration_s = stretch,
-      .frequency_hz = sighting.frequency_hz + chirp.frequency_hz + chirp.drift_hz_s / 2,
-      .cn0_dbhz = 10 * std::log10(cn0),
-      .inverted = sighting.inverted,
-      .bits_certain = AreCertain(likelihoods, 1, kSgbBits)};
-  signal.measured[Quantity::kChipRate] = {kChips / stretch, 0.04 + 5 / std::sqrt(cn0)};
-  if (untreated != nullptr) {
-    if (const auto variation = CarrierVariation(carrier, chirp.drift_hz_s))
-      signal.measured[Quantity::kCarrierVariation] = *variation;
-    MeasureSgbPower(*untreated, signal);
-  }
-  return Detection{frame, std::move(signal), *repaired};
+  signal.offset_s = (static_cast<double>(sighting.first_chip) + symbols.slip - 2) / kSpreadHz;
+  signal.duration_s = stretch;
+  signal.frequency_hz = sighting.frequency_hz + signal.frequency_hz.value_or(0);
+  signal.inverted = sighting.inverted;
+  signal.measured[Quantity::kChipRate] = {
+      kChips / stretch, 0.04 + 5 / std::pow(10, signal.cn0_dbhz.value_or(0) / 20)};
+  if (untreated != nullptr) MeasureSgbPower(*untreated, signal);
+  return found;
 }
 
 }  // namespace beaconwatch::radio

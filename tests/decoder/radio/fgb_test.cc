@@ -1,4 +1,3 @@
-#include "decoder/simulation/transmitter.h"
 #include "tests/decoder/radio/scenes.h"
 
 namespace beaconwatch::radio {
@@ -104,6 +103,44 @@ TEST(FgbReceiver, GivesAStrongBurstOnceDespiteItsSidebandsAndItsImage) {
     ASSERT_THAT(HexesOf(found), ElementsAre(kLongHex));
     EXPECT_NEAR(*found[0].signal.frequency_hz, 406'025'000, 1);
   }
+}
+
+TEST(FgbReceiver, ReadsThroughAFadeWhereverItFalls) {
+  for (int tenth = 0; tenth < 10; ++tenth) {
+    const auto faded = Through(FgbWaveform(FrameOf(kLongHex)), Swell(tenth / 10.0));
+    EXPECT_THAT(HexesOf(Hear(kNarrow, Record(16'000, 55, 1, {{faded, 0.2, 900}}))),
+                ElementsAre(kLongHex))
+        << tenth;
+  }
+}
+
+TEST(FgbReceiver, ReadsThroughAStepInTheReceiversGain) {
+  for (const double step_s : {0.1, 0.17, 0.25, 0.45}) {
+    Samples samples = Record(16'000, 45, 1, {{FgbWaveform(FrameOf(kLongHex)), 0.2, 900}});
+    for (auto i = std::llround((0.2 + step_s) * 16'000); i < std::ssize(samples); ++i)
+      samples[i] /= 4;
+    EXPECT_THAT(HexesOf(Hear(kNarrow, samples)), ElementsAre(kLongHex)) << step_s;
+  }
+}
+
+TEST(FgbReceiver, TurnsNoBitsOverWhenThePhaseWanders) {
+  for (const uint64_t seed : {1, 2, 226, 250}) {
+    const auto wandering = Through(FgbWaveform(FrameOf(kLongHex)), Wander(seed));
+    EXPECT_THAT(HexesOf(Hear(kNarrow, Record(16'000, 70, 1, {{wandering, 0.2, 900}}))),
+                ElementsAre(kLongHex))
+        << seed;
+  }
+}
+
+TEST(FgbReceiver, MakesNoMessageOutOfAVeryStrongBurstsSidebands) {
+  // In this noise, bits 20 to 131 of a sideband are four weak bits from another codeword.
+  const std::string hex = "FFFE2FBF453816FF7FEB45C4DC1A53BFDF27";
+  const auto gapped =
+      Through(FgbWaveform(FrameOf(hex), {.bit_rate = 402.637463}),
+              [](double time_s) { return time_s > 0.433748 && time_s < 0.453748 ? 0.0F : 1.0F; });
+  const Samples samples =
+      Record(16'000, 90, 1.4, {{gapped, 0.197903, 574.4461, 0, 0.9291}}, 2'363'705'619'616'385'200);
+  EXPECT_THAT(HexesOf(Hear(kNarrow, samples)), ElementsAre(hex));
 }
 
 TEST(FgbReceiver, PassesOnAClearMessageAsItWasSentEvenIfItsBchIsWrong) {

@@ -7,6 +7,7 @@
 #include "decoder/bch.h"
 #include "decoder/radio/receiver.h"
 #include "decoder/simulation/air.h"
+#include "decoder/simulation/transmitter.h"
 
 namespace beaconwatch::radio {
 
@@ -35,6 +36,27 @@ inline Samples Record(double rate_hz, std::optional<double> cn0_dbhz, double len
   Air air(rate_hz, cn0_dbhz, seed);
   for (Emission& emission : emissions) air.Add(std::move(emission));
   return air.Next(static_cast<int64_t>(length_s * rate_hz));
+}
+
+// As it arrives over a path whose gain and phase change.
+template <typename Gain>
+simulation::Waveform Through(simulation::Waveform waveform, Gain gain) {
+  waveform.at = [sent = waveform.at, gain](double time_s) { return sent(time_s) * gain(time_s); };
+  return waveform;
+}
+
+// A direct ray, and one from the sea that passes through every phase one and a half times a second.
+inline auto Swell(double phase_cycles) {
+  return [=](double time_s) { return 1.0F + 0.8F * Turn(1.5 * time_s + phase_cycles); };
+}
+
+// A phase that walks at random, by about two radians in a second.
+inline auto Wander(uint64_t seed) {
+  std::mt19937_64 random(seed);
+  std::vector<double> cycles(1100);
+  for (size_t i = 1; i < cycles.size(); ++i)
+    cycles[i] = cycles[i - 1] + simulation::Uniform(random, -0.02, 0.02);
+  return [cycles](double time_s) { return Turn(cycles.at(std::lround(1000 * time_s) + 10)); };
 }
 
 inline Samples Detected(simulation::Detector::Kind kind, double rate_hz, const Samples& samples) {

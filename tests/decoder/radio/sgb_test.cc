@@ -81,6 +81,32 @@ TEST(SgbReceiver, ReadsASoundCardsTwoChannelsWithoutBeingToldThatTheyAreIAndQ) {
   }
 }
 
+TEST(SgbReceiver, ReadsThroughAFadeAndAWanderingPhase) {
+  for (int trial = 0; trial < 4; ++trial) {
+    for (const simulation::Waveform& arrived :
+         {Through(SgbWaveform(SpreadFrame()), Swell(trial / 4.0)),
+          Through(SgbWaveform(SpreadFrame()), Wander(trial))}) {
+      EXPECT_THAT(HexesOf(Hear(kSpreadTuning, Record(128'000, 48, 1.05, {{arrived, 0.02, 400}}))),
+                  ::testing::ElementsAre(SpreadFrame().ToHex()))
+          << trial;
+    }
+  }
+}
+
+TEST(SgbReceiver, PassesOnAFaultyBeaconsBitsButNotThoseThatAFadeHasTurnedOver) {
+  const auto heard = [](const simulation::Waveform& waveform) {
+    return HexesOf(Hear(kSpreadTuning, Record(128'000, 55, 1.05, {{waveform, 0.02, 400}})));
+  };
+  sgb::Frame faulty = SpreadFrame();
+  for (int bit = 203; bit <= 250; bit += 3) faulty.bits.Flip(bit);
+  EXPECT_THAT(heard(SgbWaveform(faulty)), ::testing::ElementsAre(faulty.ToHex()));
+  const auto through_zero = [](double time_s) {
+    return static_cast<float>(std::clamp((0.6 - time_s) / 0.01, -1.0, 1.0));
+  };
+  EXPECT_THAT(heard(Through(SgbWaveform(SpreadFrame()), through_zero)),
+              ::testing::Each(SpreadFrame().ToHex()));
+}
+
 TEST(SgbReceiver, ReadsABurstWithNoNoiseAndNothingAroundIt) {
   EXPECT_THAT(HexesOf(Hear(kSpreadTuning, Record(128'000, {}, 1, {{SgbWaveform(SpreadFrame())}}))),
               ::testing::ElementsAre(SpreadFrame().ToHex()));
