@@ -1,6 +1,7 @@
 """Runs the real executable, with a real PostgreSQL, on loopback ports that are free."""
 
 import contextlib
+import itertools
 import json
 import os
 import pathlib
@@ -98,11 +99,23 @@ def codes(incident):
     return {flag["code"] for flag in incident.get("flags", [])}
 
 
+def _own_base_ports():
+    """A port that was found free can be taken before it is used, so no two workers share any."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:])
+    workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
+    bases = list(range(12_000, 32_000, PORTS_EACH))[worker % workers :: workers]
+    random.SystemRandom().shuffle(bases)  # Apart from another run's, most likely.
+    return itertools.cycle(bases)
+
+
+PORTS_EACH = 20
+BASE_PORTS = _own_base_ports()
+
+
 def free_base_port():
-    while True:
-        base = random.SystemRandom().randrange(20_000, 30_000)
+    for base in BASE_PORTS:
         try:
-            for port in range(base, base + 14):
+            for port in range(base, base + PORTS_EACH):
                 with socket.socket() as probe:
                     probe.bind(("127.0.0.1", port))
             return base
