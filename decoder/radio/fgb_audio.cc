@@ -173,9 +173,10 @@ void FgbAudioReceiver::Search(double from_s, Detections& found) {
   const auto read = [&](double sync_s, double length_s) {
     return tape_.Read(tape_.IndexAt(sync_s - kAudioLeadS), tape_.IndexAt(kAudioLeadS + length_s));
   };
+  const std::vector<float> integral = Integral(read(from_s, kAudioStepS + kAudioLeadS));
   SyncMatches matches;
   for (const double trend_s : {kSlowTrendS, kQuickTrendS}) {
-    std::vector<float> phase = Integral(read(from_s, kAudioStepS + kAudioLeadS));
+    std::vector<float> phase = integral;
     Level(phase, rate_hz, trend_s);
     MatchSyncs({phase, rate_hz}, from_s, matches);
   }

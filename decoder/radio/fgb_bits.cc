@@ -224,11 +224,12 @@ std::optional<Detection> TrustedFrame(const SoftBits& bits, double origin_s) {
 
   fgb::FrameBits repaired = frame.bits;  // Bits that were certain may still need it.
   const bool is_codeword = BchCode::FirstField().Repair(repaired.words()) == 0;
-  // What fails its BCH however clear it is, is a faulty beacon only if it has a beacon's sync. And
-  // what had to be repaired may be the middle of another burst, unless it has most of one.
   const int sync_errors = std::min(std::popcount(heard_sync ^ fgb::kNormalSync),
                                    std::popcount(heard_sync ^ fgb::kSelfTestSync));
-  if (sync_errors > (!is_codeword ? 1 : *first > 0 ? 3 : kSyncBits)) return std::nullopt;
+  // What fails its BCH however clear it is, is a faulty beacon only if it has a beacon's sync.
+  if (!is_codeword && sync_errors > 1) return std::nullopt;
+  // What had to be repaired may be the middle of another burst, unless it has most of a sync.
+  if (*first > 0 && sync_errors > 3) return std::nullopt;
   // A steady tone beside a carrier reads as all zeros, which is a codeword.
   if (repaired.Get(25, 85) == 0) return std::nullopt;
   const bool is_long = repaired.Get(25);

@@ -48,18 +48,19 @@ std::optional<std::vector<float>> WithoutHum(std::span<const float> audio, doubl
   const auto weight = static_cast<float>(quiet) / 2;
   std::vector<float> rest(audio.begin(), audio.end());
   const float mean = std::inner_product(window.begin(), window.end(), rest.begin(), 0.0F) / weight;
-  for (int tones = 0;; ++tones) {
+  int tones = 0;
+  for (; tones < kMostHumTones; ++tones) {
     Samples windowed(quiet);
     for (int i = 0; i < quiet; ++i) windowed[i] = window[i] * (rest[i] - mean);
     const std::optional<double> step = FindHum(windowed, rate_hz);
-    if (!step || tones == kMostHumTones)
-      return tones > 0 ? std::optional(std::move(rest)) : std::nullopt;
+    if (!step) break;
     Mix(windowed, 0, -*step);
     Samples tone(rest.size(),
                  2 / weight * std::accumulate(windowed.begin(), windowed.end(), Sample()));
     Mix(tone, 0, *step);
     for (size_t i = 0; i < rest.size(); ++i) rest[i] -= tone[i].real();
   }
+  return tones > 0 ? std::optional(std::move(rest)) : std::nullopt;
 }
 
 }  // namespace beaconwatch::radio

@@ -127,8 +127,9 @@ bool IsSteady(const Samples& symbols) {
 std::optional<SpreadReading> BestReading(const Samples& symbols, bool self_test) {
   std::optional<SpreadReading> reading = ReadSymbols(symbols, self_test);
   if (reading && (IsNearCodeword(reading->frame) || IsSteady(symbols))) return reading;
+  const Samples steadied = Steadied(symbols, 10);
   for (const int reach : {40, 14, 6}) {
-    reading = ReadSymbols(WithoutWander(Steadied(symbols, 10), reach), self_test);
+    reading = ReadSymbols(WithoutWander(steadied, reach), self_test);
     if (reading && IsNearCodeword(reading->frame)) return reading;
   }
   return std::nullopt;
