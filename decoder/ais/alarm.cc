@@ -1,7 +1,8 @@
 #include "decoder/ais/alarm.h"
 
-#include <algorithm>
-#include <cctype>
+#include "decoder/ais/safety_text.h"
+#include "decoder/fgb/message.h"
+#include "decoder/sgb/message.h"
 
 namespace beaconwatch::ais {
 namespace {
@@ -22,28 +23,33 @@ void ReadHexId(std::string_view word, Message& message, Signs& signs) {
   (word[0] == 'O' ? signs.distress : signs.test) = true;
 }
 
-// Whole words only: "LATEST" is no test. From a ship or a coast station, "ACTIVE" by itself is as
-// likely to be about a firing range.
+// Ships are 2xx to 7xx, their hand-held radios 8, and their craft 98x (ITU-R M.585).
+bool IsAfloat(int sender) {
+  const int prefix = sender / 10'000'000;
+  return (prefix >= 20 && prefix <= 89) || prefix == 98;
+}
+
+// From a ship or a coast station, "ACTIVE" by itself is as likely to be about a firing range. Plain
+// words count from a ship alone, since a coast station's are about someone else, and known.
 Signs ReadText(Message& message) {
-  std::string_view rest = *message.text;
+  const SafetyText text = SafetyText::Read(*message.text);
+  Signs signs = {.distress = text.mayday || (!text.plain_words.empty() && !text.withdrawn &&
+                                             IsAfloat(message.sender)),
+                 .test = message.device ? text.test : text.withdrawn};
   std::string_view previous;
-  Signs signs;
-  while (!rest.empty()) {
-    const auto* end =
-        std::find_if(rest.begin(), rest.end(), [](char c) { return std::isalnum(c) == 0; });
-    const std::string_view word = rest.substr(0, end - rest.begin());
-    if (word.starts_with("S") && rest.starts_with("S.O.S")) signs.distress = true;
-    rest.remove_prefix(std::min(word.size() + 1, rest.size()));
-    if (word.empty()) continue;
+  for (const std::string_view word : WordsOf(*message.text)) {
     const bool of_device =
         message.device || previous == "SART" || previous == "MOB" || previous == "EPIRB";
-    signs.distress |= word.starts_with("MAYDAY") || word == "SOS" ||
-                      (previous == "MAY" && word == "DAY") || (word == "ACTIVE" && of_device);
-    signs.test |= word == "TEST";
+    signs.distress |= word == "ACTIVE" && of_device;
     ReadHexId(word, message, signs);
     previous = word;
   }
   return signs;
+}
+
+bool IsTestCoded(const HexId& id) {
+  return (id.second_generation() ? sgb::DecodeHexId(id).mode : fgb::DecodeHexId(id).mode) ==
+         Mode::kTestCoded;
 }
 
 }  // namespace
@@ -63,8 +69,11 @@ void JudgeAlarm(Message& message) {
   message.caveats.AddIf(!signs.distress && !signs.test, Caveat::kUnknownDeviceState);
   if (signs.test && !signs.distress) {
     message.mode = Mode::kSelfTest;
-  } else if (message.sender / 10'000 == 97'400) {  // Maker 00 is kept for training and tests.
-    message.mode = Mode::kTestCoded;
+  } else if (HasTrainingId(message.sender)) {
+    // Real devices have been left with such numbers, so only a Hex ID can show that it is a test.
+    const bool test_coded = message.hex_id && IsTestCoded(*message.hex_id);
+    message.mode = test_coded ? Mode::kTestCoded : Mode::kDistress;
+    message.caveats.AddIf(!test_coded, Caveat::kMixedSigns);
   } else {
     message.mode = Mode::kDistress;
   }

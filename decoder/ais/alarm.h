@@ -23,6 +23,9 @@ inline std::optional<BeaconType> DeviceOf(int type, int sender) {
   }
 }
 
+// An EPIRB's self-ID with manufacturer 00, which is kept for training and conformance tests.
+inline bool HasTrainingId(int sender) { return sender / 10'000 == 97'400; }
+
 // Sets `device`, `mode` and `hex_id` from the content.
 void JudgeAlarm(Message& message);
 

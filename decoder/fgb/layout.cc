@@ -165,12 +165,19 @@ std::string EmergencyText(const Content& content) {
   return text.empty() ? "no fire, no medical help required, not disabled" : text;
 }
 
-std::string AltitudeBandName(int band) {
+AltitudeBounds AltitudeBandBounds(int band) {
   static constexpr std::array kTopsM = {400,  800,  1200, 1600, 2200, 2800, 3400,
                                         4000, 4800, 5600, 6600, 7600, 8800, 10000};
-  if (band <= 0) return fmt::format("up to {} m", kTopsM.front());
-  if (band >= static_cast<int>(kTopsM.size())) return fmt::format("over {} m", kTopsM.back());
-  return fmt::format("over {} m, up to {} m", kTopsM[band - 1], kTopsM[band]);
+  if (band <= 0) return {.up_to_m = kTopsM.front()};
+  if (band >= static_cast<int>(kTopsM.size())) return {.over_m = kTopsM.back()};
+  return {kTopsM[band - 1], kTopsM[band]};
+}
+
+std::string AltitudeBandName(int band) {
+  const auto [over_m, up_to_m] = AltitudeBandBounds(band);
+  if (!over_m) return fmt::format("up to {} m", *up_to_m);
+  if (!up_to_m) return fmt::format("over {} m", *over_m);
+  return fmt::format("over {} m, up to {} m", *over_m, *up_to_m);
 }
 
 }  // namespace beaconwatch::fgb

@@ -119,4 +119,11 @@ std::string EmergencyText(const Content& content);
 // "over 400 m, up to 800 m" and so on, for a band of 0 to 14.
 std::string AltitudeBandName(int band);
 
+// The same in numbers. The lowest band has no floor, and the highest no ceiling.
+struct AltitudeBounds {
+  std::optional<int> over_m;
+  std::optional<int> up_to_m;
+};
+AltitudeBounds AltitudeBandBounds(int band);
+
 }  // namespace beaconwatch::fgb

@@ -4,6 +4,9 @@
 
 #include <algorithm>
 
+#include "absl/time/clock.h"
+#include "services/incidents/position_age.h"
+
 namespace beaconwatch::alerts {
 
 absl::StatusOr<std::string> CentreToShow(const v1::Token& token, const std::string& asked) {
@@ -34,6 +37,7 @@ v1::Incident ShownTo(const v1::Token& token, v1::IncidentRecord record) {
     incident.clear_registration();
     incident.clear_near_matches();
   }
+  AgePosition(absl::Now(), incident);
   return std::move(incident);
 }
 

@@ -8,6 +8,7 @@
 #include "services/alerts/cursor.h"
 #include "services/alerts/queries.h"
 #include "services/alerts/scope.h"
+#include "services/incidents/position_age.h"
 
 namespace beaconwatch::alerts {
 namespace {
@@ -108,6 +109,7 @@ class Watch::Reader {
       sql::ParseOrThrow(row[2], *response.mutable_event());
       v1::Incident& incident = *response.mutable_incident();
       sql::ParseOrThrow(row[3], incident);
+      AgePosition(absl::Now(), incident);
       if (!row[4].empty()) arrived = sql::Time(row[4]);
       v1::Incident current = Shown(row[5]);
       if (current.has_registration())

@@ -12,6 +12,8 @@
 #include "registry/base/text.h"
 #include "registry/base/timestamps.h"
 #include "registry/validation.h"
+#include "services/api/beacon_status.h"
+#include "services/api/fix_quality.h"
 #include "services/api/messages.h"
 
 namespace beaconwatch {
@@ -44,15 +46,19 @@ void SetCountry(int code, v1::DecodedMessage& out) {
 
 // What a burst of either generation has.
 template <typename Message>
-void SetBurst(const Message& message, Heard fixed, v1::DecodedMessage& out) {
+void SetBurst(const Message& message, Heard heard, v1::DecodedMessage& out) {
   out.set_mode(ModeFor(message.mode));
   out.set_corrected_bits(message.corrected_bits);
-  if (message.position)
-    *out.mutable_position() = ToProto(*message.position, v1::SOURCE_406_MHZ, fixed);
-  if (message.unverified_position) {
-    *out.mutable_unverified_position() =
-        ToProto(*message.unverified_position, v1::SOURCE_406_MHZ, fixed);
-  }
+  const FixQuality quality = FixQualityOf(message, heard);
+  if (message.position) *out.mutable_position() = quality.Qualify(*message.position);
+  if (message.unverified_position)
+    *out.mutable_unverified_position() = quality.Qualify(*message.unverified_position);
+  out.set_fix_dated(quality.dated && message.position);
+  Caveats of_fix;
+  of_fix.AddIf(quality.lost && message.position, Caveat::kLostFix);
+  AddCaveats(of_fix, out);
+  if (v1::BeaconStatus status = StatusOf(message); status.ByteSizeLong() > 0)
+    *out.mutable_beacon_status() = std::move(status);
 }
 
 void SetCoding(const fgb::Message& message, v1::DecodedMessage& out) {
@@ -77,19 +83,15 @@ void SetContent(const fgb::Message& message, Heard heard, v1::DecodedMessage& ou
   out.set_emergency(fgb::EmergencyText(message));
   const auto* tracking = std::get_if<fgb::TrackingField>(&message.supplement);
   if (tracking == nullptr) return;
-  if (tracking->altitude_band)
+  if (tracking->altitude_band) {
     out.set_altitude_band(fgb::AltitudeBandName(*tracking->altitude_band));
+    const auto [over_m, up_to_m] = fgb::AltitudeBandBounds(*tracking->altitude_band);
+    if (over_m) out.mutable_altitude_range()->set_min_m(*over_m);
+    if (up_to_m) out.mutable_altitude_range()->set_max_m(*up_to_m);
+  }
   if (!tracking->operator_designator.empty() && tracking->operator_designator != "ZGA") {
     out.set_aircraft_operator(tracking->operator_designator);
   }
-}
-
-// The latest such second of a day that is not after `heard`. One a little after it is today's, seen
-// by a receiver whose clock is behind.
-absl::Time LatestAt(int second_of_day, absl::Time heard) {
-  constexpr int64_t kDay = 86'400;
-  const int64_t age = (absl::ToUnixSeconds(heard) % kDay - second_of_day + kDay) % kDay;
-  return age > kDay - 600 ? heard : absl::FromUnixSeconds(absl::ToUnixSeconds(heard) - age);
 }
 
 void SetContent(const sgb::Message& message, Heard heard, v1::DecodedMessage& out) {
@@ -98,15 +100,12 @@ void SetContent(const sgb::Message& message, Heard heard, v1::DecodedMessage& ou
   out.set_message_hex(message.frame.ToHex());
   out.set_homing(message.homing ? "yes" : "none");
   out.set_rotating_field(IdentifierOf(message.rotating));
-  Heard fixed = heard;
   if (const auto* field = std::get_if<sgb::ObjectiveField>(&message.rotating)) {
     if (field->altitude_m) out.set_altitude_m(*field->altitude_m);
-    if (heard && field->minutes_since_fix) *fixed -= absl::Minutes(*field->minutes_since_fix);
   } else if (const auto* flight = std::get_if<sgb::InFlightField>(&message.rotating)) {
     if (flight->altitude_m) out.set_altitude_m(*flight->altitude_m);
-    if (heard && flight->fix_second_of_day) fixed = LatestAt(*flight->fix_second_of_day, *heard);
   }
-  SetBurst(message, fixed, out);
+  SetBurst(message, heard, out);
 }
 
 void SetReport(const ais::PositionReport& report, Heard heard, v1::DecodedMessage& out) {

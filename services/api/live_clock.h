@@ -2,27 +2,39 @@
 // new burst look like a resend of an old one.
 #pragma once
 
+#include <mutex>
+#include <string>
+#include <unordered_map>
+
 #include "absl/time/time.h"
 
 namespace beaconwatch {
 
-// One for each source. Not thread-safe.
-class LiveClock {
+// Keeps each receiver's latest date, whichever connection it came by. Thread-safe.
+class LiveClocks {
  public:
-  // Whether to use the time of reading, `now`, in place of a line's own date.
-  bool IsStopped(absl::Time dated, absl::Time now) {
-    if (dated != last_dated_) first_read_ = now;
-    last_dated_ = dated;
-    return dated < kEarliestSet || now - first_read_ > kLongestTick;
-  }
+  // For a sender that is not acknowledged, and so does not resend: whether to use the time of
+  // reading, `now`, in place of a line's own date.
+  bool IsStopped(const std::string& receiver, absl::Time dated, absl::Time now);
+
+  // For a sender that resends until it is acknowledged. A date that comes twice may be a resend
+  // whose answer was lost. Once it has twice been acknowledged, some time apart, the clock has
+  // stopped.
+  void NoteAcknowledged(const std::string& receiver, absl::Time dated, absl::Time arrived);
+  bool HasProvedStopped(const std::string& receiver, absl::Time dated) const;
 
  private:
-  // Clocks that are not set start from 1970, 1980 or 2000. This is the start of 2001.
-  static constexpr absl::Time kEarliestSet = absl::FromUnixSeconds(978'307'200);
-  static constexpr absl::Duration kLongestTick = absl::Seconds(10);
+  struct Date {
+    absl::Time dated;
+    absl::Time first_arrived;
+    absl::Time last_arrived;
 
-  absl::Time last_dated_ = absl::InfinitePast();
-  absl::Time first_read_;
+    bool IsStale() const;
+  };
+  const Date& Note(const std::string& receiver, absl::Time dated, absl::Time arrived);
+
+  mutable std::mutex mutex_;
+  std::unordered_map<std::string, Date> latest_;
 };
 
 }  // namespace beaconwatch

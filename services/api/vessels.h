@@ -10,6 +10,8 @@
 
 namespace beaconwatch {
 
+inline constexpr int kStatusAtAnchor = 1;
+inline constexpr int kStatusNotUnderCommand = 2;
 inline constexpr int kStatusMoored = 5;
 inline constexpr int kStatusAground = 6;
 

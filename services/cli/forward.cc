@@ -93,7 +93,7 @@ class Station {
     std::optional<absl::Time>& dated = entry.reception.heard;
     // A burst in samples is dated a second or more before it is found, whatever the clock.
     if (live_ && !entry.signal) clock_offset_ = dated.value_or(now) - now;
-    if (dated && clock_.IsStopped(*dated, now)) dated.reset();
+    if (dated && clocks_.IsStopped(entry.reception.receiver, *dated, now)) dated.reset();
     backlog_.Add(submissions_.For(entry), forward::WorthOf(entry));
   }
 
@@ -110,7 +110,7 @@ class Station {
   forward::Spool& spool_;
   Submissions submissions_;
   forward::Backlog backlog_;
-  LiveClock clock_;
+  LiveClocks clocks_;
   bool live_ =
       true;  // Whether lines are read as they are written, and so show their writer's clock.
   absl::Duration clock_offset_;

@@ -102,8 +102,9 @@ absl::Status ExportIncident(const Invocation& call) {
     return absl::FailedPreconditionError("it has merged into incident " +
                                          found.incident().merged_into());
   ASSIGN_OR_RETURN(const auto observations, FetchObservations(call));
-  Out((gpx ? presentation::ToGpx : presentation::ToGeoJson)(found.incident(),
-                                                            presentation::TrackOf(observations)));
+  Out((gpx ? presentation::ToGpx : presentation::ToGeoJson)(
+      found.incident(),
+      presentation::WithoutStrays(presentation::TrackOf(observations), found.incident())));
   return absl::OkStatus();
 }
 

@@ -3,12 +3,16 @@
 #include <filesystem>
 
 #include "absl/time/clock.h"
+#include "decoder/ais/safety_text.h"
 #include "registry/base/status_macros.h"
+#include "registry/base/timestamps.h"
 #include "registry/files/import.h"
 #include "services/cli/commands.h"
 #include "services/cli/import_options.h"
 #include "services/cli/input.h"
+#include "services/correlation/engine.h"
 #include "services/correlation/memory_world.h"
+#include "services/incidents/position_age.h"
 #include "services/presentation/text.h"
 #include "services/runtime/spool_file.h"
 
@@ -42,7 +46,7 @@ absl::Status LoadRegistry(const Invocation& call, registry::Records& records) {
 // before the first with a time.
 class LogClock {
  public:
-  explicit LogClock(correlation::MemoryWorld& world) : world_(world) {}
+  LogClock(correlation::MemoryWorld& world, const Rules& rules) : world_(world), rules_(rules) {}
 
   void Add(Entry&& entry) {
     if (!previous_ && !entry.reception.heard && untimed_.size() < kMostHeld) {
@@ -52,7 +56,15 @@ class LogClock {
     Begin(entry.reception.heard.value_or(absl::Now()));
     previous_ = entry.reception.heard.value_or(*previous_ + absl::Microseconds(1));
     latest_ = std::max(latest_, *previous_);
-    world_.Receive(Classify(std::move(entry), *previous_));
+    Arrival arrival = Classify(std::move(entry), *previous_);
+    auto* observation = std::get_if<v1::Observation>(&arrival.content);
+    if (observation != nullptr) *observation->mutable_received_time() = StampOf(ArrivalTime());
+    world_.Receive(arrival);
+    // The person is where the ship is now, and only a ship's latest position is kept.
+    if (observation != nullptr && ais::SafetyText::Read(observation->message().text()).overboard) {
+      world_.set_now(latest_);
+      world_.CorrelateReceived(rules_);
+    }
   }
 
   // The latest time in the log, wherever its line is.
@@ -64,6 +76,14 @@ class LogClock {
  private:
   static constexpr size_t kMostHeld = 10'000;
 
+  // A line that is dated a little before the ones above it arrived after them, as it would have
+  // live. One that is much older is from another log, and goes by its date.
+  absl::Time ArrivalTime() {
+    const absl::Time next = std::max(latest_, arrived_ + absl::Microseconds(1));
+    if (next - *previous_ >= rules_.clock_tolerance) return *previous_;
+    return arrived_ = next;
+  }
+
   void Begin(absl::Time first) {
     if (previous_) return;
     previous_ = first - absl::Microseconds(untimed_.size() + 1);
@@ -71,16 +91,18 @@ class LogClock {
   }
 
   correlation::MemoryWorld& world_;
+  const Rules& rules_;
   std::vector<Entry> untimed_;
   std::optional<absl::Time> previous_;
   absl::Time latest_;
+  absl::Time arrived_;
 };
 
 absl::Status Replay(const Invocation& call) {
   // Left to the end of the process, as taking a large one apart takes seconds.
   static auto& world = *new correlation::MemoryWorld();
   if (call.Has("--registry")) RETURN_IF_ERROR(LoadRegistry(call, world.registrations()));
-  LogClock clock(world);
+  LogClock clock(world, call.settings.rules);
   bool refused = false;
   const InputReport report = ReadInputs(
       call.All("LOG"), {},
@@ -95,10 +117,16 @@ absl::Status Replay(const Invocation& call) {
         refused = true;
       },
       {}, DatedRecordingOptionsOf(call));
-  world.set_now(clock.Finish());
+  const absl::Time end = clock.Finish();
+  world.set_now(end);
+  std::vector<IncidentId> earlier;
+  for (const auto& [id, record] : world.incidents()) earlier.push_back(id);
   world.CorrelateReceived(call.settings.rules);
+  correlation::Review(earlier, call.settings.rules, world);
   for (const auto& [id, record] : world.incidents()) {
-    const v1::Incident& incident = record.incident();
+    v1::Incident incident = record.incident();
+    if (!incident.merged_into().empty()) continue;
+    AgePosition(end, incident);
     call.Print(incident, [&] { return presentation::Brief(incident, {}) + '\n'; });
   }
   if (world.incidents().empty() && !call.Has("--json")) Out("No incidents.\n");

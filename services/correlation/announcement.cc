@@ -11,8 +11,10 @@
 #include "registry/base/timestamps.h"
 #include "services/api/messages.h"
 #include "services/api/wording.h"
+#include "services/correlation/alarms.h"
 #include "services/correlation/chronology.h"
 #include "services/incidents/lifecycle.h"
+#include "services/incidents/position_age.h"
 
 namespace beaconwatch::correlation {
 namespace {
@@ -33,7 +35,35 @@ bool StartedAgain(const v1::IncidentRecord& before, const v1::IncidentRecord& af
          TimeOf(after.facts().restart_time()) > TimeOf(before.facts().last_alert_time());
 }
 
+// Worse news voids an acknowledgement. An incident that has none is already calling for attention,
+// and its subscribers get an update.
+void RaiseAlarms(const v1::IncidentRecord& before, const std::vector<Alarm>& alarms,
+                 v1::IncidentRecord& after, v1::Event& event, News& news) {
+  std::string reasons;
+  for (const Alarm& alarm : alarms) {
+    if (std::count(event.alarms().begin(), event.alarms().end(), alarm.kind) == 0)
+      event.add_alarms(alarm.kind);
+    reasons += (reasons.empty() ? "" : " ") + alarm.reason;
+  }
+  const bool was_attended = before.incident().has_acknowledged() ||
+                            before.incident().has_closed() || after.incident().has_acknowledged();
+  const bool was_cancelled = before.facts().cancelled() && !after.facts().cancelled();
+  const bool heard_again = alarms.front().kind == v1::Event::ALARM_HEARD_AGAIN;
+  if (was_attended || was_cancelled || heard_again) event.set_type(v1::Event::TYPE_REOPENED);
+  // An acknowledgement holds through a silence, if the officer had seen the beacon's return.
+  if (after.incident().has_acknowledged() && (!heard_again || alarms.size() > 1))
+    VoidAcknowledgement(after);
+  if (was_attended && !after.incident().has_acknowledged())
+    after.mutable_incident()->set_alarm_reason(reasons);
+  news.push_back(std::move(reasons));
+  // An officer who has not seen this must not close it unawares.
+  after.set_edit_count(after.edit_count() + 1);
+  Settle(after);
+}
+
 void DescribeState(const v1::Incident& before, const v1::Incident& after, News& news) {
+  if (before.mode() == v1::MODE_DISTRESS && after.mode() != v1::MODE_DISTRESS)
+    news.emplace_back("It has proved to be a test.");
   if (before.state() == after.state()) return;
   if (after.state() == v1::STATE_SILENT) {
     news.push_back(fmt::format("Not heard since {}.", FormatUtc(TimeOf(after.last_heard_time()))));
@@ -73,15 +103,21 @@ void DescribePosition(const v1::IncidentRecord& before, const v1::Incident& afte
                       const Rules& rules, News& news) {
   const Position told = PlaceOf(before.published_position());
   const Position place = PlaceOf(after.position());
+  const absl::Time heard = TimeOf(after.last_heard_time());
   if (after.has_position() &&
       (!before.has_published_position() || !IsWithin(told, place, rules.update_distance_m) ||
        told.uncertainty_m - place.uncertainty_m > rules.update_distance_m)) {
-    news.push_back(fmt::format("Position {}, within {}.", FormatDegreesMinutes(place),
-                               FormatDistance(place.uncertainty_m)));
+    news.push_back(fmt::format(
+        "Position {}, within {}; {} old when last heard, search radius {}.",
+        FormatDegreesMinutes(place), FormatDistance(place.uncertainty_m),
+        FormatSpan(std::max(absl::ZeroDuration(), heard - TimeOf(after.position().time()))),
+        FormatDistance(SearchRadiusM(after, heard))));
   } else if (!after.has_position() && before.has_published_position()) {
     news.emplace_back("The position is withdrawn.");
   }
-  if (after.has_unverified_position() && !before.incident().has_unverified_position()) {
+  if (after.has_unverified_position() &&
+      (!before.incident().has_unverified_position() ||
+       after.stray_positions_size() > before.incident().stray_positions_size())) {
     news.push_back(fmt::format("An unverified reading gives {}.",
                                FormatDegreesMinutes(PlaceOf(after.unverified_position()))));
   }
@@ -138,16 +174,22 @@ std::optional<v1::Event> Announce(const v1::IncidentRecord& before, const Rules&
   v1::Event event;
   event.set_type(v1::Event::TYPE_UPDATED);
   News news;
+  std::vector<Alarm> alarms = FindWorseNews(before, rules, after);
   if (!before.has_incident() || (after.delivered() && !before.delivered())) {
     event.set_type(v1::Event::TYPE_OPENED);
     news.push_back(
         fmt::format("First heard at {}.", FormatUtc(TimeOf(incident.first_heard_time()))));
-  } else if (StartedAgain(before, after)) {
-    event.set_type(v1::Event::TYPE_REOPENED);
-    news.push_back(fmt::format("Heard again at {}.", FormatUtc(LastSign(after))));
-    // An officer who has not seen this must not close it unawares.
-    after.set_edit_count(after.edit_count() + 1);
-    Settle(after);
+  } else if (!incident.has_closed()) {
+    if (StartedAgain(before, after)) {
+      // That says more than that its cancellation is void, and after a closing all is new.
+      std::erase_if(alarms, [&](const Alarm& alarm) {
+        return alarm.kind == v1::Event::ALARM_NOT_CANCELLED || before.incident().has_closed();
+      });
+      alarms.insert(alarms.begin(),
+                    {v1::Event::ALARM_HEARD_AGAIN,
+                     fmt::format("Heard again at {}.", FormatUtc(LastSign(after)))});
+    }
+    if (!alarms.empty()) RaiseAlarms(before, alarms, after, event, news);
   }
   DescribeState(before.incident(), incident, news);
   DescribeIdentity(before.incident(), incident, news);

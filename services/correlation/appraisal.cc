@@ -1,70 +1,19 @@
 #include "services/correlation/appraisal.h"
 
 #include <algorithm>
-#include <cmath>
 #include <set>
 #include <unordered_map>
 #include <unordered_set>
 
 #include "registry/base/timestamps.h"
-#include "registry/validation.h"
 #include "services/api/messages.h"
 #include "services/correlation/judgement.h"
+#include "services/correlation/nearby_alerts.h"
+#include "services/correlation/vessels.h"
 #include "services/incidents/keys.h"
 
 namespace beaconwatch::correlation {
 namespace {
-
-// The coded one first.
-std::vector<std::string> PossibleMmsis(const v1::Incident& incident) {
-  std::vector<std::string> mmsis = registry::MmsisOf(incident.registration());
-  if (!incident.mmsi().empty()) mmsis.insert(mmsis.begin(), incident.mmsi());
-  return mmsis;
-}
-
-void SetRangeAndBearing(const v1::Incident& incident, v1::VesselReport& vessel) {
-  if (!incident.has_position() || !vessel.has_position()) return;
-  const Leg leg = LegBetween(PlaceOf(incident.position()), PlaceOf(vessel.position()));
-  vessel.set_range_m(std::round(leg.distance_m));
-  vessel.set_bearing_deg(std::fmod(std::round(leg.bearing_deg), 360));
-}
-
-void SetOwnVessel(const std::map<std::string, v1::VesselReport>& vessels, const Rules& rules,
-                  v1::Incident& incident) {
-  incident.clear_vessel();
-  for (const std::string& mmsi : PossibleMmsis(incident)) {
-    const auto found = vessels.find(mmsi);
-    if (found == vessels.end()) continue;
-    const v1::Position& position = found->second.position();
-    *incident.mutable_vessel() = found->second;
-    // A text has no position, so a vessel's own MAYDAY is wherever the vessel last reported.
-    if (IsFromVessel(incident) && found->second.has_position() &&
-        TimeOf(incident.first_heard_time()) - TimeOf(position.time()) <= rules.related_within) {
-      *incident.mutable_position() = position;
-    }
-    SetRangeAndBearing(incident, *incident.mutable_vessel());
-    return;
-  }
-}
-
-void SetNearbyVessels(absl::Time now, const Rules& rules, World& world, v1::Incident& incident) {
-  incident.clear_nearby_vessels();
-  if (!incident.has_position() || rules.nearby_count == 0) return;
-  std::vector<v1::VesselReport> near =
-      world.VesselsNear(PlaceOf(incident.position()), rules.nearby_range_m,
-                        now - rules.vessel_report_age, rules.nearby_count + 1);
-  for (v1::VesselReport& vessel : near) SetRangeAndBearing(incident, vessel);
-  std::sort(near.begin(), near.end(), [](const auto& a, const auto& b) {
-    return a.range_m() != b.range_m() ? a.range_m() < b.range_m() : a.mmsi() < b.mmsi();
-  });
-  for (v1::VesselReport& vessel : near) {
-    if (vessel.range_m() > rules.nearby_range_m ||
-        incident.nearby_vessels_size() == rules.nearby_count)
-      break;
-    if (vessel.mmsi() != incident.vessel().mmsi())
-      *incident.add_nearby_vessels() = std::move(vessel);
-  }
-}
 
 // A self-ID stands for the beacon only while its Hex ID is unknown.
 std::set<std::string> HistoryKeys(const v1::IncidentRecord& record) {
@@ -83,6 +32,7 @@ class Neighbourhood {
  public:
   Neighbourhood(const std::vector<v1::IncidentRecord*>& records,
                 const std::set<std::string>& wanted, World& world) {
+    if (wanted.empty()) return;
     std::unordered_set<IncidentId> in_batch;
     for (const v1::IncidentRecord* record : records) {
       in_batch.insert(IdOf(*record));
@@ -109,6 +59,36 @@ class Neighbourhood {
   std::unordered_multimap<std::string, Outline> by_key_;
 };
 
+// Lists the vessels that could help each of `sought`, given with the time by its receiver.
+void FindHelpers(const std::vector<std::pair<v1::IncidentRecord*, absl::Time>>& sought,
+                 const std::vector<v1::IncidentRecord*>& batch, const Rules& rules, World& world) {
+  // For its own vessel, and for those that are in trouble themselves.
+  constexpr int kSpareCandidates = 10;
+  std::vector<std::vector<v1::VesselReport>> candidates(sought.size());
+  std::set<std::string> wanted;
+  for (size_t i = 0; i < sought.size(); ++i) {
+    const auto& [record, now] = sought[i];
+    if (!record->incident().has_position() || rules.nearby_count == 0) continue;
+    candidates[i] =
+        world.VesselsNear(PlaceOf(record->incident().position()), rules.nearby_range_m,
+                          now - rules.vessel_report_age, rules.nearby_count + kSpareCandidates);
+    for (const v1::VesselReport& vessel : candidates[i]) wanted.insert(keys::Vessel(vessel.mmsi()));
+  }
+  const Neighbourhood alerts(batch, wanted, world);
+  for (size_t i = 0; i < sought.size(); ++i) {
+    const absl::Time since = sought[i].second - rules.activation_gap;
+    const auto stands = [&](const Outline& alert) {
+      return alert.mode == v1::MODE_DISTRESS && alert.state != v1::STATE_CLOSED &&
+             alert.state != v1::STATE_CANCELLED && alert.last_heard >= since;
+    };
+    std::erase_if(candidates[i], [&](const v1::VesselReport& vessel) {
+      const std::vector<Outline> own = alerts.Others({keys::Vessel(vessel.mmsi())}, 0);
+      return std::any_of(own.begin(), own.end(), stands);
+    });
+    SetHelpers(std::move(candidates[i]), rules, *sought[i].first->mutable_incident());
+  }
+}
+
 }  // namespace
 
 void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<IncidentId>& unmoved,
@@ -125,7 +105,7 @@ void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<In
     if (incident.mode() != v1::MODE_DISTRESS) continue;
     for (std::string& mmsi : PossibleMmsis(incident)) mmsis.insert(std::move(mmsi));
     wanted.merge(keys::OfBeacon(*record));
-    wanted.merge(keys::OfVessel(incident));
+    wanted.merge(keys::OfVessel(*record));
     wanted.merge(SecurityKeys(incident));
   }
   const auto clocks = world.Clocks({receivers.begin(), receivers.end()});
@@ -134,15 +114,22 @@ void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<In
     return std::max(TimeOf(record.incident().last_heard_time()),
                     clock == clocks.end() ? absl::InfinitePast() : clock->second);
   };
-  for (v1::IncidentRecord* record : live) UpdateState(now_for(*record), rules, *record);
+  const auto vessels = world.Vessels({mmsis.begin(), mmsis.end()});
+  std::vector<v1::IncidentRecord*> searched;  // Those for which the costly searches are made now.
+  for (v1::IncidentRecord* record : live) {
+    UpdateState(now_for(*record), rules, *record);
+    if (record->incident().mode() == v1::MODE_DISTRESS) SetOwnVessel(vessels, rules, *record);
+    if (live.size() - unmoved.size() <= world.thorough_batch() && !unmoved.contains(IdOf(*record)))
+      searched.push_back(record);
+  }
+  FindNearbyAlerts(searched, records, rules, world);
 
   const Neighbourhood neighbours(records, wanted, world);
-  const auto vessels = world.Vessels({mmsis.begin(), mmsis.end()});
   const auto tests = world.TestWindows({wanted.begin(), wanted.end()});
   const std::set<std::string> drills =
       keys::ForBeaconIds(rules.drill_beacons).value_or(std::set<std::string>());
   for (v1::IncidentRecord* record : live) {
-    v1::Incident& incident = *record->mutable_incident();
+    const v1::Incident& incident = record->incident();
     Circumstances circumstances = {.now = now_for(*record)};
     for (const std::string& key : keys::OfBeacon(*record)) {
       circumstances.drill |= drills.contains(key);
@@ -151,17 +138,20 @@ void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<In
     }
     if (incident.mode() == v1::MODE_DISTRESS) {
       circumstances.same_beacon = neighbours.Others(HistoryKeys(*record), IdOf(*record));
-      circumstances.same_vessel = neighbours.Others(keys::OfVessel(incident), IdOf(*record));
+      circumstances.same_identity = neighbours.Others(keys::OfBeacon(*record), IdOf(*record));
+      circumstances.same_vessel = neighbours.Others(keys::OfVessel(*record), IdOf(*record));
       circumstances.security_alerts = neighbours.Others(SecurityKeys(incident), IdOf(*record));
-      SetOwnVessel(vessels, rules, incident);
     }
     Judge(circumstances, rules, *record);
     if (!record->delivered()) continue;
-    if (live.size() - unmoved.size() <= world.thorough_batch() && !unmoved.contains(IdOf(*record)))
-      SetNearbyVessels(circumstances.now, rules, world, incident);
     world.routing().Route(*record);
     Settle(*record);
   }
+  std::vector<std::pair<v1::IncidentRecord*, absl::Time>> in_need;
+  for (v1::IncidentRecord* record : searched) {
+    if (record->delivered()) in_need.emplace_back(record, now_for(*record));
+  }
+  FindHelpers(in_need, records, rules, world);
 }
 
 }  // namespace beaconwatch::correlation

@@ -4,10 +4,12 @@
 
 #include <algorithm>
 #include <map>
+#include <unordered_set>
 
 #include "registry/base/timestamps.h"
 #include "services/api/messages.h"
 #include "services/api/wording.h"
+#include "services/correlation/homing.h"
 
 namespace beaconwatch::correlation {
 namespace {
@@ -17,61 +19,138 @@ bool IsInDoubt(const Sighting& sighting, const Rules& rules) {
          absl::AbsDuration(sighting.arrived - sighting.heard) > rules.clock_tolerance;
 }
 
-// The alerts that arrived after the burst with the latest date, and that a wrong clock may have put
-// before it: when each would have been by that burst's clock, in order.
-std::vector<absl::Time> AlertsOutOfTurn(SightingSpan sightings, const std::vector<size_t>& bursts,
-                                        const Rules& rules) {
-  std::vector<absl::Time> times;
-  const auto in_doubt = [&](const Sighting* s) { return IsInDoubt(*s, rules); };
-  if (std::none_of(sightings.begin(), sightings.end(), in_doubt)) return times;
-  // Of each burst, the copy that arrived first. A later one is no news, however late.
+// The USMCC's manual for rescue centres (2.1.1) asks for three cancellations within 110 s. A beacon
+// sends them 10 s apart, so two that different receivers date half of that apart are one.
+constexpr size_t kCancellationsNeeded = 3;
+constexpr absl::Duration kCancellationWindow = absl::Seconds(110);
+constexpr absl::Duration kSeparateCancellation = absl::Seconds(5);
+// More than a beacon sends in one sequence.
+constexpr size_t kLatestCancellations = 16;
+
+bool IsCancellation(const Sighting* sighting) { return sighting->mode == v1::MODE_CANCELLATION; }
+
+// A burst in its place in the order.
+struct Turn {
+  absl::Time time;
+  const Sighting* burst;  // The copy that arrived first. A later one is no news, however late.
+};
+
+// Whether an alert arrived so long after a burst with a later date that it may have been sent after
+// it. One receiver's reports are in order even by a wrong clock, unless that has been set back.
+// Where both are old, they are most likely one log, whose lines may come in any order.
+bool MayFollow(const Sighting& alert, const Sighting& other, const Rules& rules) {
+  if (other.arrived == absl::InfinitePast()) return false;
+  const bool one_receiver = alert.receiver == other.receiver;
+  absl::Duration margin;
+  if (std::min(alert.lag(), other.lag()) > rules.silent_after) {
+    margin = one_receiver ? rules.silent_after : rules.clock_tolerance;
+  } else if (one_receiver && alert.lag() - other.lag() <= rules.silent_after) {
+    margin = rules.clock_tolerance;
+  }
+  return alert.arrived - other.arrived > margin;
+}
+
+// Each burst at its date. An alert that a wrong clock may have put too early has a second turn.
+std::vector<Turn> TurnsOf(SightingSpan sightings, const std::vector<size_t>& bursts,
+                          const Rules& rules) {
   Sightings first(sightings.begin(), sightings.end());
   for (size_t i = 0; i < first.size(); ++i) {
     if (sightings[i]->arrived < first[bursts[i]]->arrived) first[bursts[i]] = sightings[i];
   }
-  const Sighting& last = *first[bursts.back()];
+  std::vector<Turn> turns;
   for (size_t i = 0; i < first.size(); ++i) {
-    if (bursts[i] != i || first[i]->mode == v1::MODE_CANCELLATION) continue;
-    if (!in_doubt(first[i]) && !in_doubt(&last)) continue;
-    // Where both are old, they are most likely one log, whose lines may come in any order. From
-    // one receiver they are in order even by a wrong clock, unless that has been set back too.
-    const absl::Duration margin = !in_doubt(first[i]) || !in_doubt(&last) ? absl::ZeroDuration()
-                                  : first[i]->receiver == last.receiver   ? rules.silent_after
-                                                                          : rules.clock_tolerance;
-    const absl::Duration since = first[i]->arrived - last.arrived;
-    if (since > margin) times.push_back(sightings.back()->heard + since);
+    if (bursts[i] == i) turns.push_back({sightings[i]->heard, first[i]});
   }
-  std::sort(times.begin(), times.end());
-  return times;
+  const size_t dated = turns.size();
+  const Sighting& last = *first[bursts.back()];
+  std::vector<Turn> cancellations;  // Latest first.
+  for (size_t i = dated; i-- > 0;) {
+    const Turn turn = turns[i];
+    const Sighting& burst = *turn.burst;
+    if (IsCancellation(&burst)) {
+      if (cancellations.size() < kLatestCancellations) cancellations.push_back(turn);
+    } else if ((IsInDoubt(burst, rules) || IsInDoubt(last, rules)) &&
+               MayFollow(burst, last, rules)) {
+      turns.push_back({sightings.back()->heard + (burst.arrived - last.arrived), &burst});
+    } else if (const auto before = std::find_if(
+                   cancellations.begin(), cancellations.end(),
+                   [&](const Turn& other) { return MayFollow(burst, *other.burst, rules); });
+               before != cancellations.end()) {
+      turns.push_back({before->time + absl::Milliseconds(1), &burst});
+    }
+  }
+  if (turns.size() > dated) {
+    std::stable_sort(turns.begin(), turns.end(),
+                     [](const Turn& a, const Turn& b) { return a.time < b.time; });
+  }
+  return turns;
 }
+
+// The cancellations since the last alert.
+class Cancelling {
+ public:
+  void Add(const Turn& turn, bool counts, const Rules& rules) {
+    latest_ = turn.time;
+    if (!counts) return;
+    if (!counted_.empty()) {
+      const Turn& previous = counted_.back();
+      const bool one_receiver = previous.burst->receiver == turn.burst->receiver;
+      if (turn.time - previous.time <= (one_receiver ? rules.same_burst : kSeparateCancellation))
+        return;
+    }
+    counted_.push_back(turn);
+    confirmed_ |= counted_.size() >= kCancellationsNeeded &&
+                  turn.time - (counted_.end() - kCancellationsNeeded)->time <= kCancellationWindow;
+  }
+
+  bool begun() const { return latest_.has_value(); }
+  bool confirmed() const { return confirmed_; }
+
+  void Flag(v1::Facts& facts) const {
+    if (!latest_) return;
+    const std::string sent =
+        fmt::format("The beacon sent a cancellation at {}", FormatUtc(*latest_));
+    *facts.add_flags() =
+        confirmed_ ? MakeFlag(v1::FLAG_CANCELLED, sent + ".")
+                   : MakeFlag(v1::FLAG_CANCELLATION_UNCONFIRMED,
+                              sent +
+                                  ", but the alert stands until three separate ones, which are "
+                                  "surely its own, are heard within 110 s.");
+  }
+
+ private:
+  std::optional<absl::Time> latest_;
+  std::vector<Turn> counted_;
+  bool confirmed_ = false;
+};
 
 }  // namespace
 
-const Sighting* SetChronology(SightingSpan sightings, const std::vector<size_t>& bursts,
-                              const Rules& rules, v1::Facts& facts) {
-  const Sighting* cancellation = nullptr;
+void SetChronology(SightingSpan sightings, const std::vector<size_t>& bursts, SightingSpan doubtful,
+                   const Rules& rules, v1::Facts& facts) {
+  const std::unordered_set<const Sighting*> in_doubt(doubtful.begin(), doubtful.end());
+  Cancelling cancelling;
   absl::Time last_alert = absl::InfinitePast();
   absl::Time restart = absl::InfinitePast();
-  const auto alert_at = [&](absl::Time time) {
-    if (cancellation != nullptr || time - last_alert > rules.silent_after) restart = time;
-    cancellation = nullptr;
-    last_alert = time;
-  };
-  for (size_t i = 0; i < sightings.size(); ++i) {
-    if (bursts[i] != i) continue;
-    if (sightings[i]->mode == v1::MODE_CANCELLATION) {
-      cancellation = sightings[i];
-    } else {
-      alert_at(sightings[i]->heard);
+  for (const Turn& turn : TurnsOf(sightings, bursts, rules)) {
+    if (IsCancellation(turn.burst)) {
+      cancelling.Add(turn, !in_doubt.contains(turn.burst), rules);
+      continue;
     }
+    if (cancelling.confirmed() || turn.time - last_alert > rules.silent_after) {
+      restart = turn.time;
+    } else if (cancelling.begun()) {
+      *facts.mutable_resumed_time() = StampOf(turn.time);
+    }
+    cancelling = {};
+    last_alert = turn.time;
   }
-  for (const absl::Time time : AlertsOutOfTurn(sightings, bursts, rules)) alert_at(time);
   if (last_alert != absl::InfinitePast()) {
     *facts.mutable_last_alert_time() = StampOf(last_alert);
     *facts.mutable_restart_time() = StampOf(restart);
   }
-  facts.set_cancelled(cancellation != nullptr);
-  return cancellation;
+  facts.set_cancelled(cancelling.confirmed());
+  cancelling.Flag(facts);
 }
 
 absl::Time LastSign(const v1::IncidentRecord& record) {
@@ -105,17 +184,39 @@ void FlagDoubtfulTime(SightingSpan sightings, const Rules& rules, v1::Facts& fac
   }
 }
 
-// The closing's own time counts too, as the dates that it was made on may have been ahead.
-bool MayBeHeardSinceClosing(SightingSpan sightings, const Rules& rules,
-                            const v1::IncidentRecord& record) {
-  const v1::Incident& incident = record.incident();
-  return std::any_of(sightings.begin(), sightings.end(), [&](const Sighting* s) {
-    if (s->incident != 0 || s->mode == v1::MODE_CANCELLATION) return false;
-    const absl::Duration outside = std::max(TimeOf(incident.first_heard_time()) - s->heard,
-                                            s->heard - TimeOf(incident.last_heard_time()));
-    return s->heard > TimeOf(incident.closed().time()) ||
-           (IsInDoubt(*s, rules) && outside > rules.same_burst);
-  });
+bool HasNewAlert(SightingSpan sightings, const Rules& rules) {
+  Sightings own(sightings.begin(), sightings.end());
+  // A homing signal may be another's, and reopens only an incident that has nothing else.
+  if (const Sightings homing = TakeHoming(own); own.empty()) own = homing;
+  const std::vector<size_t> bursts = FindBursts(own, rules);
+  std::vector<bool> known(own.size());
+  for (size_t i = 0; i < own.size(); ++i) {
+    if (own[i]->incident != 0) known[bursts[i]] = true;
+  }
+  for (size_t i = 0; i < own.size(); ++i) {
+    if (!known[bursts[i]] && !IsCancellation(own[i])) return true;
+  }
+  return false;
+}
+
+Sightings SinceClosing(SightingSpan sightings, const std::vector<size_t>& bursts,
+                       const v1::IncidentRecord& record) {
+  Sightings since;
+  if (record.has_previous_alert_through()) {
+    const absl::Time through = TimeOf(record.previous_alert_through());
+    const absl::Time closed = TimeOf(record.previous_closing_time());
+    std::vector<bool> earlier(sightings.size());
+    for (size_t i = 0; i < sightings.size(); ++i) {
+      if (sightings[i]->heard <= through && sightings[i]->arrived <= closed)
+        earlier[bursts[i]] = true;
+    }
+    for (size_t i = 0; i < sightings.size(); ++i) {
+      if (!earlier[bursts[i]]) since.push_back(sightings[i]);
+    }
+  }
+  // What reopened it may have proved to be another transmitter's.
+  if (since.empty()) since.assign(sightings.begin(), sightings.end());
+  return since;
 }
 
 }  // namespace beaconwatch::correlation

@@ -12,10 +12,11 @@
 
 namespace beaconwatch::correlation {
 
-// Sets when it alerted and started again, and whether it is cancelled. Returns the cancellation
-// that stands, or null. `bursts` is from FindBursts.
-const Sighting* SetChronology(SightingSpan sightings, const std::vector<size_t>& bursts,
-                              const Rules& rules, v1::Facts& facts);
+// Sets when it alerted and started again, and whether it is cancelled, with the flag for a
+// cancellation. `bursts` is from FindBursts. A `doubtful` cancellation may be another beacon's, and
+// confirms nothing.
+void SetChronology(SightingSpan sightings, const std::vector<size_t>& bursts, SightingSpan doubtful,
+                   const Rules& rules, v1::Facts& facts);
 
 // The latest that the beacon may have been heard.
 absl::Time LastSign(const v1::IncidentRecord& record);
@@ -24,8 +25,12 @@ absl::Time LastSign(const v1::IncidentRecord& record);
 // themselves, as in a log, get none. The chronology must be set.
 void FlagDoubtfulTime(SightingSpan sightings, const Rules& rules, v1::Facts& facts);
 
-// Whether a new sighting among these may have been sent since the record was closed.
-bool MayBeHeardSinceClosing(SightingSpan sightings, const Rules& rules,
-                            const v1::IncidentRecord& record);
+// Whether a new sighting among these is an alert, and no copy of a burst that was already known.
+// Whatever its date, it may have been sent just now.
+bool HasNewAlert(SightingSpan sightings, const Rules& rules);
+
+// Those of the present alert: all, unless the record was closed and then heard again.
+Sightings SinceClosing(SightingSpan sightings, const std::vector<size_t>& bursts,
+                       const v1::IncidentRecord& record);
 
 }  // namespace beaconwatch::correlation

@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <set>
+#include <tuple>
 
 #include "absl/strings/ascii.h"
 #include "registry/base/timestamps.h"
 #include "services/api/checks.h"
 #include "services/api/messages.h"
+#include "services/correlation/alarms.h"
 #include "services/correlation/announcement.h"
 #include "services/correlation/appraisal.h"
 #include "services/correlation/chronology.h"
@@ -29,25 +31,27 @@ struct Draft {
   absl::Time arrived = absl::InfiniteFuture();  // The first of its new sightings.
 };
 
-// For each activation, the stored incidents that live on in it, lowest id first. An incident goes
-// where its Hex ID does, and otherwise with most of its sightings.
-std::vector<std::vector<IncidentId>> FindHeirs(const std::vector<Sightings>& activations) {
-  using Share = std::pair<size_t, size_t>;  // Sightings with a Hex ID, and all.
-  std::map<IncidentId, std::pair<Share, size_t>> best;
+// For each activation, the stored incidents that live on in it. The first keeps its id: the oldest
+// that officers have seen. An incident that is parted goes where its Hex ID does, and otherwise
+// with the sighting that opened it, as that is the transmitter which its officer knows.
+std::vector<std::vector<IncidentId>> FindHeirs(const std::vector<Activation>& activations,
+                                               const Records& stored) {
+  using Claim = std::tuple<bool, int64_t, size_t>;  // The least is best.
+  std::map<IncidentId, Claim> best;
   for (size_t index = 0; index < activations.size(); ++index) {
-    std::map<IncidentId, Share> shares;
-    for (const Sighting* sighting : activations[index]) {
+    for (const Sighting* sighting : activations[index].sightings) {
       if (sighting->incident == 0) continue;
-      Share& share = shares[sighting->incident];
-      share.first += sighting->hex_id.empty() ? 0 : 1;
-      ++share.second;
-    }
-    for (const auto& [id, share] : shares) {
-      if (share > best[id].first) best[id] = {share, index};
+      const Claim claim = {sighting->hex_id.empty(), sighting->observation, index};
+      Claim& known = best.try_emplace(sighting->incident, claim).first->second;
+      known = std::min(known, claim);
     }
   }
   std::vector<std::vector<IncidentId>> heirs(activations.size());
-  for (const auto& [id, share_and_index] : best) heirs[share_and_index.second].push_back(id);
+  for (const auto& [id, claim] : best) heirs[std::get<2>(claim)].push_back(id);
+  for (std::vector<IncidentId>& ids : heirs) {
+    std::stable_partition(ids.begin(), ids.end(),
+                          [&](IncidentId id) { return stored.at(id).delivered(); });
+  }
   return heirs;
 }
 
@@ -56,6 +60,9 @@ void Merge(Draft& survivor, Draft& ended) {
   v1::IncidentRecord& into = survivor.after;
   const v1::IncidentRecord& from = *ended.before;
   if (into.incident().has_closed() && !from.incident().has_closed()) {
+    // Unless the open one came later, the two are one alert, which was closed too soon.
+    if (TimeOf(from.incident().first_heard_time()) > TimeOf(into.incident().last_heard_time()))
+      KeepAsPreviousAlert(into);
     VoidClosing(into);
   } else if (into.incident().has_closed() &&
              TimeOf(from.closed_through()) > TimeOf(into.closed_through())) {
@@ -67,6 +74,8 @@ void Merge(Draft& survivor, Draft& ended) {
       !from.incident().has_closed()) {
     *into.mutable_incident()->mutable_acknowledged() = from.incident().acknowledged();
     *into.mutable_acknowledged_through() = from.acknowledged_through();
+    into.mutable_incident()->clear_alarm_reason();
+    MergeAlarmHistory(from, into);
   }
   if (into.handed_to().empty()) into.set_handed_to(from.handed_to());
   for (const std::string& centre : from.incident().informed_centres())
@@ -121,14 +130,14 @@ class Run {
     for (const auto& [id, record] : stored_) ids.push_back(id);
     for (const Sighting* sighting : world_.SightingsOf(ids)) sightings.push_back(sighting);
     Sightings homing = TakeHoming(sightings);
-    std::vector<Sightings> activations = GroupIntoActivations(
+    std::vector<Activation> activations = GroupIntoActivations(
         std::move(sightings),
         [&](const std::string& short_id) { return lookups_.SelfIdOf(short_id); }, rules_);
-    std::vector<std::vector<IncidentId>> heirs = FindHeirs(activations);
+    std::vector<std::vector<IncidentId>> heirs = FindHeirs(activations, stored_);
     PlaceHoming(std::move(homing), stored_, rules_, activations, heirs);
     std::map<IncidentId, Sightings> members;
     for (size_t index = 0; index < activations.size(); ++index) {
-      Sightings& activation = activations[index];
+      Activation& activation = activations[index];
       const bool is_new = heirs[index].empty() || heirs[index].front() == 0;
       if (!is_new && heirs[index].size() == 1 &&
           IsUnchanged(activation, stored_.at(heirs[index].front())))
@@ -138,12 +147,13 @@ class Run {
         Merge(draft, DraftOf(heirs[index][other]));
         members[heirs[index][other]];
       }
-      if (draft.after.incident().has_closed() &&
-          MayBeHeardSinceClosing(activation, rules_, draft.after))
+      if (draft.after.incident().has_closed() && HasNewAlert(activation.sightings, rules_)) {
+        KeepAsPreviousAlert(draft.after);
         VoidClosing(draft.after);
-      draft.arrived = FirstFreshArrival(activation);
+      }
+      draft.arrived = FirstFreshArrival(activation.sightings);
       Summarise(activation, rules_, draft.after);
-      members[IdOf(draft.after)] = std::move(activation);
+      members[IdOf(draft.after)] = std::move(activation.sightings);
     }
     world_.Assign(members);
   }
@@ -193,7 +203,7 @@ class Run {
     }
     Appraise(records, unmoved, rules_, world_);
     // In order of id, so that subscribers hear of a survivor before the end of what merged into it.
-    // Only a homing signal's incident merges into a later one.
+    // A homing signal's incident, or a test's, may merge into a later one.
     std::vector<IncidentChange> changes;
     for (auto& [id, draft] : drafts_) {
       std::optional<v1::Event> event = EventFor(draft);
@@ -201,17 +211,21 @@ class Run {
       changes.push_back(ChangeFor(std::move(draft), std::move(event)));
     }
     std::stable_partition(changes.begin(), changes.end(), [](const IncidentChange& change) {
-      const v1::Incident& incident = change.record.incident();
-      return incident.merged_into().empty() || !IsHomingOnly(incident);
+      const std::string& survivor = change.record.incident().merged_into();
+      return survivor.empty() || std::stoll(survivor) < IdOf(change.record);
     });
     world_.Save(std::move(changes));
   }
 
  private:
-  static bool IsUnchanged(const Sightings& activation, const v1::IncidentRecord& record) {
+  // Another transmitter's reports can change which of its own are in doubt.
+  static bool IsUnchanged(const Activation& activation, const v1::IncidentRecord& record) {
     const IncidentId id = IdOf(record);
-    return activation.size() == record.incident().observation_count() &&
-           std::all_of(activation.begin(), activation.end(),
+    const Sightings& sightings = activation.sightings;
+    return sightings.size() == record.incident().observation_count() &&
+           activation.mode == record.incident().mode() && !activation.shared_identity &&
+           !HasFlag(record.incident(), v1::FLAG_SHARED_IDENTITY) &&
+           std::all_of(sightings.begin(), sightings.end(),
                        [&](const Sighting* s) { return s->incident == id; });
   }
 

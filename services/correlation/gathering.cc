@@ -20,7 +20,13 @@ struct Stretch {
   v1::Mode mode;
   absl::Time first;
   absl::Time last;
+  bool fresh = false;  // Whether it is of new sightings.
 };
+
+// Negative if they overlap.
+absl::Duration Pause(const Stretch& a, const Stretch& b) {
+  return std::max(a.first - b.last, b.first - a.last);
+}
 
 class Gatherer {
  public:
@@ -28,7 +34,7 @@ class Gatherer {
       : rules_(rules), world_(world), lookups_(lookups), records_(records) {}
 
   void Seek(const Sighting& sighting) {
-    const Stretch when = {sighting.incident_mode(), sighting.heard, sighting.heard};
+    const Stretch when = {sighting.incident_mode(), sighting.heard, sighting.heard, true};
     if (sighting.homing()) return SeekAroundHoming(sighting.receiver, when);
     if (when.mode == v1::MODE_DISTRESS) {
       for (const absl::Time time :
@@ -98,14 +104,24 @@ class Gatherer {
     homing_since_ = std::min(homing_since_, when.first);
   }
 
-  bool Touch(const Stretch& a, const Stretch& b) const {
-    const absl::Duration gap = GapFor(a.mode, rules_);
+  bool Continues(const Stretch& a, const Stretch& b) const {
     return a.mode == b.mode && DayFor(a.mode, a.first) == DayFor(b.mode, b.first) &&
-           a.first - b.last <= gap && b.first - a.last <= gap;
+           Pause(a, b) <= GapFor(a.mode, rules_);
+  }
+
+  // What a transmitter does can change the mode of what it sent just before or after. Two stored
+  // tests cannot change each other, which keeps a test that runs for weeks from being read whole.
+  bool Touch(const Stretch& sought, const Stretch& stored) const {
+    if (Continues(sought, stored)) return true;
+    return sought.mode != v1::MODE_SYSTEM && stored.mode != v1::MODE_SYSTEM &&
+           (sought.fresh || sought.mode == v1::MODE_DISTRESS || stored.mode == v1::MODE_DISTRESS) &&
+           Pause(sought, stored) <= std::max(rules_.silent_after, rules_.test_gap);
   }
 
   void Add(std::vector<Stretch>& stretches, const Stretch& when) const {
-    if (stretches.empty() || !Touch(stretches.back(), when)) stretches.push_back(when);
+    if (stretches.empty() || stretches.back().fresh != when.fresh ||
+        !Continues(stretches.back(), when))
+      stretches.push_back(when);
     stretches.back().first = std::min(stretches.back().first, when.first);
     stretches.back().last = std::max(stretches.back().last, when.last);
   }

@@ -5,9 +5,11 @@
 #include <tuple>
 #include <unordered_map>
 
+#include "decoder/ais/alarm.h"
 #include "decoder/log/hex_message.h"
-#include "services/correlation/devices.h"
+#include "services/correlation/modes.h"
 #include "services/correlation/nearness.h"
+#include "services/correlation/twins.h"
 
 namespace beaconwatch::correlation {
 namespace {
@@ -17,26 +19,36 @@ constexpr absl::Duration kClaimInterval = absl::Minutes(5);
 
 // Everything heard under one Hex ID.
 struct Named {
-  Sightings own;      // With the Hex ID in the message.
-  Sightings located;  // Those on 406 MHz with a position.
-  Sightings joined;   // AIS messages without the Hex ID.
+  Sightings own;                // With the Hex ID in the message.
+  Sightings bursts;             // Those without a self-ID.
+  Sightings located;            // Those on 406 MHz with a position.
+  std::vector<Device> devices;  // On AIS, that have given the Hex ID or are taken to have it.
 };
+
+// The messages in which an AIS device gave a Hex ID, by that ID.
+using Claims = std::map<std::string, Sightings>;
+
+std::string ShortIdOf(const Sighting& sighting) {
+  return sighting.hex_id.substr(0, HexId::kShortDigits);
+}
 
 // Groups the sightings of one mode, and of one day unless they are of distress.
 class Grouper {
  public:
-  Grouper(SightingSpan sightings, const RegisteredSelfId& registered, const Rules& rules)
-      : rules_(rules), gap_(GapFor(sightings.front()->incident_mode(), rules)) {
+  Grouper(v1::Mode mode, SightingSpan sightings, const RegisteredSelfId& registered,
+          const Rules& rules)
+      : rules_(rules), mode_(mode), gap_(GapFor(mode, rules)) {
     for (const Sighting* sighting : sightings) {
       if (!sighting->hex_id.empty()) {
-        Named& beacon = by_hex_id_[sighting->hex_id.substr(0, HexId::kShortDigits)];
+        Named& beacon = by_hex_id_[ShortIdOf(*sighting)];
         beacon.own.push_back(sighting);
+        if (sighting->self_id == 0) beacon.bursts.push_back(sighting);
         if (!sighting->on_ais && AnyFixOf(*sighting) != nullptr) beacon.located.push_back(sighting);
       }
       if (sighting->self_id != 0) {
         by_self_id_[sighting->self_id].push_back(sighting);
       } else if (sighting->hex_id.empty()) {
-        by_sender_[sighting->sender].push_back(sighting);
+        by_sender_[{sighting->sender, sighting->relay}].push_back(sighting);
       }
     }
     for (auto& [short_id, beacon] : by_hex_id_) {
@@ -49,52 +61,91 @@ class Grouper {
     }
   }
 
-  void AppendTo(std::vector<Sightings>& activations) {
-    const auto append = [&](SightingSpan sightings) {
-      for (const SightingSpan run : SplitAtGaps(sightings, rules_))
-        activations.emplace_back(run.begin(), run.end());
-    };
-    const BeaconFixFinder beacon_fix = [&](const std::string& short_id, absl::Time time) {
-      return FixAt(by_hex_id_.at(short_id), time);
-    };
+  void AppendTo(std::vector<Activation>& activations) {
     for (const auto& [self_id, sightings] : by_self_id_) {
-      for (const SightingSpan run : SplitAtGaps(sightings, rules_)) {
-        for (const Device& device : TellDevicesApart(run, beacon_fix, rules_)) {
-          if (!Join(device, self_id)) append(device.all);
-        }
-      }
+      for (const SightingSpan run : SplitAtGaps(sightings, gap_))
+        PlaceDevices(self_id, run, activations);
     }
-    for (auto& [short_id, beacon] : by_hex_id_) {
-      beacon.own.insert(beacon.own.end(), beacon.joined.begin(), beacon.joined.end());
-      if (!beacon.joined.empty()) SortByTimeHeard(beacon.own);
-      append(beacon.own);
+    for (const auto& [short_id, beacon] : by_hex_id_) {
+      for (Activation& activation : TellTwinsApart(beacon.bursts, beacon.devices, mode_, rules_))
+        activations.push_back(std::move(activation));
     }
-    for (const auto& [mmsi, sightings] : by_sender_) append(sightings);
+    // A vessel's own distress and one that it relays are two casualties.
+    for (const auto& [sender_and_relay, sightings] : by_sender_) {
+      for (const SightingSpan run : SplitAtGaps(sightings, gap_))
+        activations.push_back({mode_, {run.begin(), run.end()}});
+    }
   }
 
  private:
-  const Fix* FixAt(const Named& beacon, absl::Time time) const {
+  // A beacon's 406 MHz position at about a time. Twins give two, and the nearer to `place` counts.
+  const Fix* FixAt(const Named& beacon, absl::Time time, const Position& place) const {
     const Sighting* nearest = NearestInTime(beacon.located, time, gap_);
-    return nearest == nullptr ? nullptr : AnyFixOf(*nearest);
+    if (nearest == nullptr) return nullptr;
+    const Fix* fix = AnyFixOf(*nearest);
+    for (const Sighting* other :
+         Between(beacon.located, nearest->heard - kSoonAgain, nearest->heard + kSoonAgain)) {
+      if (RoughDistanceM(AnyFixOf(*other)->place, place) + rules_.link_range_m <
+          RoughDistanceM(fix->place, place))
+        fix = AnyFixOf(*other);
+    }
+    return fix;
   }
 
-  // Gives the device's messages to a Hex ID, if one can be found for it.
-  bool Join(const Device& device, int self_id) {
-    Named* only =
-        device.claims.size() == 1 ? &by_hex_id_.at(device.claims.begin()->first) : nullptr;
-    if (device.claims.empty() && (only = Infer(device, self_id)) == nullptr) return false;
-    for (const Sighting* sighting : device.all) {
-      if (sighting->hex_id.empty())
-        (only != nullptr ? *only : Claimant(device, *sighting)).joined.push_back(sighting);
+  // Gives each device that has this self-ID to a Hex ID, or else makes it an activation.
+  void PlaceDevices(int self_id, SightingSpan run, std::vector<Activation>& activations) {
+    std::vector<std::pair<Transmitter, Named*>> devices = TellDevicesApart(run);
+    const bool shared = devices.size() > 1;
+    for (auto& [device, claimed] : devices) {
+      for (Transmitter& part : SplitAtGaps(device, gap_)) {
+        if (Named* beacon = claimed != nullptr ? claimed : Infer(part, self_id, shared)) {
+          beacon->devices.push_back({std::move(part), shared});
+        } else {
+          activations.push_back({mode_, std::move(part.all), std::move(part.doubtful), shared});
+        }
+      }
     }
-    return true;
+  }
+
+  // Each with the beacon whose Hex ID it gave, or null.
+  std::vector<std::pair<Transmitter, Named*>> TellDevicesApart(SightingSpan run) {
+    const auto named_range = [&](const Sighting& message, const Fix& report) {
+      const Fix* fix = message.hex_id.empty()
+                           ? nullptr
+                           : FixAt(by_hex_id_.at(ShortIdOf(message)), message.heard, report.place);
+      return fix == nullptr ? std::nullopt : std::optional(DistanceM(fix->place, report.place));
+    };
+    std::vector<std::pair<Transmitter, Named*>> devices;
+    for (Transmitter& device : TellTransmittersApart(run, rules_, named_range)) {
+      Claims claims;
+      for (const Sighting* sighting : device.all) {
+        if (!sighting->hex_id.empty()) claims[ShortIdOf(*sighting)].push_back(sighting);
+      }
+      if (claims.size() <= 1) {
+        devices.emplace_back(std::move(device),
+                             claims.empty() ? nullptr : &by_hex_id_.at(claims.begin()->first));
+        continue;
+      }
+      // They are so close together that only their Hex IDs tell them apart.
+      Claims shares;
+      for (const Sighting* sighting : device.all) {
+        shares[sighting->hex_id.empty() ? Claimant(claims, *sighting) : ShortIdOf(*sighting)]
+            .push_back(sighting);
+      }
+      for (const auto& [short_id, share] : shares) {
+        for (Transmitter& part : TellTransmittersApart(share, rules_))
+          devices.emplace_back(std::move(part), &by_hex_id_.at(short_id));
+      }
+    }
+    return devices;
   }
 
   // Of several beacons with one self-ID, the one that most likely sent this.
-  Named& Claimant(const Device& device, const Sighting& sighting) {
+  const std::string& Claimant(const Claims& claims, const Sighting& sighting) const {
     const auto misfit = [&](const auto& claim) {
-      const Fix* fix =
-          sighting.reported ? FixAt(by_hex_id_.at(claim.first), sighting.heard) : nullptr;
+      const Fix* fix = sighting.reported ? FixAt(by_hex_id_.at(claim.first), sighting.heard,
+                                                 sighting.reported->place)
+                                         : nullptr;
       const absl::Duration since_claim =
           absl::AbsDuration(NearestInTime(claim.second, sighting.heard)->heard - sighting.heard);
       return std::tuple(
@@ -103,16 +154,17 @@ class Grouper {
           fix == nullptr ? rules_.link_range_m : DistanceM(fix->place, sighting.reported->place),
           since_claim);
     };
-    return by_hex_id_.at(
-        std::min_element(device.claims.begin(), device.claims.end(),
-                         [&](const auto& a, const auto& b) { return misfit(a) < misfit(b); })
-            ->first);
+    return std::min_element(claims.begin(), claims.end(),
+                            [&](const auto& a, const auto& b) { return misfit(a) < misfit(b); })
+        ->first;
   }
 
   // For a device that has not given its Hex ID: the nearest beacon whose registration or coding has
-  // this self-ID. Where positions cannot be compared, a registration will do if it is the only one.
-  Named* Infer(const Device& device, int self_id) {
+  // this self-ID. Where positions cannot be compared, a registration will do if it is the only one
+  // and the self-ID may be unique.
+  Named* Infer(const Transmitter& device, int self_id, bool shared) {
     const Sighting* report = device.located.empty() ? nullptr : device.located.front();
+    const Fix* reported = report == nullptr ? nullptr : AnyFixOf(*report);
     std::vector<std::tuple<double, std::string_view, Named*>> near;
     std::vector<Named*> unplaced;
     const auto consider = [&](Named* beacon, bool registered) {
@@ -122,12 +174,11 @@ class Grouper {
       if (heard.empty() ||
           std::any_of(heard.begin(), heard.end(), [](const Sighting* s) { return s->on_ais; }))
         return;
-      const Fix* fix = report == nullptr ? nullptr : FixAt(*beacon, report->heard);
+      const Fix* fix = report == nullptr ? nullptr : FixAt(*beacon, report->heard, reported->place);
       if (fix == nullptr) {
-        if (registered) unplaced.push_back(beacon);
-      } else if (AreNear(*fix, *report->reported, rules_)) {
-        near.emplace_back(DistanceM(fix->place, report->reported->place), heard.front()->hex_id,
-                          beacon);
+        if (registered && !shared && !ais::HasTrainingId(self_id)) unplaced.push_back(beacon);
+      } else if (AreNear(*fix, *reported, rules_)) {
+        near.emplace_back(DistanceM(fix->place, reported->place), heard.front()->hex_id, beacon);
       }
     };
     for (auto [next, end] = registered_as_.equal_range(self_id); next != end; ++next)
@@ -141,10 +192,11 @@ class Grouper {
   }
 
   const Rules& rules_;
+  v1::Mode mode_;
   absl::Duration gap_;
   std::unordered_map<std::string, Named> by_hex_id_;
-  std::unordered_map<int, Sightings> by_self_id_;
-  std::unordered_map<int, Sightings> by_sender_;
+  std::map<int, Sightings> by_self_id_;
+  std::map<std::pair<int, bool>, Sightings> by_sender_;
   std::unordered_multimap<int, Named*> registered_as_;
   std::unordered_multimap<int, Named*> coded_as_;
 };
@@ -158,19 +210,22 @@ int SelfIdDigitsIn(const std::string& hex_id) {
   return vessel == nullptr ? -1 : vessel->self_id_digits.value_or(-1);
 }
 
-std::vector<Sightings> GroupIntoActivations(Sightings sightings, const RegisteredSelfId& registered,
-                                            const Rules& rules) {
+std::vector<Activation> GroupIntoActivations(Sightings sightings,
+                                             const RegisteredSelfId& registered,
+                                             const Rules& rules) {
   SortByTimeHeard(sightings);
+  const auto changes = ChangedModes(sightings, rules);
   std::map<std::pair<v1::Mode, int64_t>, Sightings> classes;
   for (const Sighting* sighting : sightings) {
-    classes[{sighting->incident_mode(), DayFor(sighting->incident_mode(), sighting->heard)}]
-        .push_back(sighting);
+    const auto changed = changes.find(sighting);
+    const v1::Mode mode = changed == changes.end() ? sighting->incident_mode() : changed->second;
+    classes[{mode, DayFor(mode, sighting->heard)}].push_back(sighting);
   }
-  std::vector<Sightings> activations;
+  std::vector<Activation> activations;
   for (const auto& [mode_and_day, members] : classes)
-    Grouper(members, registered, rules).AppendTo(activations);
-  const auto start = [](const Sightings& activation) {
-    const Sighting& first = *activation.front();
+    Grouper(mode_and_day.first, members, registered, rules).AppendTo(activations);
+  const auto start = [](const Activation& activation) {
+    const Sighting& first = *activation.sightings.front();
     return std::tie(first.heard, first.mode, first.hex_id, first.self_id, first.sender,
                     first.content, first.receiver);
   };

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "services/correlation/sighting.h"
+#include "services/correlation/activation.h"
 
 namespace beaconwatch::correlation {
 
@@ -17,7 +17,8 @@ int SelfIdDigitsIn(const std::string& hex_id);
 
 // Every sighting is in exactly one activation, and no activation has two Hex IDs or two modes. The
 // result depends on the set of sightings alone. Activations are in the order first heard.
-std::vector<Sightings> GroupIntoActivations(Sightings sightings, const RegisteredSelfId& registered,
-                                            const Rules& rules);
+std::vector<Activation> GroupIntoActivations(Sightings sightings,
+                                             const RegisteredSelfId& registered,
+                                             const Rules& rules);
 
 }  // namespace beaconwatch::correlation

@@ -28,8 +28,7 @@ std::optional<double> RangeToBeacon(SightingSpan spell, SightingSpan activation,
   bool same_receiver = false;
   for (const Sighting* sighting : activation) {
     if (sighting->homing()) continue;
-    if (sighting->incident_mode() != v1::MODE_DISTRESS || sighting->sender != 0)
-      return std::nullopt;
+    if (sighting->sender != 0) return std::nullopt;
     last_own = sighting;
     same_receiver |= sighting->receiver == latest.receiver;
     if (AnyFixOf(*sighting) != nullptr && (fix == nullptr || sighting->heard <= latest.heard))
@@ -79,7 +78,8 @@ Sightings TakeHoming(Sightings& sightings) {
 }
 
 void PlaceHoming(Sightings reports, const Records& stored, const Rules& rules,
-                 std::vector<Sightings>& activations, std::vector<std::vector<IncidentId>>& heirs) {
+                 std::vector<Activation>& activations,
+                 std::vector<std::vector<IncidentId>>& heirs) {
   if (reports.empty()) return;
   const size_t beacons = activations.size();
   std::map<IncidentId, size_t> heir_of;
@@ -89,10 +89,10 @@ void PlaceHoming(Sightings reports, const Records& stored, const Rules& rules,
   // A report that has joined a beacon stays with it, even once its incident is closed.
   std::erase_if(reports, [&](const Sighting* report) {
     const auto heir = heir_of.find(report->incident);
-    if (heir != heir_of.end()) activations[heir->second].push_back(report);
+    if (heir != heir_of.end()) activations[heir->second].sightings.push_back(report);
     return heir != heir_of.end();
   });
-  for (const auto& [id, index] : heir_of) SortByTimeHeard(activations[index]);
+  for (const auto& [id, index] : heir_of) SortByTimeHeard(activations[index].sightings);
   const auto is_closed = [&](IncidentId id) {
     return id != 0 && stored.at(id).incident().has_closed();
   };
@@ -107,17 +107,20 @@ void PlaceHoming(Sightings reports, const Records& stored, const Rules& rules,
     std::optional<std::pair<double, size_t>> nearest;
     for (size_t index = 0; index < beacons && std::none_of(own.begin(), own.end(), is_closed);
          ++index) {
-      if (!heirs[index].empty() && std::all_of(heirs[index].begin(), heirs[index].end(), is_closed))
+      if (activations[index].mode != v1::MODE_DISTRESS ||
+          (!heirs[index].empty() &&
+           std::all_of(heirs[index].begin(), heirs[index].end(), is_closed)))
         continue;
-      const std::optional<double> range_m = RangeToBeacon(spell, activations[index], rules);
+      const std::optional<double> range_m =
+          RangeToBeacon(spell, activations[index].sightings, rules);
       if (range_m && (!nearest || *range_m < nearest->first)) nearest = {*range_m, index};
     }
     if (!nearest) {
-      activations.push_back(std::move(spell));
+      activations.push_back({v1::MODE_DISTRESS, std::move(spell)});
       heirs.emplace_back(own.begin(), own.end());
       continue;
     }
-    Sightings& activation = activations[nearest->second];
+    Sightings& activation = activations[nearest->second].sightings;
     activation.insert(activation.end(), spell.begin(), spell.end());
     SortByTimeHeard(activation);
     std::vector<IncidentId>& ids = heirs[nearest->second];
@@ -126,7 +129,8 @@ void PlaceHoming(Sightings reports, const Records& stored, const Rules& rules,
   }
 }
 
-void SummariseHoming(SightingSpan reports, bool alone, v1::Incident& incident, v1::Facts& facts) {
+void SummariseHoming(SightingSpan reports, bool alone, const Rules& rules, v1::Incident& incident,
+                     v1::Facts& facts) {
   incident.clear_homing_signals();
   if (reports.empty()) return;
   std::map<std::string_view, const Sighting*> latest;
@@ -154,7 +158,9 @@ void SummariseHoming(SightingSpan reports, bool alone, v1::Incident& incident, v
                   heard,
                   signal.has_receiver_position() ? "The position is the receiver's own."
                                                  : "The receiver has not said where it is."));
-  if (signal.has_receiver_position()) *incident.mutable_position() = signal.receiver_position();
+  if (!signal.has_receiver_position()) return;
+  *incident.mutable_position() = signal.receiver_position();
+  SetSearchRadius(signal.receiver_position().uncertainty_m(), rules.drift_speed_kn, incident);
 }
 
 }  // namespace beaconwatch::correlation

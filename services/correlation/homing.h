@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "services/correlation/activation.h"
 #include "services/correlation/gathering.h"
-#include "services/correlation/sighting.h"
 
 namespace beaconwatch::correlation {
 
@@ -17,10 +17,11 @@ Sightings TakeHoming(Sightings& sightings);
 // incidents that live on in each activation, and gains those that held homing reports alone. They
 // come after a beacon's own, or after a 0 if it has none yet, so that it never takes their place.
 void PlaceHoming(Sightings reports, const Records& stored, const Rules& rules,
-                 std::vector<Sightings>& activations, std::vector<std::vector<IncidentId>>& heirs);
+                 std::vector<Activation>& activations, std::vector<std::vector<IncidentId>>& heirs);
 
 // Adds what the reports say to an incident that has been summarised: without them if it is a
 // beacon's, and otherwise from them `alone`.
-void SummariseHoming(SightingSpan reports, bool alone, v1::Incident& incident, v1::Facts& facts);
+void SummariseHoming(SightingSpan reports, bool alone, const Rules& rules, v1::Incident& incident,
+                     v1::Facts& facts);
 
 }  // namespace beaconwatch::correlation

@@ -5,24 +5,43 @@
 #include <algorithm>
 #include <set>
 
-#include "absl/strings/str_join.h"
+#include "decoder/ais/alarm.h"
 #include "registry/base/timestamps.h"
 #include "services/api/messages.h"
 #include "services/api/wording.h"
 #include "services/correlation/chronology.h"
+#include "services/correlation/false_alert.h"
+#include "services/incidents/placed_alert.h"
 
 namespace beaconwatch::correlation {
 namespace {
 
-bool SuggestsFalseAlert(const v1::Flagged& flag) {
-  return flag.code() == v1::FLAG_CANCELLED || flag.code() == v1::FLAG_DISPOSED ||
-         flag.code() == v1::FLAG_ANNOUNCED_TEST || flag.code() == v1::FLAG_VESSEL_MOORED ||
-         flag.code() == v1::FLAG_AFTER_SELF_TEST;
+using Ids = std::set<IncidentId>;
+
+// Those of them that are distress incidents within `within` of this one.
+std::vector<Outline> Contemporaries(std::vector<Outline> others, absl::Duration within,
+                                    const v1::Incident& incident) {
+  std::erase_if(others, [&](const Outline& other) {
+    return other.mode != v1::MODE_DISTRESS ||
+           other.first_heard - TimeOf(incident.last_heard_time()) > within ||
+           TimeOf(incident.first_heard_time()) - other.last_heard > within;
+  });
+  return others;
 }
 
-bool RaisesUrgency(const v1::Flagged& flag) {
-  return flag.code() == v1::FLAG_VESSEL_SILENT || flag.code() == v1::FLAG_SECOND_BEACON ||
-         flag.code() == v1::FLAG_EMERGENCY_CODE;
+// The other transmitters among these incidents of its identity.
+Ids TwinsAmong(const std::vector<Outline>& others, const Rules& rules,
+               const v1::Incident& incident) {
+  Ids twins;
+  if (!HasFlag(incident, v1::FLAG_SHARED_IDENTITY)) return twins;
+  for (const Outline& other : Contemporaries(others, rules.activation_gap, incident))
+    twins.insert(other.id);
+  return twins;
+}
+
+std::vector<Outline> Without(const Ids& ids, std::vector<Outline> others) {
+  std::erase_if(others, [&](const Outline& other) { return ids.contains(other.id); });
+  return others;
 }
 
 void WeighAnnouncements(const std::vector<v1::TestWindow>& tests, v1::Incident& incident) {
@@ -70,27 +89,47 @@ void WeighHistory(const std::vector<Outline>& others, const Rules& rules,
   }
 }
 
-void WeighRelatives(const std::vector<Outline>& others, const Rules& rules,
-                    v1::Incident& incident) {
-  std::set<IncidentId> related;
+void WeighRelatives(const std::vector<Outline>& others, const Rules& rules, v1::Incident& incident,
+                    Ids& related) {
   std::set<absl::Time> active_since;
-  for (const Outline& other : others) {
-    if (other.mode != v1::MODE_DISTRESS ||
-        other.first_heard - TimeOf(incident.last_heard_time()) > rules.related_within ||
-        TimeOf(incident.first_heard_time()) - other.last_heard > rules.related_within) {
-      continue;
-    }
+  for (const Outline& other : Contemporaries(others, rules.related_within, incident)) {
     related.insert(other.id);
     if (other.state != v1::STATE_CLOSED && other.state != v1::STATE_CANCELLED)
       active_since.insert(other.first_heard);
   }
-  for (const IncidentId id : related) incident.add_related_ids(std::to_string(id));
   if (active_since.empty()) return;
   *incident.add_flags() = MakeFlag(
       v1::FLAG_SECOND_BEACON,
       fmt::format(
           "The same vessel has another alert, first heard at {}: see the related incidents.",
           FormatUtc(*active_since.begin())));
+}
+
+void WeighNearbyAlerts(const Rules& rules, v1::IncidentRecord& record, Ids& related) {
+  const v1::NearbyAlerts& nearby = record.nearby_alerts();
+  if (nearby.ids().empty() || !PlacedAlert::Of(record)) return;
+  related.insert(nearby.ids().begin(), nearby.ids().end());
+  *record.mutable_incident()->add_flags() = MakeFlag(
+      v1::FLAG_ALERTS_NEARBY,
+      fmt::format("There is another alert within {}, first heard at {}: see the related incidents.",
+                  FormatDistance(rules.alerts_nearby_m),
+                  FormatUtc(TimeOf(nearby.first_heard_time()))));
+}
+
+// A device with a training number alerts until it proves to be a test, or is named for drills.
+void FlagDrill(bool named, v1::IncidentRecord& record) {
+  v1::Incident& incident = *record.mutable_incident();
+  const bool trainer =
+      !incident.self_id().empty() && ais::HasTrainingId(std::stoi(incident.self_id()));
+  if (incident.mode() == v1::MODE_DISTRESS ? !(named && trainer && incident.hex_id().empty())
+                                           : !(named || record.delivered()))
+    return;
+  record.set_delivered(true);
+  *incident.add_flags() = MakeFlag(
+      v1::FLAG_DRILL,
+      trainer && !named
+          ? "DRILL: this device was delivered as an alert, and has since given a test-coded Hex ID."
+          : "DRILL: this is a test beacon, delivered because the drill setting names it.");
 }
 
 // The warning must reach whoever is about to telephone about another of the vessel's beacons.
@@ -107,6 +146,11 @@ void PassOnSecurityWarning(const std::vector<Outline>& alerts, v1::Incident& inc
 }
 
 }  // namespace
+
+bool RaisesUrgency(const v1::Flagged& flag) {
+  return flag.code() == v1::FLAG_VESSEL_SILENT || flag.code() == v1::FLAG_SECOND_BEACON ||
+         flag.code() == v1::FLAG_EMERGENCY_CODE || flag.code() == v1::FLAG_ALERTS_NEARBY;
+}
 
 void UpdateState(absl::Time now, const Rules& rules, v1::IncidentRecord& record) {
   const v1::Incident& incident = record.incident();
@@ -131,22 +175,22 @@ void Judge(const Circumstances& circumstances, const Rules& rules, v1::IncidentR
   if (incident.mode() == v1::MODE_DISTRESS) {
     record.set_delivered(true);
     WeighAnnouncements(circumstances.tests, incident);
-    WeighHistory(circumstances.same_beacon, rules, record);
-    WeighRelatives(circumstances.same_vessel, rules, incident);
+    // A twin has the same history and the same vessel on paper only.
+    const Ids twins = TwinsAmong(circumstances.same_beacon, rules, incident);
+    Ids related = TwinsAmong(circumstances.same_identity, rules, incident);
+    WeighHistory(Without(twins, circumstances.same_beacon), rules, record);
+    WeighRelatives(Without(twins, circumstances.same_vessel), rules, incident, related);
+    WeighNearbyAlerts(rules, record, related);
+    for (const IncidentId id : related) incident.add_related_ids(std::to_string(id));
     PassOnSecurityWarning(circumstances.security_alerts, incident);
-    WeighVessel(circumstances.now, rules, incident);
-  } else if (circumstances.drill || record.delivered()) {
-    record.set_delivered(true);
-    *flags.Add() =
-        MakeFlag(v1::FLAG_DRILL,
-                 "DRILL: this is a test beacon, delivered because the drill setting names it.");
+    WeighVessel(circumstances.now, rules, record);
   }
+  FlagDrill(circumstances.drill, record);
   std::stable_sort(
       flags.pointer_begin(), flags.pointer_end(),
       [](const v1::Flagged* a, const v1::Flagged* b) { return a->code() < b->code(); });
   incident.set_urgent(std::any_of(flags.begin(), flags.end(), RaisesUrgency));
-  incident.set_possible_false_alert(incident.mode() == v1::MODE_DISTRESS && !incident.urgent() &&
-                                    std::any_of(flags.begin(), flags.end(), SuggestsFalseAlert));
+  incident.set_possible_false_alert(IsPossibleFalseAlert(incident, rules));
 }
 
 }  // namespace beaconwatch::correlation

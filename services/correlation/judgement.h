@@ -11,9 +11,10 @@
 namespace beaconwatch::correlation {
 
 struct Circumstances {
-  absl::Time now;                    // By the clock of the receiver that last heard the beacon.
-  bool drill = false;                // Whether the beacon is among those chosen for drills.
-  std::vector<Outline> same_beacon;  // Other incidents.
+  absl::Time now;                      // By the clock of the receiver that last heard the beacon.
+  bool drill = false;                  // Whether the beacon is among those chosen for drills.
+  std::vector<Outline> same_beacon;    // Other incidents.
+  std::vector<Outline> same_identity;  // Those, and any other with its self-ID.
   std::vector<Outline> same_vessel;
   std::vector<Outline> security_alerts;  // Those of them that are ship security alerts.
   std::vector<v1::TestWindow> tests;     // Announced for this beacon.
@@ -24,14 +25,16 @@ struct Circumstances {
 void UpdateState(absl::Time now, const Rules& rules, v1::IncidentRecord& record);
 
 // Sets the flags, `possible_false_alert`, `urgent`, `related_ids` and `delivered`. The incident's
-// registration and vessel must be in place.
+// registration, vessel and nearby alerts must be in place.
 void Judge(const Circumstances& circumstances, const Rules& rules, v1::IncidentRecord& record);
 
 // The parts of Judge. Each adds flags.
 void Reconcile(v1::IncidentRecord& record);
-void WeighVessel(absl::Time now, const Rules& rules, v1::Incident& incident);
+void WeighVessel(absl::Time now, const Rules& rules, v1::IncidentRecord& record);
 
-// Whether the incident is a vessel's own MAYDAY, and not a beacon's.
+bool RaisesUrgency(const v1::Flagged& flag);
+
+// Whether the incident is a vessel's text, and not a beacon's alert.
 inline bool IsFromVessel(const v1::Incident& incident) {
   return incident.hex_id().empty() && incident.self_id().empty();
 }

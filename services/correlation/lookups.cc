@@ -1,8 +1,22 @@
 #include "services/correlation/lookups.h"
 
+#include "decoder/ais/alarm.h"
 #include "decoder/hex_id.h"
+#include "services/api/messages.h"
 
 namespace beaconwatch::correlation {
+namespace {
+
+// Whether a registration that has only the self-ID in common is too weak to be taken for the match:
+// the number is one that many devices have, or the beacon registered with it has been scrapped.
+bool IsMereNamesake(const v1::IncidentRecord& record, const v1::Registration& registration) {
+  const v1::Incident& incident = record.incident();
+  return incident.hex_id().empty() && (ais::HasTrainingId(std::stoi(incident.self_id())) ||
+                                       HasFlag(record.facts(), v1::FLAG_SHARED_IDENTITY) ||
+                                       registration.status() == v1::Registration::STATUS_DISPOSED);
+}
+
+}  // namespace
 
 std::string Lookups::IdentityOf(const v1::Incident& incident) {
   if (incident.mode() == v1::MODE_SYSTEM) return "";
@@ -15,9 +29,13 @@ void Lookups::Remember(const v1::IncidentRecord& record) {
   Answer& answer = answers_[record.looked_up()];
   if (answer.revision >= record.registry_revision()) return;
   answer = {{}, record.registry_revision(), record.lookup_owed()};
-  if (record.incident().has_registration())
-    *answer.match.mutable_registration() = record.incident().registration();
-  *answer.match.mutable_near_matches() = record.incident().near_matches();
+  const v1::Incident& incident = record.incident();
+  if (incident.hex_id().empty() && incident.near_matches_size() == 1) {
+    *answer.match.mutable_registration() = incident.near_matches(0);  // A mere namesake.
+    return;
+  }
+  if (incident.has_registration()) *answer.match.mutable_registration() = incident.registration();
+  *answer.match.mutable_near_matches() = incident.near_matches();
 }
 
 void Lookups::Ask(std::set<std::string> identities, bool again) {
@@ -75,9 +93,11 @@ void Lookups::Apply(v1::IncidentRecord& record) const {
   record.set_looked_up(identity);
   record.set_registry_revision(answer.revision);
   record.set_lookup_owed(answer.near_matches_owed);
-  if (answer.match.has_registration())
-    *incident.mutable_registration() = answer.match.registration();
   *incident.mutable_near_matches() = answer.match.near_matches();
+  if (!answer.match.has_registration()) return;
+  const v1::Registration& registration = answer.match.registration();
+  *(IsMereNamesake(record, registration) ? incident.add_near_matches()
+                                         : incident.mutable_registration()) = registration;
 }
 
 }  // namespace beaconwatch::correlation

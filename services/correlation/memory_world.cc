@@ -1,12 +1,11 @@
 #include "services/correlation/memory_world.h"
 
 #include <algorithm>
-#include <cmath>
-#include <numbers>
 
 #include "registry/base/timestamps.h"
 #include "registry/matching.h"
 #include "services/correlation/engine.h"
+#include "services/correlation/nearness.h"
 #include "services/incidents/keys.h"
 
 namespace beaconwatch::correlation {
@@ -59,6 +58,16 @@ std::vector<IncidentId> MemoryWorld::OpenSince(absl::Time time) {
   return ids;
 }
 
+std::vector<PlacedAlert> MemoryWorld::AlertsIn(const std::vector<int>& cells, absl::Time since) {
+  std::vector<PlacedAlert> alerts;
+  for (const int cell : cells) {
+    for (const auto& [id, alert] : alerts_by_cell_[cell]) {
+      if (alert.last_heard >= since) alerts.push_back(alert);
+    }
+  }
+  return alerts;
+}
+
 Sightings MemoryWorld::SightingsOf(const std::vector<IncidentId>& ids) {
   Sightings sightings;
   for (const IncidentId id : ids)
@@ -79,6 +88,10 @@ void MemoryWorld::Save(std::vector<IncidentChange> changes) {
     const IncidentId id = IdOf(change.record);
     for (const std::string& key : change.old_keys) by_key_[key].erase(id);
     for (const std::string& key : keys::Of(change.record)) by_key_[key].insert(id);
+    if (const auto old = PlacedAlert::Of(incidents_[id]))
+      alerts_by_cell_[GridCellOf(old->place)].erase(id);
+    if (const auto alert = PlacedAlert::Of(change.record))
+      alerts_by_cell_[GridCellOf(alert->place)][id] = *alert;
     if (change.event && subscriber_) {
       *change.event->mutable_time() = StampOf(now_);
       subscriber_(change);
@@ -110,7 +123,6 @@ std::map<std::string, v1::VesselReport> MemoryWorld::Vessels(
 
 std::vector<v1::VesselReport> MemoryWorld::VesselsNear(const Position& place, double range_m,
                                                        absl::Time since, int count) {
-  constexpr double kRadians = std::numbers::pi / 180;
   std::vector<std::pair<double, int>> candidates;
   for (const int cell : GridCellsAround(place, range_m)) {
     const auto found = by_cell_.find(cell);
@@ -119,15 +131,7 @@ std::vector<v1::VesselReport> MemoryWorld::VesselsNear(const Position& place, do
       if (report->time < since || report->status == kStatusMoored ||
           report->status == kStatusAground)
         continue;
-      // The haversine, which orders them nearly as the ellipsoid does, and far sooner.
-      const double north =
-          std::sin((report->place.latitude_deg - place.latitude_deg) * kRadians / 2);
-      const double east =
-          std::sin((report->place.longitude_deg - place.longitude_deg) * kRadians / 2);
-      candidates.emplace_back(north * north + std::cos(place.latitude_deg * kRadians) *
-                                                  std::cos(report->place.latitude_deg * kRadians) *
-                                                  east * east,
-                              mmsi);
+      candidates.emplace_back(RoughDistanceM(place, report->place), mmsi);
     }
   }
   const auto end =

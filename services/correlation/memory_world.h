@@ -39,6 +39,7 @@ class MemoryWorld : public World {
   std::vector<Outline> Find(const std::vector<std::string>& keys) override;
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override;
   std::vector<IncidentId> OpenSince(absl::Time time) override;
+  std::vector<PlacedAlert> AlertsIn(const std::vector<int>& cells, absl::Time since) override;
   Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
   IncidentId NewId() override { return ++last_id_; }
   void Assign(const std::map<IncidentId, Sightings>& members) override;
@@ -66,6 +67,7 @@ class MemoryWorld : public World {
   std::unordered_map<IncidentId, Sightings> members_;
   std::map<IncidentId, v1::IncidentRecord> incidents_;
   std::unordered_map<std::string, std::set<IncidentId>> by_key_;
+  std::unordered_map<int, std::map<IncidentId, PlacedAlert>> alerts_by_cell_;
   IncidentId last_id_ = 0;
   std::unordered_map<int, VesselNews> vessels_;
   std::unordered_map<int, std::map<int, const VesselNews::Report*>> by_cell_;

@@ -1,16 +1,16 @@
 #include "services/correlation/nearness.h"
 
 #include <algorithm>
+#include <cmath>
+#include <numbers>
 
 namespace beaconwatch::correlation {
 
-std::vector<SightingSpan> SplitAtGaps(SightingSpan sightings, const Rules& rules) {
+std::vector<SightingSpan> SplitAtGaps(SightingSpan sightings, absl::Duration gap) {
   std::vector<SightingSpan> runs;
   size_t start = 0;
   for (size_t end = 1; end <= sightings.size(); ++end) {
-    const Sighting& last = *sightings[end - 1];
-    if (end == sightings.size() ||
-        sightings[end]->heard - last.heard > GapFor(last.incident_mode(), rules)) {
+    if (end == sightings.size() || sightings[end]->heard - sightings[end - 1]->heard > gap) {
       runs.push_back(sightings.subspan(start, end - start));
       start = end;
     }
@@ -18,10 +18,35 @@ std::vector<SightingSpan> SplitAtGaps(SightingSpan sightings, const Rules& rules
   return runs;
 }
 
+// Any ELT may go off in flight, but only an ELT(DT) is meant to.
+Speeds SpeedsOf(v1::BeaconType type, const Rules& rules) {
+  const bool in_flight = type == v1::BEACON_TYPE_ELT_DT;
+  return {
+      in_flight ? rules.aircraft_speed_kn : rules.drift_speed_kn,
+      in_flight || type == v1::BEACON_TYPE_ELT ? 2 * rules.aircraft_speed_kn : rules.jump_speed_kn};
+}
+
+double RoughDistanceM(const Position& a, const Position& b) {
+  constexpr double kEarthRadiusM = 6'371'009;
+  constexpr double kRadians = std::numbers::pi / 180;
+  const double north = std::sin((b.latitude_deg - a.latitude_deg) * kRadians / 2);
+  const double east = std::sin((b.longitude_deg - a.longitude_deg) * kRadians / 2);
+  const double haversine = north * north + east * east * std::cos(a.latitude_deg * kRadians) *
+                                               std::cos(b.latitude_deg * kRadians);
+  return 2 * kEarthRadiusM * std::asin(std::sqrt(std::min(1.0, haversine)));
+}
+
+bool CouldReach(const Fix& a, const Fix& b, double speed_kn, const Rules& rules) {
+  return RoughDistanceM(a.place, b.place) <= AllowanceM(a, b, rules.jitter_m, speed_kn);
+}
+
+void SetSearchRadius(double radius_m, double speed_kn, v1::Incident& incident) {
+  incident.set_search_radius_m(std::ceil(radius_m));
+  incident.set_search_growth_mps(std::ceil(speed_kn * kMetresPerSecondPerKnot * 1000) / 1000);
+}
+
 double AllowanceM(const Fix& a, const Fix& b, double range_m, double speed_kn) {
-  return range_m + a.place.uncertainty_m + b.place.uncertainty_m +
-         speed_kn * kMetresPerSecondPerKnot *
-             absl::ToDoubleSeconds(absl::AbsDuration(a.time - b.time));
+  return range_m + a.place.uncertainty_m + b.place.uncertainty_m + RunM(speed_kn, a.time - b.time);
 }
 
 bool AreNear(const Fix& a, const Fix& b, const Rules& rules) {

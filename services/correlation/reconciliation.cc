@@ -40,6 +40,15 @@ void ExplainMiss(const v1::IncidentRecord& record, v1::Incident& incident) {
   const std::string ids =
       absl::StrJoin(incident.near_matches(), ", ",
                     [](std::string* out, const v1::Registration& near) { *out += near.hex_id(); });
+  if (!by_hex_id && incident.near_matches_size() == 1) {
+    const bool scrapped = incident.near_matches(0).status() == v1::Registration::STATUS_DISPOSED;
+    return Raise(
+        incident, v1::FLAG_NEAR_MATCH,
+        fmt::format("Registration {} has self-ID {}, but it is not taken for the match: {}.", ids,
+                    incident.self_id(),
+                    scrapped ? "that beacon was scrapped, and self-IDs are used again"
+                             : "other devices have the same number"));
+  }
   Raise(incident, v1::FLAG_NEAR_MATCH,
         by_hex_id
             ? fmt::format("Registered one typing slip away: {}. That is not a match, but it may be "

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
+#include "decoder/ais/safety_text.h"
 #include "decoder/caveat.h"
 #include "registry/base/timestamps.h"
 #include "registry/cell_spelling.h"
@@ -35,6 +36,22 @@ std::optional<check::Heard> CheckableIn(const v1::Observation& observation) {
   return heard;
 }
 
+Sighting::Extras ExtrasOf(const v1::Observation& observation) {
+  const v1::DecodedMessage& message = observation.message();
+  Sighting::Extras extras;
+  extras.unverified = FixOf(message.unverified_position());
+  extras.station = FixOf(observation.station_position());
+  extras.emergency = message.emergency();
+  extras.aircraft_operator = message.aircraft_operator();
+  extras.altitude = message.altitude_band();
+  if (message.has_altitude_range()) extras.altitude_range = message.altitude_range();
+  if (message.has_altitude_m()) {
+    extras.altitude_m = message.altitude_m();
+    extras.altitude = std::to_string(message.altitude_m()) + " m";
+  }
+  return extras;
+}
+
 }  // namespace
 
 v1::Position Fix::ToProto() const {
@@ -58,16 +75,22 @@ Sighting Sighting::Of(int64_t id, const v1::Observation& observation) {
   sighting.has_position_field = !sighting.on_ais || message.ais().type() != 14;
   sighting.content = std::hash<std::string_view>()(sighting.on_ais ? PayloadOf(message.raw())
                                                                    : message.message_hex());
-  sighting.dates_its_fix = message.has_rotating_field() && message.rotating_field() <= 1;
+  sighting.rotates = message.has_rotating_field();
+  const bool objective = sighting.rotates && message.rotating_field() <= 1;
+  // What was stored before schema 6 has no status, and does not say whether its fix is dated.
+  sighting.dates_its_fix = message.fix_dated() || (objective && !message.has_beacon_status());
+  sighting.status = message.beacon_status().SerializeAsString();
+  sighting.speed_kn = message.ais().speed_kn();
   sighting.reported = FixOf(message.position());
   for (const v1::Flagged& flag : message.flags()) {
     if (flag.code() <= kCaveatCount) sighting.flags |= uint32_t{1} << flag.code();
   }
+  sighting.has_altitude_field =
+      objective ||
+      (!sighting.rotates && sighting.type == v1::BEACON_TYPE_ELT_DT &&
+       sighting.mode != v1::MODE_CANCELLATION && !sighting.Has(v1::FLAG_SECOND_FIELD_UNUSABLE));
   sighting.checkable = CheckableIn(observation);
-  Extras extras = {FixOf(message.unverified_position()), FixOf(observation.station_position()), "",
-                   message.emergency(),
-                   message.has_altitude_m() ? std::to_string(message.altitude_m()) + " m"
-                                            : message.altitude_band()};
+  Extras extras = ExtrasOf(observation);
   if (sighting.on_ais) {
     if (!message.hex_id().empty())
       sighting.hex_id = registry::ParseRecordId(message.hex_id()).value().ToString();
@@ -76,6 +99,7 @@ Sighting Sighting::Of(int64_t id, const v1::Observation& observation) {
     } else if (message.hex_id().empty()) {
       sighting.sender = message.mmsi().empty() ? 0 : std::stoi(message.mmsi());
       extras.text = message.text();
+      sighting.relay = ais::SafetyText::Read(extras.text).relay;
     }
   }
   if (message.kind() == v1::KIND_HOMING) {
@@ -84,7 +108,7 @@ Sighting Sighting::Of(int64_t id, const v1::Observation& observation) {
     sighting.content = std::hash<std::string>()(message.raw());
   }
   if (extras.homing || extras.unverified || extras.station || !extras.text.empty() ||
-      !extras.emergency.empty() || !extras.altitude.empty()) {
+      !extras.emergency.empty() || !extras.altitude.empty() || !extras.aircraft_operator.empty()) {
     sighting.rare = std::make_shared<const Extras>(std::move(extras));
   }
   return sighting;

@@ -30,9 +30,12 @@ struct Sighting {
   struct Extras {
     std::optional<Fix> unverified;
     std::optional<Fix> station;
-    std::string text;  // Of a MAYDAY.
+    std::string text;  // Of a vessel's own alert.
     std::string emergency;
+    std::string aircraft_operator;
     std::string altitude;
+    std::optional<int> altitude_m;
+    std::optional<v1::AltitudeRange> altitude_range;
     std::optional<v1::HomingSignal> homing;
   };
 
@@ -50,9 +53,14 @@ struct Sighting {
   bool on_ais = false;
   bool has_position_field = false;  // Whether the message has room for a position.
   bool dates_its_fix = false;       // Whether it says when the fix was taken.
-  uint32_t flags = 0;               // A bit for each of the decoder's, by its code.
-  size_t content = 0;               // A hash of the message after repair.
+  bool rotates = false;             // Whether it says that only in some of its bursts.
+  bool has_altitude_field = false;
+  bool relay = false;  // Whether its text is of another's distress.
+  uint32_t flags = 0;  // A bit for each of the decoder's, by its code.
+  size_t content = 0;  // A hash of the message after repair.
+  std::string status;  // A serialised BeaconStatus, which takes a few bytes.
   std::optional<Fix> reported;
+  double speed_kn = 0;  // Over the ground, if an AIS device gives it.
   std::optional<check::Heard> checkable;
   std::shared_ptr<const Extras> rare;
 
@@ -61,7 +69,14 @@ struct Sighting {
   const Extras& extras() const;
   bool homing() const { return rare != nullptr && rare->homing; }
   bool Has(v1::Flag flag) const { return (flags >> flag & 1) != 0; }
-  // The mode of its incident: a cancellation belongs with the distress.
+  // Whether the same position may come for minutes or hours, with nothing to say how old it is.
+  bool repeats_its_fix() const { return !on_ais && reported && !dates_its_fix; }
+  // From its date to its arrival. Zero if that is not known.
+  absl::Duration lag() const {
+    return arrived == absl::InfinitePast() ? absl::ZeroDuration() : arrived - heard;
+  }
+  // The mode of its incident, unless ChangedModes knows better: a cancellation belongs with the
+  // distress.
   v1::Mode incident_mode() const {
     return mode == v1::MODE_CANCELLATION ? v1::MODE_DISTRESS : mode;
   }

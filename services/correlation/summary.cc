@@ -14,7 +14,9 @@
 #include "services/correlation/chronology.h"
 #include "services/correlation/faults.h"
 #include "services/correlation/homing.h"
+#include "services/correlation/self_report.h"
 #include "services/correlation/track.h"
+#include "services/correlation/vessel_texts.h"
 
 namespace beaconwatch::correlation {
 namespace {
@@ -36,7 +38,14 @@ void ClearSummary(v1::Incident& incident) {
   incident.clear_unverified_position();
   incident.clear_location_error_m();
   incident.clear_drift();
+  incident.clear_stray_positions();
+  incident.clear_search_radius_m();
+  incident.clear_search_growth_mps();
   incident.clear_altitude();
+  incident.clear_altitude_m();
+  incident.clear_altitude_range();
+  incident.clear_beacon_status();
+  incident.clear_aircraft_operator();
   incident.clear_receivers();
 }
 
@@ -48,6 +57,7 @@ void SetCodedIdentity(const std::string& hex_id, v1::Incident& incident, v1::Fac
   incident.set_call_sign(coded.call_sign());
   incident.set_aircraft_address(coded.aircraft_address());
   incident.set_aircraft_marking(coded.aircraft_marking());
+  incident.set_aircraft_operator(coded.aircraft_operator());
   incident.set_country_code(coded.country_code());
   incident.set_country(coded.country());
   if (coded.beacon_type() != v1::BEACON_TYPE_UNSPECIFIED)
@@ -73,8 +83,6 @@ void Identity(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) 
       claimed |= !sighting->hex_id.empty();
     }
     receivers.insert(sighting->receiver);
-    if (!sighting->extras().text.empty()) incident.set_text(sighting->extras().text);
-    if (!sighting->extras().altitude.empty()) incident.set_altitude(sighting->extras().altitude);
   }
   for (const int heard : self_ids) facts.add_self_ids(FormatMmsi(heard));
   if (self_id != 0) incident.set_self_id(FormatMmsi(self_id));
@@ -129,26 +137,39 @@ void DecodingFlags(SightingSpan sightings, size_t burst_count, v1::Facts& facts)
   }
 }
 
-void DistressFlags(SightingSpan sightings, const Sighting* cancellation,
-                   const v1::Incident& incident, v1::Facts& facts) {
-  if (cancellation != nullptr) {
-    *facts.add_flags() = MakeFlag(
-        v1::FLAG_CANCELLED,
-        fmt::format("The beacon sent a cancellation at {}.", FormatUtc(cancellation->heard)));
-  }
+// Says why messages that call themselves self-tests are taken for a distress.
+void FlagSelfTestsInDistress(SightingSpan sightings, v1::Facts& facts) {
+  const auto is_test = [](const Sighting* s) { return s->mode == v1::MODE_SELF_TEST; };
+  const auto first = std::find_if(sightings.begin(), sightings.end(), is_test);
+  if (first == sightings.end()) return;
+  auto& flags = *facts.mutable_flags();
+  flags.erase(std::remove_if(flags.begin(), flags.end(),
+                             [](const v1::Flagged& f) { return f.code() == v1::FLAG_MIXED_SIGNS; }),
+              flags.end());
+  *flags.Add() = MakeFlag(
+      v1::FLAG_MIXED_SIGNS,
+      fmt::format(fmt::runtime(first == sightings.begin()
+                                   ? "Since {} it has sent self-tests as often as a beacon in "
+                                     "distress. A real self-test is one burst."
+                                   : "It was active, and at {} began to say that it is under test, "
+                                     "but it has gone on transmitting."),
+                  FormatUtc((*first)->heard)));
+}
+
+void FlagSharedIdentity(v1::Facts& facts) {
+  *facts.add_flags() =
+      MakeFlag(v1::FLAG_SHARED_IDENTITY,
+               "Another transmitter has the same identity and a track of its own. "
+               "Each is a separate incident, and a registration may be the other's.");
+}
+
+void DistressFlags(SightingSpan sightings, const v1::Incident& incident, v1::Facts& facts) {
+  FlagSelfTestsInDistress(sightings, facts);
   if (incident.burst_count() == 1 && !sightings.front()->homing()) {
     *facts.add_flags() = MakeFlag(
         v1::FLAG_SINGLE_BURST,
         fmt::format("Only one burst has been heard, at {}. A sinking or a crash can leave no more.",
                     FormatUtc(sightings.front()->heard)));
-  }
-  const auto coded = std::find_if(sightings.rbegin(), sightings.rend(),
-                                  [](const Sighting* s) { return !s->extras().emergency.empty(); });
-  if (coded != sightings.rend()) {
-    *facts.add_flags() = MakeFlag(
-        v1::FLAG_EMERGENCY_CODE,
-        fmt::format("An emergency code was entered: {}. Its bits have no error protection.",
-                    (*coded)->extras().emergency));
   }
   if (incident.beacon_type() == v1::BEACON_TYPE_SHIP_SECURITY) {
     *facts.add_flags() = MakeFlag(v1::FLAG_SHIP_SECURITY,
@@ -159,7 +180,8 @@ void DistressFlags(SightingSpan sightings, const Sighting* cancellation,
 
 }  // namespace
 
-void Summarise(SightingSpan all, const Rules& rules, v1::IncidentRecord& record) {
+void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRecord& record) {
+  const Sightings& all = activation.sightings;
   // A homing signal only may be the beacon's, so it has no say in the beacon's times or state.
   Sightings own(all.begin(), all.end());
   const Sightings homing = TakeHoming(own);
@@ -169,28 +191,32 @@ void Summarise(SightingSpan all, const Rules& rules, v1::IncidentRecord& record)
   const absl::Time last_sign = LastSign(record);
   ClearSummary(incident);
   facts.Clear();
+  facts.set_tracked(true);
   const std::vector<size_t> bursts = FindBursts(sightings, rules);
   size_t burst_count = 0;
   for (size_t i = 0; i < bursts.size(); ++i) burst_count += bursts[i] == i ? 1 : 0;
 
-  incident.set_mode(sightings.front()->incident_mode());
+  incident.set_mode(activation.mode);
   *incident.mutable_first_heard_time() = StampOf(sightings.front()->heard);
-
   *incident.mutable_last_heard_time() = StampOf(sightings.back()->heard);
   incident.set_observation_count(all.size());
   incident.set_burst_count(burst_count);
   facts.set_last_receiver(sightings.back()->receiver);
   Identity(sightings, incident, facts);
-  const Sighting* cancellation = SetChronology(sightings, bursts, rules, facts);
+  SetChronology(sightings, bursts, activation.doubtful, rules, facts);
   if (LastSign(record) != last_sign) record.set_silent(false);
   DecodingFlags(sightings, burst_count, facts);
   if (incident.mode() == v1::MODE_DISTRESS) {
-    DistressFlags(sightings, cancellation, incident, facts);
+    DistressFlags(sightings, incident, facts);
     FlagDoubtfulTime(sightings, rules, facts);
   }
-  SummariseTrack(sightings, bursts, rules, incident, facts);
+  if (activation.shared_identity) FlagSharedIdentity(facts);
+  const Sightings present = SinceClosing(sightings, bursts, record);
+  SummariseTexts(present, incident, facts);
+  SummariseSelfReport(present, rules, incident, facts);
+  SummariseTrack(present, activation.doubtful, rules, incident, facts);
   SummariseFaults(own, incident, facts);
-  SummariseHoming(homing, own.empty(), incident, facts);
+  SummariseHoming(homing, own.empty(), rules, incident, facts);
 }
 
 }  // namespace beaconwatch::correlation

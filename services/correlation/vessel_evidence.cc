@@ -9,26 +9,74 @@
 #include "services/correlation/nearness.h"
 
 namespace beaconwatch::correlation {
+namespace {
 
-void WeighVessel(absl::Time now, const Rules& rules, v1::Incident& incident) {
+bool IsUnderWay(const v1::VesselReport& vessel, const Rules& rules) {
+  return vessel.speed_kn() >= rules.under_way_kn;
+}
+
+// A ship at anchor, and a class B station that is hardly moving, report every three minutes; any
+// other at least every 30 s (ITU-R M.1371). Silence is six missed reports, or the setting if that
+// is longer. At a berth, crews switch their AIS off.
+absl::Duration SilenceThatMatters(const v1::VesselReport& vessel, const Rules& rules) {
+  constexpr absl::Duration kSixSlowReports = absl::Minutes(18);
+  if (IsUnderWay(vessel, rules)) return rules.vessel_silent_after;
+  if (vessel.navigational_status() == kStatusMoored) return absl::InfiniteDuration();
+  const bool reports_slowly =
+      !vessel.has_navigational_status() || vessel.navigational_status() == kStatusAtAnchor;
+  return reports_slowly ? std::max(rules.vessel_silent_after, kSixSlowReports)
+                        : rules.vessel_silent_after;
+}
+
+bool HasGoneSilent(absl::Time now, const v1::Incident& incident, const Rules& rules) {
   const v1::VesselReport& vessel = incident.vessel();
-  if (!vessel.has_position()) return;
+  const absl::Time reported = TimeOf(vessel.position().time());
+  // One that sailed out of range long before says nothing about this alert, nor one that lay
+  // stopped and switched off; nor one that does either long after.
+  const absl::Duration longest_before =
+      IsUnderWay(vessel, rules) ? rules.related_within : rules.vessel_report_age;
+  return TimeOf(incident.first_heard_time()) - reported <= longest_before &&
+         reported - TimeOf(incident.last_heard_time()) <= rules.vessel_report_age &&
+         now - reported > SilenceThatMatters(vessel, rules);
+}
+
+std::string WhatItWasDoing(const v1::VesselReport& vessel, const Rules& rules) {
+  if (!IsUnderWay(vessel, rules)) {
+    if (vessel.navigational_status() == kStatusAtAnchor) return "at anchor";
+    if (vessel.navigational_status() == kStatusNotUnderCommand) return "not under command";
+    if (vessel.navigational_status() == kStatusAground) return "aground";
+  }
+  return vessel.has_speed_kn() ? fmt::format("making {:.1f} kn", vessel.speed_kn()) : "last seen";
+}
+
+// Both reports must be of the time of the alert, and the beacon must not have moved since it began.
+// Crews forget to change their status, and a coarse position is near the berth only by chance.
+bool IsAtItsBerth(const v1::IncidentRecord& record, const Rules& rules) {
+  const v1::Incident& incident = record.incident();
+  const v1::VesselReport& vessel = incident.vessel();
+  const Position place = PlaceOf(incident.position());
+  const Position first = PlaceOf(record.facts().first_position());
+  return vessel.navigational_status() == kStatusMoored && !IsUnderWay(vessel, rules) &&
+         vessel.range_m() <= rules.moored_range_m && place.uncertainty_m <= rules.moored_range_m &&
+         TimeOf(vessel.position().time()) - TimeOf(incident.last_heard_time()) <=
+             rules.vessel_report_age &&
+         !HasFlag(incident, v1::FLAG_OLD_FIX) && !incident.has_drift() &&
+         IsWithin(first, place, first.uncertainty_m + place.uncertainty_m);
+}
+
+}  // namespace
+
+void WeighVessel(absl::Time now, const Rules& rules, v1::IncidentRecord& record) {
+  v1::Incident& incident = *record.mutable_incident();
+  const v1::VesselReport& vessel = incident.vessel();
+  if (!vessel.has_position() || HasFlag(incident, v1::FLAG_MAYDAY_RELAY)) return;
   const Fix report = {PlaceOf(vessel.position()), TimeOf(vessel.position().time())};
-  const bool under_way = vessel.speed_kn() >= rules.under_way_kn;
-  // A vessel that sailed out of range long before says nothing about this alert.
-  const bool heard_before =
-      TimeOf(incident.first_heard_time()) - report.time <= rules.related_within;
-  // Nor does one that sails out of range long after.
-  const bool heard_long_after =
-      report.time - TimeOf(incident.last_heard_time()) > rules.vessel_report_age;
-  if (under_way && heard_before && !heard_long_after &&
-      now - report.time > rules.vessel_silent_after) {
-    *incident.add_flags() = MakeFlag(
-        v1::FLAG_VESSEL_SILENT,
-        fmt::format(
-            "Vessel {} has not been heard on AIS since {}, when it was making {:.1f} kn at {}.",
-            vessel.mmsi(), FormatUtc(report.time), vessel.speed_kn(),
-            FormatDegreesMinutes(report.place)));
+  if (HasGoneSilent(now, incident, rules)) {
+    *incident.add_flags() =
+        MakeFlag(v1::FLAG_VESSEL_SILENT,
+                 fmt::format("Vessel {} has not been heard on AIS since {}, when it was {} at {}.",
+                             vessel.mmsi(), FormatUtc(report.time), WhatItWasDoing(vessel, rules),
+                             FormatDegreesMinutes(report.place)));
     return;
   }
   if (!incident.has_position() || IsFromVessel(incident) ||
@@ -36,16 +84,14 @@ void WeighVessel(absl::Time now, const Rules& rules, v1::Incident& incident) {
     return;
 
   const Fix beacon = {PlaceOf(incident.position()), TimeOf(incident.position().time())};
-  // Crews forget to change their status, and a coarse position is near the berth only by chance.
-  if (vessel.navigational_status() == kStatusMoored && !under_way &&
-      vessel.range_m() <= rules.moored_range_m &&
-      beacon.place.uncertainty_m <= rules.moored_range_m) {
+  if (IsAtItsBerth(record, rules)) {
     *incident.add_flags() = MakeFlag(
         v1::FLAG_VESSEL_MOORED,
         fmt::format("Vessel {} reported itself moored {} from the beacon at {}.", vessel.mmsi(),
                     FormatDistance(vessel.range_m()), FormatUtc(report.time)));
-  } else if (under_way && vessel.range_m() > AllowanceM(beacon, report, rules.elsewhere_range_m,
-                                                        vessel.speed_kn())) {
+  } else if (IsUnderWay(vessel, rules) &&
+             vessel.range_m() >
+                 AllowanceM(beacon, report, rules.elsewhere_range_m, vessel.speed_kn())) {
     *incident.add_flags() = MakeFlag(
         v1::FLAG_VESSEL_ELSEWHERE,
         fmt::format(

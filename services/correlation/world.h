@@ -9,6 +9,7 @@
 #include "beaconwatch/v1/registry.pb.h"
 #include "services/correlation/sighting.h"
 #include "services/incidents/incident_table.h"
+#include "services/incidents/placed_alert.h"
 #include "services/incidents/routing.h"
 
 namespace beaconwatch::correlation {
@@ -19,8 +20,8 @@ class World {
  public:
   virtual ~World() = default;
 
-  // The most incidents for which the costly searches, for near matches and nearby vessels, are made
-  // at once. With more, alerts go out first and the reviews catch up.
+  // The most incidents for which the costly searches, for near matches and nearby alerts and
+  // vessels, are made at once. With more, alerts go out first and the reviews catch up.
   virtual size_t thorough_batch() const = 0;
 
   virtual std::vector<Outline> Find(const std::vector<std::string>& keys) = 0;
@@ -29,6 +30,8 @@ class World {
   // kMostOpenSince of them.
   static constexpr int kMostOpenSince = 100;
   virtual std::vector<IncidentId> OpenSince(absl::Time time) = 0;
+  // At least the alerts in these grid cells that have been heard since then.
+  virtual std::vector<PlacedAlert> AlertsIn(const std::vector<int>& cells, absl::Time since) = 0;
   // They stay where they are until Assign.
   virtual Sightings SightingsOf(const std::vector<IncidentId>& ids) = 0;
   virtual IncidentId NewId() = 0;

@@ -21,6 +21,8 @@ Account::Account(prometheus::Registry& metrics)
           AddCounters(metrics, "self_tests", "Self-tests heard, each counted once.").Add({})),
       events_(AddCounters(metrics, "incident_events",
                           "Events from correlation, by type and by the incident's mode.")),
+      alarms_(AddCounters(metrics, "realarms",
+                          "Distress incidents that called for attention anew, by reason.")),
       flags_(AddCounters(metrics, "flags", "Flags raised on distress incidents.")),
       faults_(AddCounters(metrics, "beacon_faults",
                           "Checks that beacons have failed, once for each incident.")),
@@ -34,6 +36,8 @@ Account::Account(prometheus::Registry& metrics)
   for (int flag = 1; flag <= v1::Flag_MAX; ++flag) {
     if (v1::Flag_IsValid(flag)) flags_.Add({{"flag", WordFor(static_cast<v1::Flag>(flag))}});
   }
+  for (int alarm = 1; alarm <= v1::Event::Alarm_MAX; ++alarm)
+    alarms_.Add({{"reason", WordFor(static_cast<v1::Event::Alarm>(alarm))}});
   for (const check::Limit& limit : check::Limits()) {
     if (!limit.clauses[0].empty() &&
         (limit.id.starts_with("message.") || limit.id.starts_with("ais.") ||
@@ -58,6 +62,10 @@ void Account::Announced(const IncidentChange& change) {
     self_tests_.Increment();
   if (incident.mode() == v1::MODE_DISTRESS) {
     for (const v1::Flag flag : change.raised) flags_.Add({{"flag", WordFor(flag)}}).Increment();
+    for (const int alarm : change.event->alarms()) {
+      if (type == v1::Event::TYPE_REOPENED)
+        alarms_.Add({{"reason", WordFor(static_cast<v1::Event::Alarm>(alarm))}}).Increment();
+    }
   }
   if (change.first_location_error) location_error_.Observe(incident.location_error_m());
   Log(change.record.delivered() && type != v1::Event::TYPE_UPDATED ? Level::kInfo : Level::kDebug,

@@ -26,6 +26,7 @@ class Account {
   prometheus::Counter& removed_;
   prometheus::Counter& self_tests_;
   Counters& events_;
+  Counters& alarms_;
   Counters& flags_;
   prometheus::Family<prometheus::Counter>& faults_;
   prometheus::Histogram& delay_;

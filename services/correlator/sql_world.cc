@@ -63,6 +63,23 @@ std::vector<IncidentId> SqlWorld::OpenSince(absl::Time time) {
   return ids;
 }
 
+std::vector<PlacedAlert> SqlWorld::AlertsIn(const std::vector<int>& cells, absl::Time since) {
+  sql::Array wanted;
+  for (const int cell : cells) wanted.Add(cell);
+  std::vector<PlacedAlert> alerts;
+  for (const sql::Row& row : sql_.Query(R"(
+           SELECT id, latitude_deg, longitude_deg, first_heard_at, last_heard_at, half FROM incidents
+           WHERE cell = ANY($1::integer[]) AND last_heard_at >= $2)",
+                                        {wanted.str(), sql::Value(since)})) {
+    alerts.push_back({sql::Integer(row[0]),
+                      {sql::Real(row[1]), sql::Real(row[2])},
+                      sql::Time(row[3]),
+                      sql::Time(row[4]),
+                      static_cast<PlacedAlert::Half>(sql::Integer(row[5]))});
+  }
+  return alerts;
+}
+
 Sightings SqlWorld::SightingsOf(const std::vector<IncidentId>& ids) {
   std::map<IncidentId, SightingCache::Members> missing;
   sql::Array missing_ids;

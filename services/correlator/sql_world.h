@@ -33,6 +33,7 @@ class SqlWorld final : public correlation::World {
     return table_.Load(ids);
   }
   std::vector<IncidentId> OpenSince(absl::Time time) override;
+  std::vector<PlacedAlert> AlertsIn(const std::vector<int>& cells, absl::Time since) override;
   correlation::Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
   IncidentId NewId() override { return table_.NewId(); }
   void Assign(const std::map<IncidentId, correlation::Sightings>& members) override;

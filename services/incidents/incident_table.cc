@@ -1,7 +1,9 @@
 #include "services/incidents/incident_table.h"
 
 #include "registry/base/timestamps.h"
+#include "services/api/vessels.h"
 #include "services/incidents/keys.h"
+#include "services/incidents/placed_alert.h"
 
 namespace beaconwatch {
 namespace {
@@ -90,7 +92,7 @@ IncidentId IncidentTable::NewId() { return ++last_incident_; }
 KeyChanges IncidentTable::Save(const std::vector<IncidentChange>& changes) {
   if (changes.empty()) return {};
   sql::Array ids, modes, states, delivered, false_alerts, merged, firsts, lasts, latitudes,
-      longitudes, centres, reviewed, owed, unacknowledged, events, bodies;
+      longitudes, centres, reviewed, owed, unacknowledged, events, bodies, cells, halves;
   int64_t event = last_event_;
   for (const IncidentChange& change : changes) {
     const v1::IncidentRecord& record = change.record;
@@ -113,29 +115,34 @@ KeyChanges IncidentTable::Save(const std::vector<IncidentChange>& changes) {
     unacknowledged.Add(record.delivered() && IsUnderReview(record) && !incident.has_acknowledged());
     events.Add(change.event ? ++event : 0);
     bodies.Add(record);
+    const std::optional<PlacedAlert> alert = PlacedAlert::Of(record);
+    cells.Add(alert ? std::optional(GridCellOf(alert->place)) : std::nullopt);
+    halves.Add(alert ? std::optional<int>(alert->half) : std::nullopt);
   }
   sql_.Query(
       R"(
       INSERT INTO incidents (id, mode, state, delivered, was_false_alert, merged_into, first_heard_at,
         last_heard_at, latitude_deg, longitude_deg, centres, under_review, lookup_owed, last_event, body,
-        waiting_since, ended_at)
+        waiting_since, ended_at, cell, half)
       SELECT a, b, c, d, e, nullif(f, '')::bigint, g, h, i, j, k::text[], l, m, n, o,
-        CASE WHEN p THEN now() END, CASE WHEN NOT l THEN now() END
+        CASE WHEN p THEN now() END, CASE WHEN NOT l THEN now() END, q, s
       FROM unnest($1::bigint[], $2::integer[], $3::integer[], $4::boolean[], $5::boolean[], $6::text[],
         $7::timestamptz[], $8::timestamptz[], $9::float8[], $10::float8[], $11::text[], $12::boolean[],
-        $13::boolean[], $14::bigint[], $15::bytea[], $16::boolean[]) AS r(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p)
+        $13::boolean[], $14::bigint[], $15::bytea[], $16::boolean[], $17::integer[], $18::smallint[])
+        AS r(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, s)
       ON CONFLICT (id) DO UPDATE SET
         (state, delivered, was_false_alert, merged_into, first_heard_at, last_heard_at, latitude_deg,
-         longitude_deg, centres, under_review, lookup_owed, last_event, body, waiting_since, ended_at) =
+         longitude_deg, centres, under_review, lookup_owed, last_event, body, waiting_since, ended_at,
+         mode, cell, half) =
         (excluded.state, excluded.delivered, excluded.was_false_alert, excluded.merged_into,
          excluded.first_heard_at, excluded.last_heard_at, excluded.latitude_deg, excluded.longitude_deg,
          excluded.centres, excluded.under_review, excluded.lookup_owed,
          greatest(incidents.last_event, excluded.last_event), excluded.body,
          CASE WHEN excluded.waiting_since IS NOT NULL THEN least(incidents.waiting_since, excluded.waiting_since) END,
-         excluded.ended_at))",
+         excluded.ended_at, excluded.mode, excluded.cell, excluded.half))",
       {ids.str(), modes.str(), states.str(), delivered.str(), false_alerts.str(), merged.str(),
        firsts.str(), lasts.str(), latitudes.str(), longitudes.str(), centres.str(), reviewed.str(),
-       owed.str(), events.str(), bodies.str(), unacknowledged.str()});
+       owed.str(), events.str(), bodies.str(), unacknowledged.str(), cells.str(), halves.str()});
   SaveEvents(changes);
   return SaveKeys(changes);
 }

@@ -6,6 +6,7 @@
 #include "registry/base/text.h"
 #include "registry/cell_spelling.h"
 #include "registry/validation.h"
+#include "services/api/messages.h"
 
 namespace beaconwatch::keys {
 
@@ -20,8 +21,11 @@ std::set<std::string> OfBeacon(const v1::IncidentRecord& record) {
   return keys;
 }
 
-std::set<std::string> OfVessel(const v1::Incident& incident) {
+std::set<std::string> OfVessel(const v1::IncidentRecord& record) {
+  const v1::Incident& incident = record.incident();
   std::set<std::string> keys;
+  // The sender of a relay is not the casualty.
+  if (HasFlag(record.facts(), v1::FLAG_MAYDAY_RELAY)) return keys;
   if (!incident.mmsi().empty()) keys.insert(Vessel(incident.mmsi()));
   if (!incident.call_sign().empty()) keys.insert(CallSign(incident.call_sign()));
   if (!incident.has_registration()) return keys;
@@ -37,7 +41,7 @@ std::set<std::string> Of(const v1::IncidentRecord& record) {
   if (!incident.merged_into().empty()) return {};
   std::set<std::string> keys = OfBeacon(record);
   if (keys.empty() && !incident.mmsi().empty()) keys.insert(Sender(incident.mmsi()));
-  keys.merge(OfVessel(incident));
+  keys.merge(OfVessel(record));
   if (incident.beacon_type() == v1::BEACON_TYPE_SHIP_SECURITY)
     keys.insert(Security(incident.mmsi()));
   for (const std::string& self_id : record.facts().self_ids()) {
@@ -79,7 +83,7 @@ absl::StatusOr<std::set<std::string>> ForBeaconIds(const std::string& list) {
 }
 
 std::set<std::string> ForSearch(const std::string& text) {
-  std::set<std::string> keys = {Vessel(Folded(text)), CallSign(text)};
+  std::set<std::string> keys = {Vessel(Folded(text)), Sender(Folded(text)), CallSign(text)};
   if (const absl::StatusOr<std::string> key = ForBeaconId(text); key.ok()) keys.insert(*key);
   return keys;
 }

@@ -42,7 +42,7 @@ inline std::string HomingOn(int64_t day) { return "homing-on:" + std::to_string(
 std::set<std::string> Of(const v1::IncidentRecord& record);
 // Those of its beacon, and those of its vessel.
 std::set<std::string> OfBeacon(const v1::IncidentRecord& record);
-std::set<std::string> OfVessel(const v1::Incident& incident);
+std::set<std::string> OfVessel(const v1::IncidentRecord& record);
 
 // The key for a Hex ID or a self-ID that someone typed.
 absl::StatusOr<std::string> ForBeaconId(const std::string& text);

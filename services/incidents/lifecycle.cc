@@ -100,6 +100,15 @@ void VoidClosing(v1::IncidentRecord& record) {
   record.mutable_incident()->clear_false_alert_report();
 }
 
+void KeepAsPreviousAlert(v1::IncidentRecord& record) {
+  v1::Incident& incident = *record.mutable_incident();
+  if (incident.has_position()) *incident.mutable_previous_position() = incident.position();
+  *record.mutable_previous_alert_through() = incident.last_heard_time();
+  *record.mutable_previous_closing_time() = incident.closed().time();
+  record.mutable_alarm_history()->Clear();
+  record.clear_overboard_report();
+}
+
 bool Inform(v1::Incident& incident, const std::string& centre) {
   auto& informed = *incident.mutable_informed_centres();
   if (std::find(informed.begin(), informed.end(), centre) != informed.end()) return false;
@@ -116,6 +125,7 @@ absl::StatusOr<v1::Event> Act(const v1::AcknowledgeIncidentRequest& request,
                               const v1::Signature& by, v1::IncidentRecord& record) {
   RETURN_IF_ERROR(CheckEditable(record.incident(), request.etag()));
   *record.mutable_incident()->mutable_acknowledged() = by;
+  record.mutable_incident()->clear_alarm_reason();
   *record.mutable_acknowledged_through() = record.facts().last_alert_time();
   return Finish(v1::Event::TYPE_ACKNOWLEDGED, by, "Acknowledged.", "", record);
 }
@@ -156,6 +166,7 @@ absl::StatusOr<v1::Event> Act(const v1::CloseIncidentRequest& request, const v1:
     what = fmt::format("Closed as {}.", WordFor(request.outcome()));
   }
   incident.set_outcome(request.outcome());
+  incident.clear_alarm_reason();
   *incident.mutable_closed() = by;
   *record.mutable_closed_through() = record.facts().last_alert_time();
   return Finish(v1::Event::TYPE_CLOSED, by, what, request.note(), record);

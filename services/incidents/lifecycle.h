@@ -38,6 +38,8 @@ void Settle(v1::IncidentRecord& record);
 // Takes away an acknowledgement, or a closing as well, so that the incident alerts again.
 void VoidAcknowledgement(v1::IncidentRecord& record);
 void VoidClosing(v1::IncidentRecord& record);
+// Before a closing is voided by a new alert: makes what was known so far history.
+void KeepAsPreviousAlert(v1::IncidentRecord& record);
 
 // Puts a centre among those told. Returns whether it is new there.
 bool Inform(v1::Incident& incident, const std::string& centre);

@@ -7,6 +7,18 @@
 #include "services/incidents/lifecycle.h"
 
 namespace beaconwatch {
+namespace {
+
+// Without a position, the best guess at whose waters it is in: those of a relay's sender, or those
+// where it was when it was last closed.
+const v1::Position* PlaceToRouteBy(const v1::Incident& incident) {
+  if (incident.has_position()) return &incident.position();
+  if (HasFlag(incident, v1::FLAG_MAYDAY_RELAY) && incident.vessel().has_position())
+    return &incident.vessel().position();
+  return incident.has_previous_position() ? &incident.previous_position() : nullptr;
+}
+
+}  // namespace
 
 absl::Status Routing::Add(const v1::Centre& centre) {
   ASSIGN_OR_RETURN(ServiceArea area, ServiceArea::FromGeoJson(centre.area_geojson()));
@@ -31,8 +43,7 @@ std::vector<std::string> Routing::CentresFor(const v1::Position* position,
 
 void Routing::Route(v1::IncidentRecord& record) const {
   v1::Incident& incident = *record.mutable_incident();
-  std::vector<std::string> told =
-      CentresFor(incident.has_position() ? &incident.position() : nullptr, incident.country_code());
+  std::vector<std::string> told = CentresFor(PlaceToRouteBy(incident), incident.country_code());
   if (std::any_of(centres_.begin(), centres_.end(),
                   [&](const Known& known) { return known.centre.name() == record.handed_to(); })) {
     told.insert(told.begin(), record.handed_to());

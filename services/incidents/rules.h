@@ -21,6 +21,8 @@ struct Rules {
   absl::Duration lost_fix_age = absl::Minutes(30);
   absl::Duration drift_window = absl::Minutes(30);
   double conflict_m = 650;
+  double jitter_m = 150;
+  absl::Duration old_fix_after = absl::Minutes(20);
 
   absl::Duration after_self_test = absl::Minutes(2);
   absl::Duration brief_activation = absl::Minutes(1);
@@ -32,7 +34,10 @@ struct Rules {
   absl::Duration related_within = absl::Hours(6);
   double nearby_range_m = 92'600;
   int nearby_count = 5;
+  double alerts_nearby_m = 9260;
+  absl::Duration alerts_nearby_within = absl::Hours(1);
 
+  absl::Duration alarm_holdoff = absl::Hours(1);
   double update_distance_m = 200;
   absl::Duration update_interval = absl::Minutes(10);
   std::string drill_beacons;

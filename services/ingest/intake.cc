@@ -46,6 +46,11 @@ Intake::Answer Intake::Submit(Reading reading) {
                   const absl::Status& status, const auto& items, const auto& duplicate) {
                 if (!status.ok()) return answer->set_value(status);
                 tally_.Stored(items, duplicate);
+                if (const Received& last = items.back();
+                    last.clock_offset.value_or(absl::ZeroDuration()) != absl::ZeroDuration()) {
+                  clocks_.NoteAcknowledged(last.arrival.receiver, last.at + *last.clock_offset,
+                                           last.at);
+                }
                 answer->set_value(Acknowledge(items, duplicate, warnings));
               }});
   return future;

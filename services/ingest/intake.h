@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "beaconwatch/v1/ingest.pb.h"
+#include "services/api/live_clock.h"
 #include "services/ingest/batch_writer.h"
 #include "services/ingest/submission.h"
 #include "services/ingest/tally.h"
@@ -30,10 +31,13 @@ class Intake {
   void TakeLines(const std::string& sender, std::vector<Received> lines, bool can_wait);
   bool ShouldWait(const std::string& sender) const;
 
+  LiveClocks& clocks() { return clocks_; }
+
  private:
   void Keep(BatchWriter& writer, const std::string& lane, size_t bound, std::span<Received> lines);
 
   const size_t line_buffer_;
+  LiveClocks clocks_;
   Tally tally_;
   BatchWriter beacon_writer_;
   BatchWriter other_writer_;

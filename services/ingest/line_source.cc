@@ -38,7 +38,8 @@ void LineSource::Take(Entry&& entry) {
   // Each differs, so that two like lines without a time are not taken for one and its resend.
   now_ = std::max(absl::Now(), now_ + absl::Microseconds(1));
   const std::optional<absl::Time> dated = reception.heard;
-  if (dated && clock_.IsStopped(*dated, now_)) reception.heard.reset();
+  if (dated && intake_.clocks().IsStopped(ReceiverName(reception.receiver), *dated, now_))
+    reception.heard.reset();
   Received& item = read_.emplace_back(Receive(std::move(entry), now_, host_.settings.rules));
   if (dated) item.clock_offset = *dated - now_;
 }

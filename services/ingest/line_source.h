@@ -5,7 +5,6 @@
 #include <vector>
 
 #include "decoder/log/log_reader.h"
-#include "services/api/live_clock.h"
 #include "services/ingest/intake.h"
 
 namespace beaconwatch::ingest {
@@ -33,7 +32,6 @@ class LineSource {
   const Kind kind_;
   const Host& host_;
   Intake& intake_;
-  LiveClock clock_;
   absl::Time now_;
   std::vector<Received> read_;
   LogReader reader_;

@@ -162,7 +162,8 @@ class Service final : public v1::IngestService::Service {
   Intake::Answer Take(const Caller& caller, const v1::Submission& submission) {
     const std::string bound = caller.token.role() == v1::ROLE_RECEIVER ? caller.token.name() : "";
     const absl::Time now = absl::Now();
-    Reading reading = ReadSubmission(submission, bound, now, host_.settings.rules);
+    Reading reading =
+        ReadSubmission(submission, bound, now, intake_.clocks(), host_.settings.rules);
     const size_t count = reading.items.size();
     Intake::Answer answer = intake_.Submit(std::move(reading));
     const absl::Duration wait =

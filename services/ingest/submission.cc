@@ -55,7 +55,7 @@ Received Receive(Entry&& entry, absl::Time now, const Rules& rules) {
 }
 
 Reading ReadSubmission(const v1::Submission& submission, const std::string& bound, absl::Time now,
-                       const Rules& rules) {
+                       const LiveClocks& clocks, const Rules& rules) {
   Reading reading;
   const v1::Observation measured = MeasurementsIn(submission, reading.warnings);
   bool warned = false;
@@ -84,7 +84,11 @@ Reading ReadSubmission(const v1::Submission& submission, const std::string& boun
   }
   const auto take = [&](Entry&& entry) {
     complete(entry.reception);
+    const std::optional<absl::Time> dated = entry.reception.heard;
+    if (dated && clocks.HasProvedStopped(ReceiverName(entry.reception.receiver), *dated))
+      entry.reception.heard.reset();
     Received& item = reading.items.emplace_back(Receive(std::move(entry), now, rules));
+    if (dated) item.clock_offset = *dated - now;
     auto* observation = std::get_if<v1::Observation>(&item.arrival.content);
     if (observation == nullptr) return;
     observation->MergeFrom(measured);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "beaconwatch/v1/ingest.pb.h"
+#include "services/api/live_clock.h"
 #include "services/incidents/rules.h"
 #include "services/ingest/received.h"
 
@@ -23,7 +24,7 @@ struct Reading {
 };
 // `bound` is the only receiver that the caller may speak as, or empty for any.
 Reading ReadSubmission(const v1::Submission& submission, const std::string& bound, absl::Time now,
-                       const Rules& rules);
+                       const LiveClocks& clocks, const Rules& rules);
 
 v1::Acknowledgement Acknowledge(const std::vector<Received>& items,
                                 const std::vector<bool>& duplicate,

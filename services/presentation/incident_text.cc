@@ -9,6 +9,7 @@
 #include "registry/base/timestamps.h"
 #include "services/api/messages.h"
 #include "services/api/wording.h"
+#include "services/presentation/beacon_status_text.h"
 #include "services/presentation/page.h"
 #include "services/presentation/text.h"
 
@@ -29,26 +30,33 @@ std::string Standing(const v1::Incident& incident) {
   return incident.mode() == v1::MODE_DISTRESS ? state + ", NOT ACKNOWLEDGED" : state;
 }
 
+std::string KindOf(const v1::Incident& incident) {
+  if (HasFlag(incident, v1::FLAG_HOMING_ONLY)) return "121.5 MHz homing signal, low confidence";
+  if (HasFlag(incident, v1::FLAG_MAYDAY_RELAY)) return "MAYDAY RELAY on AIS";
+  if (HasFlag(incident, v1::FLAG_DISTRESS_WORDS)) return "Distress text on AIS";
+  if (incident.hex_id().empty() && incident.self_id().empty()) return "MAYDAY on AIS";
+  return std::string(NameOf(incident.beacon_type()));
+}
+
 void AddHeading(const v1::Incident& incident, Page& page) {
-  const std::string type = HasFlag(incident, v1::FLAG_HOMING_ONLY)
-                               ? "121.5 MHz homing signal, low confidence"
-                           : incident.hex_id().empty() && incident.self_id().empty()
-                               ? "MAYDAY on AIS"
-                               : std::string(NameOf(incident.beacon_type()));
   page.Heading(
       Join({"Incident " + incident.id(), HasFlag(incident, v1::FLAG_DRILL) ? "DRILL" : "",
-            ModeInCapitals(incident.mode()), incident.urgent() ? "URGENT" : "", type,
+            ModeInCapitals(incident.mode()), incident.urgent() ? "URGENT" : "", KindOf(incident),
             Standing(incident), incident.possible_false_alert() ? "possible false alert" : ""},
            " | "));
   // Before any telephone number.
   if (HasFlag(incident, v1::FLAG_SHIP_SECURITY))
     page.Line("WARNING", "Ship security alert: DO NOT CALL THE VESSEL.");
+  page.Line("Alarm again", incident.alarm_reason());
 }
 
 void AddPosition(const v1::Incident& incident, Page& page) {
   page.Line("Position", incident.has_position() ? Where(incident.position()) : "NOT KNOWN");
   page.Line("", Whence(incident.position()));
+  page.Line("", AgeAndRadius(incident));
   page.Line("Unverified", IfAny("", Where(incident.unverified_position()), "; do not rely on it"));
+  page.Line("Earlier alert",
+            Join({Where(incident.previous_position()), Whence(incident.previous_position())}));
   if (incident.has_drift())
     page.Line("Drift", fmt::format("{:03.0f}° true at {:.1f} kn", incident.drift().course_deg(),
                                    incident.drift().speed_kn()));
@@ -74,8 +82,10 @@ void AddIdentity(const v1::Incident& incident, bool in_full, Page& page) {
             Join({IfAny("Hex ID ", incident.hex_id()), IfAny("self-ID ", incident.self_id()),
                   IfAny("MMSI ", incident.mmsi()), IfAny("call sign ", incident.call_sign()),
                   IfAny("aircraft ", incident.aircraft_marking()),
-                  IfAny("aircraft address ", incident.aircraft_address()), incident.country()}));
+                  IfAny("aircraft address ", incident.aircraft_address()),
+                  IfAny("operator ", incident.aircraft_operator()), incident.country()}));
   page.Line("Text", IfAny("\"", incident.text(), "\""));
+  AddBeaconStatus(incident.beacon_status(), page);
   const v1::Registration& registration = incident.registration();
   page.Line("Registered to", CraftOf(registration, in_full));
   for (const v1::Use& use : registration.other_uses())
@@ -137,6 +147,17 @@ void AddTimeline(const std::vector<v1::Event>& timeline, Page& page) {
   }
 }
 
+constexpr std::string_view kWorseNews = "ALARM AGAIN";
+
+// Empty for an event that makes none.
+std::string_view CallForAttention(const v1::Event& event) {
+  if (event.type() == v1::Event::TYPE_OPENED) return "NEW ALERT";
+  if (event.type() == v1::Event::TYPE_HANDED_OVER) return "HANDED OVER";
+  if (event.type() != v1::Event::TYPE_REOPENED) return "";
+  return event.alarms().empty() || event.alarms(0) == v1::Event::ALARM_HEARD_AGAIN ? "HEARD AGAIN"
+                                                                                   : kWorseNews;
+}
+
 }  // namespace
 
 std::string Describe(const v1::Incident& incident) {
@@ -154,12 +175,10 @@ std::string Describe(const v1::WatchIncidentsResponse& news) {
   const v1::Event& event = news.event();
   const std::string time =
       absl::FormatTime("%H:%M:%S UTC", TimeOf(event.time()), absl::UTCTimeZone());
-  if (event.type() == v1::Event::TYPE_OPENED || event.type() == v1::Event::TYPE_REOPENED ||
-      event.type() == v1::Event::TYPE_HANDED_OVER) {
-    const char* what = event.type() == v1::Event::TYPE_OPENED     ? "NEW ALERT"
-                       : event.type() == v1::Event::TYPE_REOPENED ? "HEARD AGAIN"
-                                                                  : "HANDED OVER";
-    return fmt::format("*** {}  {}\n{}", time, what, Describe(news.incident()));
+  if (const std::string_view what = CallForAttention(event); !what.empty()) {
+    Page why;
+    if (what == kWorseNews && news.incident().alarm_reason().empty()) why.Line("", event.text());
+    return fmt::format("*** {}  {}\n{}{}", time, what, why.text(), Describe(news.incident()));
   }
   Page page;
   const v1::Incident& incident = news.incident();
@@ -181,7 +200,10 @@ std::string Brief(const v1::Incident& incident, const std::vector<v1::Event>& ti
   AddIdentity(incident, /*in_full=*/true, page);
   AddHearing(incident, page);
   page.Flags(incident.flags());
-  if (incident.has_vessel()) page.Line("Own vessel", Sighted(incident.vessel()));
+  if (incident.has_vessel()) {
+    page.Line(HasFlag(incident, v1::FLAG_MAYDAY_RELAY) ? "Relayed by" : "Own vessel",
+              Sighted(incident.vessel()));
+  }
   for (const v1::VesselReport& vessel : incident.nearby_vessels())
     page.Line("Could help", Sighted(vessel));
   if (const v1::FalseAlertReport& report = incident.false_alert_report();

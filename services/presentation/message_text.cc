@@ -4,6 +4,7 @@
 #include "registry/base/timestamps.h"
 #include "services/api/messages.h"
 #include "services/api/wording.h"
+#include "services/presentation/beacon_status_text.h"
 #include "services/presentation/page.h"
 #include "services/presentation/text.h"
 
@@ -85,6 +86,7 @@ std::string Describe(const v1::DecodedMessage& message) {
                   IfAny("operator ", message.aircraft_operator())}));
   page.Line("Text", message.text());
   page.Line("Emergency", message.emergency());
+  AddBeaconStatus(message.beacon_status(), page);
   page.Line("Position", Where(message.position()));
   if (!message.has_position() && message.has_corrected_bits()) page.Line("Position", "none");
   page.Line("Unverified", Where(message.unverified_position()));

@@ -54,6 +54,14 @@ std::string Whence(const v1::Position& position) {
                      position.last_known() ? " or earlier" : "");
 }
 
+std::string AgeAndRadius(const v1::Incident& incident) {
+  if (!incident.has_position_age_s()) return "";
+  return fmt::format("{}{} old, search radius {}",
+                     incident.position().last_known() ? "at least " : "",
+                     FormatSpan(absl::Seconds(incident.position_age_s())),
+                     FormatDistance(incident.search_radius_m()));
+}
+
 std::string HomingOf(const v1::HomingSignal& signal) {
   return Join(
       {signal.has_heard_time()

@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "beaconwatch/v1/message.pb.h"
+#include "beaconwatch/v1/incident.pb.h"
 
 namespace beaconwatch::presentation {
 
@@ -21,6 +21,8 @@ std::string IfAny(std::string_view before, const std::string& value, std::string
 std::string Where(const v1::Position& position);
 // "from AIS at 2026-01-31 12:00:00 UTC".
 std::string Whence(const v1::Position& position);
+// "12 min old, search radius 1.2 km (0.6 NM)"; empty for no position.
+std::string AgeAndRadius(const v1::Incident& incident);
 
 // Who heard it, its bearing and its sweep, as far as they are given.
 std::string HomingOf(const v1::HomingSignal& signal);

@@ -103,6 +103,18 @@ std::vector<v1::Position> TrackOf(const std::vector<v1::Observation>& observatio
   return track;
 }
 
+std::vector<v1::Position> WithoutStrays(std::vector<v1::Position> track,
+                                        const v1::Incident& incident) {
+  const auto& strays = incident.stray_positions();
+  std::erase_if(track, [&](const v1::Position& fix) {
+    return std::any_of(strays.begin(), strays.end(), [&](const v1::Position& stray) {
+      return stray.latitude_deg() == fix.latitude_deg() &&
+             stray.longitude_deg() == fix.longitude_deg();
+    });
+  });
+  return track;
+}
+
 std::string ToGeoJson(const v1::Incident& incident, const std::vector<v1::Position>& track) {
   Json features = Json::array();
   if (incident.has_position()) {
@@ -111,7 +123,9 @@ std::string ToGeoJson(const v1::Incident& incident, const std::vector<v1::Positi
                                           {"state", WordFor(incident.state())},
                                           {"hex_id", incident.hex_id()},
                                           {"self_id", incident.self_id()},
-                                          {"mmsi", incident.mmsi()}});
+                                          {"mmsi", incident.mmsi()},
+                                          {"position_age_s", incident.position_age_s()},
+                                          {"search_radius_m", incident.search_radius_m()}});
   }
   for (const auto& [source, line] : BySource(track)) {
     if (line.size() > 1)
@@ -132,9 +146,9 @@ std::string ToGpx(const v1::Incident& incident, const std::vector<v1::Position>&
   if (incident.has_position()) {
     pugi::xml_node best = AddGpxPoint(gpx, "wpt", incident.position());
     best.append_child("name").text() = name.c_str();
-    best.append_child("desc").text() =
-        Join({incident.hex_id(), incident.self_id(), incident.mmsi(), Where(incident.position())})
-            .c_str();
+    best.append_child("desc").text() = Join({incident.hex_id(), incident.self_id(), incident.mmsi(),
+                                             Where(incident.position()), AgeAndRadius(incident)})
+                                           .c_str();
   }
   for (const auto& [source, line] : BySource(track)) {
     pugi::xml_node path = gpx.append_child("trk");

@@ -11,6 +11,9 @@ namespace beaconwatch::presentation {
 // The positions in the observations, without repeats, lost fixes, or unverified or unconfirmed
 // readings.
 std::vector<v1::Position> TrackOf(const std::vector<v1::Observation>& observations);
+// Nor those that the incident says do not fit its track.
+std::vector<v1::Position> WithoutStrays(std::vector<v1::Position> track,
+                                        const v1::Incident& incident);
 
 // The best position, and a line for each source. Neither holds personal data.
 // GeoJSON lines are cut where they cross 180 degrees, as RFC 7946 asks.

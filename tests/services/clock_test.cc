@@ -4,8 +4,6 @@
 namespace beaconwatch::correlation {
 namespace {
 
-std::string Cancellation() { return SecondGeneration(kHere, sgb::CancellationField()); }
-
 TEST(Clocks, ASlowClockCannotKeepAnIncidentClosed) {
   // Dated before the activation, and within it.
   for (const double dated : {-3600, 125}) {
@@ -38,15 +36,27 @@ TEST(Clocks, ASlowClockCannotKeepAnIncidentCancelled) {
   Timeline t;
   t.Deliver(0, 0, SecondGeneration(kHere));
   t.Acknowledge();
-  t.Deliver(20, 20, Cancellation());
-  t.Deliver(21, 10, SecondGeneration(kHere), "a little late");
+  t.Cancel(20, kHere, 0);
+  t.Deliver(41, 10, SecondGeneration(kHere));  // Its own receiver's, a little late.
   EXPECT_EQ(t.Only().state(), v1::STATE_CANCELLED);
-  t.Deliver(30, 30 - 3600, SecondGeneration(kHere), "slow");
+  t.Deliver(50, 50 - 3600, SecondGeneration(kHere), "slow");
   EXPECT_EQ(t.Only().state(), v1::STATE_OPEN);
   EXPECT_FALSE(t.Only().possible_false_alert());
   EXPECT_EQ(t.LastEvent(), v1::Event::TYPE_REOPENED);
-  t.Deliver(40, 40, Cancellation());
+  t.Cancel(60, kHere, 0);
   EXPECT_EQ(t.Only().state(), v1::STATE_CANCELLED);
+}
+
+TEST(Clocks, NorCanOneThatIsWithinTheTolerance) {
+  Timeline t;
+  t.Deliver(0, 0, SecondGeneration(kHere));
+  t.Cancel(20, kHere, 0);
+  t.Acknowledge();
+  t.Deliver(42, 0.5, SecondGeneration(kHere), "a late copy");
+  EXPECT_EQ(t.Only().state(), v1::STATE_CANCELLED);
+  t.Deliver(45, 15, SecondGeneration(kHere), "30 s slow");
+  EXPECT_EQ(t.Only().state(), v1::STATE_OPEN);
+  EXPECT_EQ(t.LastEvent(), v1::Event::TYPE_REOPENED);
 }
 
 TEST(Clocks, ASlowClockEndsASilenceAndKeepsItOff) {
@@ -78,7 +88,7 @@ TEST(Clocks, ABacklogsOldPositionIsNotShownAsTheLatest) {
 TEST(Clocks, AnOldLogIsTakenAtItsWordInAnyOrder) {
   constexpr int kNow = 1'000'000;
   Timeline t;
-  t.Deliver(kNow, 20, Cancellation());
+  for (const int dated : {20, 30, 40}) t.Deliver(kNow, dated, Cancellation());
   t.Deliver(kNow + 1, 0, SecondGeneration(kHere));
   t.Deliver(kNow + 2, 10, SecondGeneration(kHere), "rx2");
   EXPECT_EQ(t.Only().state(), v1::STATE_CANCELLED);
@@ -91,7 +101,7 @@ TEST(Clocks, AnOldLogIsTakenAtItsWordInAnyOrder) {
 TEST(Clocks, OneReceiversOldLogMayTakeLongerToArriveButNotForEver) {
   constexpr int kNow = 1'000'000;
   Timeline t;
-  t.Deliver(kNow, 20, Cancellation());
+  for (const int dated : {20, 30, 40}) t.Deliver(kNow, dated, Cancellation());
   t.Deliver(kNow + 900, 0, SecondGeneration(kHere));
   EXPECT_EQ(t.Only().state(), v1::STATE_CANCELLED);
   t.Deliver(kNow + 901, 10, SecondGeneration(kHere));
@@ -108,13 +118,36 @@ TEST(Clocks, TheFlagGoesOnceABacklogHasBeenCaughtUp) {
 }
 
 TEST(LiveClock, KnowsOneThatIsUnsetOrHasStopped) {
-  LiveClock clock;
+  LiveClocks clocks;
   const auto at = [](int second) { return kStart + absl::Seconds(second); };
-  EXPECT_TRUE(clock.IsStopped(absl::FromUnixSeconds(946'684'805), at(0)));  // 2000-01-01
-  EXPECT_FALSE(clock.IsStopped(at(-3600), at(0)));
-  EXPECT_FALSE(clock.IsStopped(at(-3600), at(1)));
-  EXPECT_TRUE(clock.IsStopped(at(-3600), at(50)));
-  EXPECT_FALSE(clock.IsStopped(at(-3599), at(100)));
+  EXPECT_TRUE(clocks.IsStopped("a", absl::FromUnixSeconds(946'684'805), at(0)));  // 2000-01-01
+  EXPECT_FALSE(clocks.IsStopped("a", at(-3600), at(0)));
+  EXPECT_FALSE(clocks.IsStopped("a", at(-3600), at(1)));
+  EXPECT_FALSE(clocks.IsStopped("b", at(20), at(20)));  // Another receiver on the same feed.
+  EXPECT_TRUE(clocks.IsStopped("a", at(-3600), at(50)));
+  EXPECT_FALSE(clocks.IsStopped("a", at(-3599), at(100)));
+}
+
+TEST(LiveClock, TellsAStoppedClockFromAResend) {
+  LiveClocks clocks;
+  const auto at = [](int second) { return kStart + absl::Seconds(second); };
+  clocks.NoteAcknowledged("a", at(0), at(0));
+  EXPECT_FALSE(clocks.HasProvedStopped("a", at(0)));
+  clocks.NoteAcknowledged("a", at(0), at(3));
+  EXPECT_FALSE(clocks.HasProvedStopped("a", at(0)));
+  clocks.NoteAcknowledged("a", at(0), at(50));
+  EXPECT_TRUE(clocks.HasProvedStopped("a", at(0)));
+  EXPECT_FALSE(clocks.HasProvedStopped("a", at(100)));
+  EXPECT_FALSE(clocks.HasProvedStopped("b", at(0)));
+}
+
+TEST(LiveClock, KeepsABusyReceiverAmongManyNames) {
+  LiveClocks clocks;
+  for (int i = 0; i < 30'000; ++i) {
+    const absl::Time now = kStart + absl::Seconds(i);
+    EXPECT_FALSE(clocks.IsStopped(std::to_string(i), now, now));
+    ASSERT_EQ(clocks.IsStopped("frozen", kStart, now), i > 10);
+  }
 }
 
 }  // namespace

@@ -106,7 +106,7 @@ TEST(Evidence, AnAnnouncedTestCountsOnlyWhileTheBeaconKeepsInsideIt) {
   *window.mutable_end_time() = StampOf(kStart + absl::Seconds(60));
   t.AnnounceTest(keys::Hex(kHexId), window);
   t.Hear(10, Burst());
-  t.Hear(11, Burst(kHere, kOtherHexId));
+  t.Hear(11, Burst(Offset(50'000), kOtherHexId));
   EXPECT_TRUE(HasFlag(t.told.at(0).record.incident(), v1::FLAG_ANNOUNCED_TEST));
   EXPECT_TRUE(t.At(1).possible_false_alert());
   EXPECT_FALSE(t.At(2).possible_false_alert());
@@ -169,7 +169,10 @@ TEST(Evidence, AVesselUnderWayElsewhereOnlyInforms) {
 
 TEST(Evidence, AVesselGoneSilentUnderWayIsUrgentWhateverElseIsKnown) {
   Timeline t;
-  t.Register(kHexId, {{"status", "disposed"}});
+  v1::TestWindow window;
+  *window.mutable_start_time() = StampOf(kStart);
+  *window.mutable_end_time() = StampOf(kStart + absl::Hours(1));
+  t.AnnounceTest(keys::Hex(kHexId), window);
   t.Hear(-30, Ship(kHere, 0, 9));
   t.Hear(0, Burst());
   t.WaitUntil(570);

@@ -160,7 +160,7 @@ TEST(OneActivation, KeepsTestsOffTheStreamAndNeverTurnsADistressIntoOne) {
   t.Hear(0, Text("EPIRB TEST"));
   t.Hear(2, Text("T" + kHexId));
   t.Hear(5, SelfTest());
-  t.Hear(6, Report(kHere, 974'000'001));
+  t.Hear(6, Text("EPIRB TEST", 974'000'001));
   EXPECT_TRUE(t.told.empty());
   ASSERT_EQ(t.All().size(), 2U);
   EXPECT_EQ(t.At(1).mode(), v1::MODE_SELF_TEST);

@@ -39,12 +39,12 @@ TEST(Lifecycle, ACancelledDistressStaysADistressAndAlertsAgainIfHeard) {
   Timeline t;
   t.Hear(0, SecondGeneration(kHere));
   t.Acknowledge();
-  t.Hear(20, SecondGeneration(kHere, sgb::CancellationField()));
+  t.Cancel(20);
   t.Hear(10, SecondGeneration(kHere), "late");
   EXPECT_EQ(t.Only().state(), v1::STATE_CANCELLED);
   EXPECT_EQ(t.Only().mode(), v1::MODE_DISTRESS);
   EXPECT_TRUE(t.Only().possible_false_alert() && HasFlag(t.Only(), v1::FLAG_CANCELLED));
-  t.Hear(25, SecondGeneration(kHere));
+  t.Hear(45, SecondGeneration(kHere));
   EXPECT_EQ(t.Only().state(), v1::STATE_OPEN);
   EXPECT_FALSE(t.Only().possible_false_alert());
   EXPECT_EQ(t.LastEvent(), v1::Event::TYPE_REOPENED);
@@ -52,8 +52,9 @@ TEST(Lifecycle, ACancelledDistressStaysADistressAndAlertsAgainIfHeard) {
 
 TEST(Lifecycle, ACancellationHeardAloneIsStillDelivered) {
   Timeline t;
-  t.Hear(0, SecondGeneration(kHere, sgb::CancellationField()));
-  EXPECT_EQ(t.told.at(0).record.incident().state(), v1::STATE_CANCELLED);
+  t.Cancel(0);
+  EXPECT_EQ(t.told.at(0).event->type(), v1::Event::TYPE_OPENED);
+  EXPECT_EQ(t.told.back().record.incident().state(), v1::STATE_CANCELLED);
 }
 
 TEST(Lifecycle, AClosedIncidentAlertsAgainForANewBurstButNotForALateCopy) {
@@ -122,7 +123,7 @@ TEST(Lifecycle, RepeatedBurstsDoNotFloodSubscribersButSlowDriftIsTold) {
 TEST(Lifecycle, ADrillDeliversOnlyTheChosenTestBeacon) {
   Timeline t;
   t.rules.drill_beacons = "974000001, " + kHexId;
-  t.Hear(0, Report(kHere, 974'000'002));
+  t.Hear(0, Text("EPIRB TEST", 974'000'002));
   EXPECT_TRUE(t.told.empty());
   t.Hear(1, SelfTest());
   EXPECT_TRUE(HasFlag(t.told.at(0).record.incident(), v1::FLAG_DRILL));

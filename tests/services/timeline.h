@@ -42,7 +42,12 @@ inline std::string Burst(std::optional<Position> place = kHere, const std::strin
 inline std::string SelfTest() { return "FFFED0" + Burst(std::nullopt).substr(6); }
 inline std::string Coarse(Position place) { return Burst(place).substr(0, 28) + "FFFFFFFF"; }
 
-inline std::string SecondGeneration(Position place, sgb::RotatingField rotating = {},
+// What a second-generation beacon says of a fix that it took so many minutes ago.
+inline sgb::ObjectiveField FixOfAge(int minutes) {
+  return {.minutes_since_fix = minutes, .gnss_status = sgb::GnssStatus::k3d};
+}
+inline std::string SecondGeneration(std::optional<Position> place,
+                                    sgb::RotatingField rotating = FixOfAge(0),
                                     BeaconType type = BeaconType::kEpirb) {
   return sgb::Encode({.beacon = {.type = type,
                                  .country_code = 235,
@@ -53,7 +58,15 @@ inline std::string SecondGeneration(Position place, sgb::RotatingField rotating 
                       .rotating = rotating})
       ->ToHex();
 }
+inline std::string Cancellation(std::optional<Position> place = kHere) {
+  return SecondGeneration(place, sgb::CancellationField());
+}
 inline const std::string kSecondGenerationId = "9D77A980001138443E4E3A3";
+
+// So many metres north and east of kHere.
+inline Position Offset(double north_m, double east_m = 0) {
+  return {kHere.latitude_deg + north_m / 110'574, kHere.longitude_deg + east_m / 111'320};
+}
 
 inline std::string Sentences(const ais::Content& content) {
   std::string text;
@@ -131,6 +144,14 @@ class Timeline : public MemoryWorld {
     ReviewAll();
   }
 
+  // The three cancellations that stand a beacon down, 10 s apart. They may arrive later than that.
+  void Cancel(double second, Position place = kHere, std::optional<double> delay = {}) {
+    for (const double dated : {second, second + 10, second + 20}) {
+      delay ? Deliver(dated + *delay, dated, Cancellation(place))
+            : Hear(dated, Cancellation(place));
+    }
+  }
+
   // Every incident that can still change.
   void ReviewAll() {
     std::vector<IncidentId> ids;
@@ -191,6 +212,13 @@ class Timeline : public MemoryWorld {
     return All().at(0);
   }
   v1::Event::Type LastEvent() const { return told.back().event->type(); }
+
+  // How often an incident has called for attention anew.
+  ptrdiff_t Reopenings(IncidentId id = 1) const {
+    return std::count_if(told.begin(), told.end(), [&](const IncidentChange& change) {
+      return IdOf(change.record) == id && change.event->type() == v1::Event::TYPE_REOPENED;
+    });
+  }
 
   std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) override {
     return registry_down ? std::nullopt : MemoryWorld::Match(request);

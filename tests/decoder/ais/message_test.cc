@@ -56,7 +56,9 @@ TEST(Ais, JudgesADevicesReportByItsStatusAndDoubtAsDistress) {
   EXPECT_EQ(judged(970019999, 14).device, BeaconType::kSart);
   EXPECT_EQ(judged(972019999, 14).mode, Mode::kDistress);
   EXPECT_EQ(judged(974019999, 15).mode, Mode::kSelfTest);
-  EXPECT_EQ(judged(974009999, 14).mode, Mode::kTestCoded);
+  // A training number, but real devices are sold with it.
+  EXPECT_EQ(judged(974009999, 14).mode, Mode::kDistress);
+  EXPECT_TRUE(judged(974009999, 14).caveats.Has(Caveat::kMixedSigns));
   EXPECT_EQ(judged(974009999, 15).mode, Mode::kSelfTest);
   EXPECT_EQ(judged(972019999, 0).mode, Mode::kDistress);
   EXPECT_TRUE(judged(972019999, 0).caveats.Has(Caveat::kUnknownDeviceState));

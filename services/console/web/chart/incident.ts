@@ -4,6 +4,7 @@ import * as L from "leaflet";
 import type { Incident, VesselReport } from "proto/incident";
 import type { Position, Source } from "proto/message";
 import { button, fill, h } from "../dom";
+import { ageAndRadius, searchRadius } from "../incident/age";
 import { degreesMinutes, join, sourceName, whence, within } from "../wording";
 import { makeChart, placeOf, tip } from "./chart";
 
@@ -14,6 +15,7 @@ const SOURCES: Array<[Source, string]> = [
 ];
 const LEGEND = {
   best: "Best position and uncertainty",
+  search: "Search radius",
   mhz406: "406 MHz",
   ais: "AIS",
   station: "Station",
@@ -42,6 +44,12 @@ function uncertainty(place: L.LatLng, position: Position, kind: string): L.Circl
     className: `uncertainty ${kind}`,
     interactive: false,
   });
+}
+
+function isStray(fix: Position, { stray_positions = [] }: Incident): boolean {
+  return stray_positions.some(
+    (stray) => stray.latitude_deg === fix.latitude_deg && stray.longitude_deg === fix.longitude_deg,
+  );
 }
 
 function trackLayers(track: Position[], around: number): L.Layer[] {
@@ -83,6 +91,8 @@ function vesselLayers(vessel: VesselReport | undefined, kind: string, around: nu
 export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
   const beacon = L.featureGroup();
   const ships = L.featureGroup();
+  // Apart, so that the view is not fitted to the wide circle of a beacon that has long been silent.
+  const search = L.featureGroup();
   let shown: L.LatLng | undefined;
   let fitted = false;
 
@@ -94,7 +104,7 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
   }
 
   const map = makeChart(frame, signal, () => fit(beacon, ships));
-  map.addLayer(beacon).addLayer(ships);
+  map.addLayer(search).addLayer(beacon).addLayer(ships);
   frame.querySelector(".chart-controls")?.append(button("Track", () => fit(beacon)));
   const absent = h("p", { class: "banner caution" });
   frame.append(
@@ -117,12 +127,15 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
     fill(absent, !best && `The beacon is not on the chart: ${why}.`);
     beacon.clearLayers();
     ships.clearLayers();
-    for (const layer of trackLayers(track, around)) beacon.addLayer(layer);
+    search.clearLayers();
+    const onTrack = track.filter((fix) => !isStray(fix, incident));
+    for (const layer of trackLayers(onTrack, around)) beacon.addLayer(layer);
     if (best && incident.position) {
       beacon.addLayer(uncertainty(best, incident.position, "best"));
-      beacon.addLayer(
-        mark(best, symbol("best"), `Best position: ${describe(incident.position)}`, 1000),
-      );
+      const radius = searchRadius(incident);
+      search.addLayer(L.circle(best, { radius, className: "search", interactive: false }));
+      const text = join([describe(incident.position), ageAndRadius(incident)]);
+      beacon.addLayer(mark(best, symbol("best"), `Best position: ${text}`, 1000));
     }
     for (const layer of [
       ...vesselLayers(incident.vessel, "own", around),

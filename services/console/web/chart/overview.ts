@@ -2,7 +2,9 @@
 
 import * as L from "leaflet";
 import type { Incident } from "proto/incident";
+import { ageAndRadius } from "../incident/age";
 import { headline } from "../incident/summary";
+import { join } from "../wording";
 import { makeChart, placeOf, tip } from "./chart";
 
 const WAITING = { radius: 7, color: "#ffd9d4", weight: 1.5, fillColor: "#e5484d", fillOpacity: 1 };
@@ -67,7 +69,7 @@ export function overviewChart(frame: HTMLElement, signal: AbortSignal) {
         renderer,
         ...(incident.acknowledged ? TAKEN_ON : WAITING),
       })
-        .bindTooltip(() => tip(headline(incident)))
+        .bindTooltip(() => tip(join([headline(incident), ageAndRadius(incident)])))
         .on("click", () => location.assign(`#/incident/${incident.id}`))
         .addTo(map);
       if (incident.acknowledged) marker.bringToBack();

@@ -19,6 +19,8 @@ import {
   within,
   word,
 } from "../wording";
+import { ageing } from "./age";
+import { statusFacts } from "./status";
 import { isFlagged } from "./summary";
 
 const MOST_UPDATES = 50;
@@ -34,18 +36,21 @@ function place(position: Position | undefined): string {
 }
 
 function whereSection(incident: Incident): Child {
-  const { position, unverified_position, drift, location_error_m } = incident;
-  const age = (now() - Date.parse(position?.time ?? "")) / 1000;
+  const { position, unverified_position, previous_position, drift, location_error_m } = incident;
   return section(
     "Position",
     h("p", { id: "position", class: "figures" }, degreesMinutes(position) || "NOT KNOWN"),
-    position &&
-      h("p", {}, join([within(position), whence(position), age >= 120 && `${span(age)} ago`])),
+    position && h("p", {}, join([within(position), whence(position)])),
+    position && h("p", { id: "age" }, h("strong", {}, ageing(incident))),
     facts([
       [
         "Unverified",
         unverified_position &&
           `${place(unverified_position)}. Do not rely on it; it is not on the chart.`,
+      ],
+      [
+        "Earlier alert",
+        previous_position && join([place(previous_position), whence(previous_position)]),
       ],
       [
         "Drift",
@@ -170,8 +175,13 @@ function beaconSection(incident: Incident): Child {
       ["Call sign", incident.call_sign],
       [
         "Aircraft",
-        join([incident.aircraft_marking, prefixed("address", incident.aircraft_address)]),
+        join([
+          incident.aircraft_marking,
+          prefixed("address", incident.aircraft_address),
+          prefixed("operator", incident.aircraft_operator),
+        ]),
       ],
+      ...statusFacts(incident.beacon_status),
       ["Country", join([incident.country, incident.country_code?.toString()])],
       ["First heard", dated(incident.first_heard_time)],
       ["Last heard", dated(incident.last_heard_time)],
@@ -214,6 +224,13 @@ function falseAlertSection({ false_alert_report: report }: Incident): Child {
 
 export function details(incident: Incident): Child {
   return [
+    incident.alarm_reason &&
+      h(
+        "p",
+        { id: "alarm-reason", class: "banner alarm" },
+        h("strong", {}, "ALARM AGAIN"),
+        incident.alarm_reason,
+      ),
     whereSection(incident),
     callSection(incident),
     incident.flags && section("Flags", flagList(incident.flags)),
@@ -244,9 +261,11 @@ function vesselRow(vessel: VesselReport, note?: string): HTMLElement {
   ]);
 }
 
-export function vessels({ vessel, nearby_vessels = [] }: Incident): Child {
+export function vessels(incident: Incident): Child {
+  const { vessel, nearby_vessels = [] } = incident;
+  const role = isFlagged(incident, "FLAG_MAYDAY_RELAY") ? " (relayed it)" : " (its own)";
   const rows = nearby_vessels.map((each) => vesselRow(each));
-  if (vessel) rows.unshift(vesselRow(vessel, " (its own)"));
+  if (vessel) rows.unshift(vesselRow(vessel, role));
   return (
     rows.length > 0 &&
     section("Vessels", table(["Vessel", "From the beacon", "Speed, course", "Last report"], rows))

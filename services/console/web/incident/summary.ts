@@ -5,6 +5,7 @@ import type { Flag } from "proto/message";
 import { badge, type Child, h } from "../dom";
 import { otherCentre } from "../session";
 import { beaconType, degreesMinutes, join, prefixed, within, word } from "../wording";
+import { ageing } from "./age";
 
 export function isFlagged(incident: Incident, code: Flag): boolean {
   return incident.flags?.some((flag) => flag.code === code) ?? false;
@@ -23,6 +24,8 @@ export function byPriority(a: Incident, b: Incident): number {
 
 export function kindOf(incident: Incident): string {
   if (isFlagged(incident, "FLAG_HOMING_ONLY")) return "121.5 MHz homing signal, low confidence";
+  if (isFlagged(incident, "FLAG_MAYDAY_RELAY")) return "MAYDAY RELAY on AIS";
+  if (isFlagged(incident, "FLAG_DISTRESS_WORDS")) return "Distress text on AIS";
   if (!incident.hex_id && !incident.self_id) return "MAYDAY on AIS";
   return beaconType(incident.beacon_type) || "Beacon";
 }
@@ -62,8 +65,14 @@ export function badges(incident: Incident): Child {
     !closed &&
       isDelivered(incident) &&
       (incident.acknowledged ? badge("✓ acknowledged") : badge("NOT ACKNOWLEDGED", "alarm")),
+    !closed && incident.alarm_reason && badge("ALARM AGAIN", "alarm"),
     !closed && incident.urgent && badge("▲ URGENT", "alarm"),
     isFlagged(incident, "FLAG_SHIP_SECURITY") && badge("DO NOT CALL THE VESSEL", "caution"),
+    isFlagged(incident, "FLAG_SHARED_IDENTITY") && badge("shared identity", "caution"),
+    !closed && isFlagged(incident, "FLAG_OLD_FIX") && badge("old fix", "caution"),
+    !closed &&
+      isFlagged(incident, "FLAG_CANCELLATION_UNCONFIRMED") &&
+      badge("cancellation unconfirmed"),
     isFlagged(incident, "FLAG_DRILL") && badge("DRILL", "caution"),
     incident.mode !== "MODE_DISTRESS" && badge(word(incident.mode).replace(" ", "-")),
     incident.state === "STATE_SILENT" && isDelivered(incident) && badge("silent", "caution"),
@@ -91,14 +100,17 @@ export function summaryCells(incident: Incident): Child[] {
     ),
     badges(incident),
     lines(nameOf(incident) || incident.country, identityOf(incident) || "No identity"),
-    lines(
-      h("span", { class: "figures" }, degreesMinutes(incident.position) || "NOT KNOWN"),
-      join([
-        ofReceiver && "the receiver's own",
-        within(incident.position),
-        incident.position?.time?.slice(11, 16).concat(" UTC"),
-      ]),
-    ),
+    [
+      lines(
+        h("span", { class: "figures" }, degreesMinutes(incident.position) || "NOT KNOWN"),
+        join([
+          ofReceiver && "the receiver's own",
+          within(incident.position),
+          incident.position?.time?.slice(11, 16).concat(" UTC"),
+        ]),
+      ),
+      h("div", { class: "aside" }, ageing(incident)),
+    ],
     lines(heard?.slice(11, 19).concat(" UTC"), heard?.slice(0, 10)),
   ];
 }

@@ -2,6 +2,7 @@
 
 import type { Incident } from "proto/incident";
 import { button, fill, h } from "../dom";
+import { ageAndRadius } from "../incident/age";
 import { byPriority, headline } from "../incident/summary";
 import { otherCentre } from "../session";
 import { count, join, utc } from "../wording";
@@ -42,7 +43,9 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
     outageHushedUntil = live.outage ? performance.now() + HUSH_MS : 0;
     show();
   });
-  const alarm = h("div", { id: "alarm", class: "banner alarm" }, distress);
+  // Apart from the alert, which would be read out again each time that it changed.
+  const age = h("p");
+  const alarm = h("div", { id: "alarm", class: "banner alarm" }, distress, age);
   const sound = new Sound(show);
 
   function isHushed(incident: Incident): boolean {
@@ -69,8 +72,10 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
       first && [
         h("strong", {}, `${count(waiting.length, "distress alert")} NOT ACKNOWLEDGED`),
         h("a", { href: `#/incident/${first.id}` }, headline(first)),
+        first.alarm_reason && ` ${first.alarm_reason}`,
       ],
     );
+    fill(age, first && ageAndRadius(first));
     fill(
       outage,
       lost && [
@@ -97,6 +102,7 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
       if (
         incident?.acknowledged ||
         incident?.state === "STATE_CLOSED" ||
+        event?.alarms ||
         ALERTING.includes(event?.type ?? "")
       ) {
         hushedUntil.delete(incident?.id ?? "");

@@ -1,0 +1,15 @@
+// One transmitter, switched on once: what an incident is made from.
+#pragma once
+
+#include "services/correlation/sighting.h"
+
+namespace beaconwatch::correlation {
+
+struct Activation {
+  v1::Mode mode = v1::MODE_DISTRESS;  // Some of its messages may say otherwise.
+  Sightings sightings;
+  Sightings doubtful;            // Those that may be another transmitter's.
+  bool shared_identity = false;  // Whether another transmitter has its Hex ID or self-ID.
+};
+
+}  // namespace beaconwatch::correlation

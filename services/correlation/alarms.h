@@ -1,0 +1,25 @@
+// Decides whether a change to an incident is worse news, which an acknowledgement does not cover.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "beaconwatch/v1/storage.pb.h"
+#include "services/incidents/rules.h"
+
+namespace beaconwatch::correlation {
+
+struct Alarm {
+  v1::Event::Alarm kind;
+  std::string reason;  // A sentence.
+};
+
+// The worse news from `before`, which is empty for a new incident, to `after`. Notes its causes in
+// `after`, so that one that comes and goes is news once.
+std::vector<Alarm> FindWorseNews(const v1::IncidentRecord& before, const Rules& rules,
+                                 v1::IncidentRecord& after);
+
+// Adds the causes that were known of one record to another's, into which it has merged.
+void MergeAlarmHistory(const v1::IncidentRecord& from, v1::IncidentRecord& into);
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,78 @@
+#include "services/correlation/clock_skew.h"
+
+#include <algorithm>
+#include <map>
+#include <string_view>
+
+#include "services/correlation/nearness.h"
+
+namespace beaconwatch::correlation {
+namespace {
+
+bool ArrivedAtTheirOwnPace(const Sighting& earlier, const Sighting& later) {
+  const absl::Duration pause = later.heard - earlier.heard;
+  return absl::AbsDuration(later.arrived - earlier.arrived - pause) < pause / 2;
+}
+
+// The middle one of two or more, if half of them agree with it.
+absl::Duration AgreedOffset(Shifts offsets, const Rules& rules) {
+  if (offsets.size() < 2) return absl::ZeroDuration();
+  std::sort(offsets.begin(), offsets.end());
+  const absl::Duration middle = offsets[offsets.size() / 2];
+  const auto agreeing = std::count_if(offsets.begin(), offsets.end(), [&](absl::Duration offset) {
+    return absl::AbsDuration(offset - middle) <= rules.same_burst;
+  });
+  return agreeing >= 2 && 2 * agreeing >= std::ssize(offsets) ? middle : absl::ZeroDuration();
+}
+
+}  // namespace
+
+Shifts ShiftsByArrival(SightingSpan sightings) {
+  Shifts shifts(sightings.size());
+  std::map<std::string_view, std::vector<size_t>> by_receiver;
+  absl::Duration least_lag = absl::InfiniteDuration();
+  for (size_t i = 0; i < sightings.size(); ++i) {
+    if (sightings[i]->arrived == absl::InfinitePast()) return shifts;
+    by_receiver[sightings[i]->receiver].push_back(i);
+    least_lag = std::min(least_lag, sightings[i]->lag());
+  }
+  for (const auto& [receiver, own] : by_receiver) {
+    const auto in_step = [&, &own = own](size_t later) {
+      return later > 0 && later < own.size() &&
+             ArrivedAtTheirOwnPace(*sightings[own[later - 1]], *sightings[own[later]]);
+    };
+    for (size_t at = 0; at < own.size(); ++at) {
+      if (own.size() == 1 || in_step(at) || in_step(at + 1))
+        shifts[own[at]] = sightings[own[at]]->lag() - least_lag;
+    }
+  }
+  return shifts;
+}
+
+Shifts ShiftsByCommonPositions(SightingSpan sightings, const Rules& rules) {
+  using FirstHearings = std::map<std::pair<double, double>, absl::Time>;
+  std::map<std::string_view, FirstHearings> by_receiver;
+  for (const Sighting* sighting : sightings) {
+    const Position& place = AnyFixOf(*sighting)->place;
+    by_receiver[sighting->receiver].try_emplace({place.latitude_deg, place.longitude_deg},
+                                                sighting->heard);
+  }
+  // Each is set by those before it, so two need not have heard anything in common with a third.
+  FirstHearings common;
+  std::map<std::string_view, absl::Duration> shift_of;
+  for (const auto& [receiver, hearings] : by_receiver) {
+    Shifts offsets;
+    for (const auto& [place, time] : hearings) {
+      if (const auto other = common.find(place); other != common.end())
+        offsets.push_back(other->second - time);
+    }
+    const absl::Duration shift = shift_of[receiver] = AgreedOffset(std::move(offsets), rules);
+    for (const auto& [place, time] : hearings) common.try_emplace(place, time + shift);
+  }
+  Shifts shifts;
+  shifts.reserve(sightings.size());
+  for (const Sighting* sighting : sightings) shifts.push_back(shift_of[sighting->receiver]);
+  return shifts;
+}
+
+}  // namespace beaconwatch::correlation

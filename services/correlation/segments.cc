@@ -1,0 +1,104 @@
+#include "services/correlation/segments.h"
+
+#include <algorithm>
+#include <array>
+
+#include "services/correlation/nearness.h"
+
+namespace beaconwatch::correlation {
+namespace {
+
+// Past this many places at once, an identity is a broken receiver's and not so many devices'.
+constexpr size_t kMostOpenSegments = 64;
+
+// Every beacon is heard again within kSoonAgain. One that comes back later, with reports from
+// several other places in between, is more likely one object that has gone round.
+bool MayResume(size_t others_since, absl::Duration pause, const Rules& rules) {
+  return others_since == 0 || pause <= kSoonAgain ||
+         (others_since == 1 && pause <= rules.drift_window);
+}
+
+void SetEarliest(const Rules& rules, TrackPoint& point) {
+  if (point.fix->last_known) {
+    point.earliest = std::min(point.taken, point.since) - rules.lost_fix_age;
+  } else if (point.sighting->repeats_its_fix()) {
+    point.earliest = std::max(point.since - kUsualFixInterval, point.heard - rules.lost_fix_age);
+  } else {
+    point.earliest = std::clamp(point.since, point.taken - kAisFixInterval, point.taken);
+  }
+}
+
+class Segmenter {
+ public:
+  void Add(TrackPoint& point, const Rules& rules) {
+    auto nearest = open_.end();
+    double nearest_m = 0;
+    for (auto next = open_.begin(); next != open_.end(); ++next) {
+      const TrackPoint& last = *segments_[*next].back();
+      if (!MayResume(next - open_.begin(), point.heard - last.heard, rules)) break;
+      if (!HasStayed(last, point, rules)) continue;
+      const double apart_m = open_.size() == 1 ? 0 : ClearanceM(last, point);
+      if (nearest != open_.end() && apart_m >= nearest_m) continue;
+      nearest = next;
+      nearest_m = apart_m;
+    }
+    if (nearest == open_.end()) {
+      if (open_.size() == kMostOpenSegments) open_.pop_back();
+      nearest = open_.insert(open_.begin(), segments_.size());
+      segments_.emplace_back();
+    }
+    TrackPoints& segment = segments_[*nearest];
+    if (!segment.empty() && segment.back()->fix->place == point.fix->place)
+      point.since = segment.back()->since;
+    SetEarliest(rules, point);
+    segment.push_back(&point);
+    std::rotate(open_.begin(), nearest, nearest + 1);
+  }
+
+  void MoveTo(std::vector<TrackPoints>& segments) {
+    std::move(segments_.begin(), segments_.end(), std::back_inserter(segments));
+  }
+
+ private:
+  std::vector<TrackPoints> segments_;
+  std::vector<size_t> open_;  // The latest heard first.
+};
+
+}  // namespace
+
+TrackPoint TrackPoint::Of(const Sighting& sighting, absl::Duration shift) {
+  const Fix* fix = AnyFixOf(sighting);
+  const absl::Time heard = sighting.heard + shift;
+  return {&sighting, fix, heard, heard, fix->time + shift, fix->time + shift};
+}
+
+double ClearanceM(const TrackPoint& a, const TrackPoint& b) {
+  return RoughDistanceM(a.fix->place, b.fix->place) - a.fix->place.uncertainty_m -
+         b.fix->place.uncertainty_m;
+}
+
+bool HasStayed(const TrackPoint& earlier, const TrackPoint& later, const Rules& rules) {
+  return ClearanceM(earlier, later) <=
+         rules.jitter_m + RunM(FastestDriftKn(rules), later.heard - earlier.heard);
+}
+
+bool IsConfirmed(const TrackPoints& points, const Rules& rules) {
+  const TrackPoint& first = *points.front();
+  return points.back()->heard - first.heard > rules.same_burst ||
+         std::any_of(points.begin(), points.end(), [&](const TrackPoint* point) {
+           return point->sighting->receiver == first.sighting->receiver &&
+                  point->sighting->heard != first.sighting->heard;
+         });
+}
+
+std::vector<TrackPoints> CutIntoSegments(std::span<TrackPoint> points, const Rules& rules) {
+  // Apart, or a coarse position would join fine ones that are miles from each other.
+  std::array<Segmenter, 2> fine_and_coarse;
+  for (TrackPoint& point : points)
+    fine_and_coarse[IsCoarse(point.fix->place, rules) ? 1 : 0].Add(point, rules);
+  std::vector<TrackPoints> segments;
+  for (Segmenter& segmenter : fine_and_coarse) segmenter.MoveTo(segments);
+  return segments;
+}
+
+}  // namespace beaconwatch::correlation

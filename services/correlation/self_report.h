@@ -1,0 +1,14 @@
+// What a beacon says of itself and of its emergency, over all its bursts.
+#pragma once
+
+#include "beaconwatch/v1/storage.pb.h"
+#include "services/correlation/sighting.h"
+
+namespace beaconwatch::correlation {
+
+// Sets `beacon_status` and the aircraft operator, and in a distress flags an emergency code. Bits
+// that no BCH protects count as most of the latest bursts give them.
+void SummariseSelfReport(SightingSpan sightings, const Rules& rules, v1::Incident& incident,
+                         v1::Facts& facts);
+
+}  // namespace beaconwatch::correlation

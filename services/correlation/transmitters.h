@@ -1,0 +1,29 @@
+// Tells apart transmitters that share an identity. Self-IDs are reused, devices are sold with the
+// factory's, and two beacons can be coded alike, so reports belong together only if one object
+// could have made them.
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "services/correlation/sighting.h"
+
+namespace beaconwatch::correlation {
+
+// What one transmitter sent. Each list is in the order heard.
+struct Transmitter {
+  Sightings all;
+  Sightings located;  // Those whose positions make its track.
+  // Those that may be another's: a position that fits no track and that no second report bears out,
+  // or a message without a position that another transmitter could as well have sent.
+  Sightings doubtful;
+};
+
+// How far a position is from the beacon that a message without one names, if that is known.
+using NamedBeaconRange = std::function<std::optional<double>(const Sighting&, const Fix&)>;
+
+// `run` is an unbroken run of one identity's sightings, all on AIS or all on 406 MHz.
+std::vector<Transmitter> TellTransmittersApart(SightingSpan run, const Rules& rules,
+                                               const NamedBeaconRange& named_range = {});
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,68 @@
+#include "services/correlation/vessel_texts.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <set>
+
+#include "absl/strings/ascii.h"
+#include "decoder/ais/safety_text.h"
+#include "registry/base/timestamps.h"
+#include "services/api/messages.h"
+
+namespace beaconwatch::correlation {
+
+std::vector<std::string> NewsworthyWords(const std::string& text) {
+  const ais::SafetyText read = ais::SafetyText::Read(text);
+  std::vector<std::string> words;
+  if (read.withdrawn) return words;
+  for (const std::string_view word : ais::WordsOf(text)) {
+    // In a relay, they are all that tells one casualty from another.
+    if (read.relay || std::count_if(word.begin(), word.end(), absl::ascii_isdigit) < 3)
+      words.emplace_back(word);
+  }
+  // A phrase may be new though each of its words has been seen: "NOT SINKING", and then "SINKING".
+  if (!read.plain_words.empty()) words.push_back('"' + read.plain_words + '"');
+  return words;
+}
+
+void SummariseTexts(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) {
+  constexpr size_t kMostWords = 400;
+  std::set<std::string> words;
+  std::set<std::string_view> seen;
+  ais::SafetyText latest;
+  bool mayday = false;
+  bool overboard_so_far = true;
+  for (auto next = sightings.rbegin(); next != sightings.rend(); ++next) {
+    const std::string& text = (*next)->extras().text;
+    if (text.empty()) continue;
+    const ais::SafetyText read = ais::SafetyText::Read(text);
+    if (seen.empty()) {
+      incident.set_text(text);
+      latest = read;
+    }
+    if (seen.insert(text).second && words.size() < kMostWords) {
+      for (std::string& word : NewsworthyWords(text)) words.insert(std::move(word));
+    }
+    mayday |= read.mayday;
+    overboard_so_far &= read.overboard || read.withdrawn;
+    if (overboard_so_far && read.overboard)
+      *facts.mutable_overboard_time() = StampOf((*next)->heard);
+  }
+  facts.mutable_words()->Add(words.begin(), words.end());
+  if (latest.relay) {
+    *facts.add_flags() = MakeFlag(
+        v1::FLAG_MAYDAY_RELAY,
+        fmt::format("This is a relay: station {} speaks of another's distress. The casualty is not "
+                    "at the sender's position; read the text for where it is.",
+                    incident.mmsi()));
+  }
+  if (!mayday && !latest.plain_words.empty()) {
+    *facts.add_flags() = MakeFlag(
+        v1::FLAG_DISTRESS_WORDS,
+        fmt::format("The vessel has sent no MAYDAY. The alert rests on its text, which says {}.",
+                    latest.plain_words));
+  }
+}
+
+}  // namespace beaconwatch::correlation

@@ -1,0 +1,20 @@
+// What a vessel's distress texts say together.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "beaconwatch/v1/storage.pb.h"
+#include "services/correlation/sighting.h"
+
+namespace beaconwatch::correlation {
+
+// Sets the text, the facts' words and time of a man overboard, and the flags for a relay and for
+// plain words.
+void SummariseTexts(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts);
+
+// The words that make a text differ from the last. A ship's times and coordinates, which change
+// with each repeat, are left out, and so is all of a text that withdraws the alert.
+std::vector<std::string> NewsworthyWords(const std::string& text);
+
+}  // namespace beaconwatch::correlation

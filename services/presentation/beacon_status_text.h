@@ -1,0 +1,12 @@
+// What a beacon says of itself, in words.
+#pragma once
+
+#include "beaconwatch/v1/message.pb.h"
+#include "services/presentation/page.h"
+
+namespace beaconwatch::presentation {
+
+// A line each for how it was set off, its homer, its return link and its battery, if it gave them.
+void AddBeaconStatus(const v1::BeaconStatus& status, Page& page);
+
+}  // namespace beaconwatch::presentation
