@@ -141,6 +141,15 @@ void SetAltitude(SightingSpan sightings, absl::Time oldest, v1::Incident& incide
   }
 }
 
+// A clock that is a little fast makes a fix seem newer than it is. This is the most by which a
+// report since `time` was dated after its own arrival.
+absl::Duration MostAhead(SightingSpan sightings, absl::Time time) {
+  absl::Duration most;
+  for (const Sighting* sighting : Between(sightings, time, absl::InfiniteFuture()))
+    most = std::max(most, -sighting->lag());
+  return most;
+}
+
 }  // namespace
 
 void SummariseTrack(SightingSpan sightings, SightingSpan doubtful, const Rules& rules,
@@ -196,7 +205,9 @@ void SummariseTrack(SightingSpan sightings, SightingSpan doubtful, const Rules& 
   if (motion.drift) *incident.mutable_drift() = *motion.drift;
   const double conflict_m =
       MeasureError(fixes.usable, speeds, motion.search_speed_kn, rules, incident, facts);
-  SetSearchRadius(std::max(motion.search_radius_m, conflict_m), motion.search_speed_kn, incident);
+  SetSearchRadius(std::max(motion.search_radius_m, conflict_m) +
+                      RunM(motion.search_speed_kn, MostAhead(on_track, best->time)),
+                  motion.search_speed_kn, incident);
 }
 
 }  // namespace beaconwatch::correlation
