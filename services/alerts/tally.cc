@@ -75,7 +75,7 @@ Tally::Tally(const Host& host)
       false_alerts_(
           AddCounters(host.metrics, "false_alerts", "Incidents closed as such, by cause.")) {
   for (const CauseClass& cause : CauseClasses()) false_alerts_.Add({{"cause", cause.label}});
-  host.samplers.push_back(IncidentGauges(host.metrics));
+  host.samplers.push_back(IncidentGauges(host.sampled_metrics));
 }
 
 void Tally::Acted(v1::Event::Type type, const v1::Incident& after) {

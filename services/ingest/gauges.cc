@@ -12,11 +12,11 @@ class ReceiverGauges {
  public:
   explicit ReceiverGauges(const Host& host)
       : clock_tolerance_(host.settings.rules.clock_tolerance),
-        silence_(AddGauges(host.metrics, "receiver_silence_seconds",
+        silence_(AddGauges(host.sampled_metrics, "receiver_silence_seconds",
                            "Since the receiver was last heard, or else since its token was made.")),
-        offset_(AddGauges(host.metrics, "receiver_clock_offset_seconds",
+        offset_(AddGauges(host.sampled_metrics, "receiver_clock_offset_seconds",
                           "How far ahead of its arrival the latest message was dated.")),
-        wrong_(AddGauges(host.metrics, "receiver_clock_wrong",
+        wrong_(AddGauges(host.sampled_metrics, "receiver_clock_wrong",
                          "1 while that is beyond the tolerance.")) {}
 
   void operator()(sql::Transaction& transaction) {
@@ -51,9 +51,10 @@ class ReceiverGauges {
 void AddSamplers(const Host& host) {
   host.samplers.emplace_back(ReceiverGauges(host));
   host.samplers.emplace_back(
-      [&backlog = AddGauge(host.metrics, "backlog_observations", "Stored and not yet correlated."),
-       &age = AddGauge(host.metrics, "backlog_age_seconds", "Of the oldest of those."),
-       &set_aside = AddGauge(host.metrics, "set_aside_observations",
+      [&backlog =
+           AddGauge(host.sampled_metrics, "backlog_observations", "Stored and not yet correlated."),
+       &age = AddGauge(host.sampled_metrics, "backlog_age_seconds", "Of the oldest of those."),
+       &set_aside = AddGauge(host.sampled_metrics, "set_aside_observations",
                              "Those that could not be correlated. Each may be a missed alert.")](
           sql::Transaction& transaction) {
         const sql::Row row = transaction.Run(R"(

@@ -32,7 +32,7 @@ absl::Status CheckHealth(const Settings& settings, const std::string& address) {
       std::string(bytes.begin(), bytes.end()) == "\x08\x01")
     return absl::OkStatus();
   return absl::FailedPreconditionError("the service at " + address +
-                                       " is stopping, or cannot reach its database");
+                                       " is stopping, or cannot use its database");
 }
 
 }  // namespace beaconwatch

@@ -3,7 +3,7 @@
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 
-#include "absl/time/clock.h"
+#include "absl/cleanup/cleanup.h"
 #include "registry/base/status_macros.h"
 #include "services/runtime/access_service.h"
 #include "services/runtime/gate.h"
@@ -15,6 +15,7 @@
 #include "services/runtime/rpc.h"
 #include "services/runtime/signals.h"
 #include "services/runtime/transport.h"
+#include "services/runtime/vitals.h"
 
 namespace beaconwatch {
 namespace {
@@ -49,71 +50,33 @@ std::unique_ptr<grpc::Server> Listen(const Host& host, const std::string& addres
   return builder.BuildAndStart();
 }
 
-// The state of the process and of its database.
-class Vitals {
- public:
-  explicit Vitals(const Host& host)
-      : host_(host),
-        probe_(host.settings.database, 1),
-        up_(AddGauge(host.metrics, "database_up", "1 while the database answers.")),
-        round_trip_(AddGauge(host.metrics, "database_round_trip_seconds",
-                             "How long the latest small transaction took.")),
-        errors_(
-            AddCounters(host.metrics, "database_errors", "Transactions that the database failed.")
-                .Add({})) {}
-
-  // Returns whether the database answers.
-  bool Take() {
-    const absl::Time began = absl::Now();
-    const bool up = reaching_.Note(host_.gate.Refresh());
-    up_.Set(up ? 1 : 0);
-    if (up) round_trip_.Set(absl::ToDoubleSeconds(absl::Now() - began));
-    errors_.Increment(static_cast<double>(Database::Failures()) - errors_.Value());
-    for (const auto& reading : host_.readings) reading();
-    if (up && began >= next_sample_) Sample();
-    return up;
-  }
-
- private:
-  // Less often where it is slow, so that it takes at most a fiftieth of the time.
-  void Sample() {
-    const absl::Time began = absl::Now();
-    sampling_.Note(probe_.Read([&](sql::Transaction& transaction) {
-      for (const Sampler& sampler : host_.samplers) sampler(transaction);
-      return absl::OkStatus();
-    }));
-    next_sample_ = began + std::min(50 * (absl::Now() - began), absl::Seconds(15));
-  }
-
-  const Host& host_;
-  Database probe_;
-  FailureLog reaching_{"reaching the database"};
-  FailureLog sampling_{"measuring"};
-  absl::Time next_sample_;
-  prometheus::Gauge& up_;
-  prometheus::Gauge& round_trip_;
-  prometheus::Counter& errors_;
-};
-
 absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
   const std::string& address = settings.*spec.address;
   const std::string& metrics_address = settings.*spec.metrics_address;
   ASSIGN_OR_RETURN(auto credentials, CredentialsToServe(settings, address));
   RETURN_IF_ERROR(MetricsPort::CheckAllowed(settings, metrics_address));
+  Database::SetTimeout(settings.database_timeout);
   Database database(settings.database, /*pool_size=*/4);
   ASSIGN_OR_RETURN(const bool reached, MigrateWhenReachable(database));
   if (!reached) return absl::OkStatus();
 
   MetricsPort metrics;
   RETURN_IF_ERROR(metrics.Open(metrics_address));
+  const auto sampled = std::make_shared<PerishableMetrics>();
+  metrics.Add(sampled);
   Gate gate(settings);
   std::vector<Sampler> samplers;
   std::vector<std::function<void()>> readings;
+  std::vector<std::function<bool()>> health_checks;
   absl::Notification stopping;
-  const Host host = {settings, database, gate, metrics.registry(), samplers, readings, stopping};
-  Vitals vitals(host);
-  vitals.Take();  // The line ports need the tokens from their first line.
+  const Host host = {settings,           database,          gate,
+                     metrics.registry(), sampled->registry, samplers,
+                     readings,           health_checks,     stopping};
+  Vitals vitals(host, *sampled);  // The line ports need the tokens from their first line.
   ASSIGN_OR_RETURN(const std::unique_ptr<grpc::Service> service, spec.make(host));
+  vitals.StartSampling();
+  const absl::Cleanup stop_sampling = [&] { vitals.StopSampling(); };
+  vitals.Take();
   const std::unique_ptr<grpc::Service> access = MakeAccessService(host);
   const std::unique_ptr<grpc::Server> server =
       Listen(host, address, std::move(credentials), {service.get(), access.get()});
@@ -128,7 +91,7 @@ absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
     metrics.MeasureMemory();
     server->GetHealthCheckService()->SetServingStatus(up);
     server->GetHealthCheckService()->SetServingStatus(spec.rpc_name, up);
-  } while (!WaitForStopSignal(absl::Milliseconds(750)));
+  } while (!WaitForStopSignal(absl::Milliseconds(250)));
 
   Log(Level::kInfo, "stopping");
   stopping.Notify();

@@ -32,10 +32,13 @@ struct Host {
   Database& database;
   Gate& gate;
   prometheus::Registry& metrics;
-  // A service adds to these as it is made. They run on the main thread, about once a second; the
-  // readings even while the database is down.
+  // For what the samplers set. It is left off the page while the database cannot be read.
+  prometheus::Registry& sampled_metrics;
+  // A service adds to these as it is made. They run about once a second. The readings and health
+  // checks run on the main thread, even while the database is down, and must not wait.
   std::vector<Sampler>& samplers;
   std::vector<std::function<void()>>& readings;
+  std::vector<std::function<bool()>>& health_checks;
   // Notified first when stopping. Calls then have two seconds to end, and the service is destroyed.
   const absl::Notification& stopping;
 };
@@ -49,7 +52,7 @@ struct ServiceSpec {
 };
 
 // Waits for the database, and then serves until a stop signal. Health is SERVING while the database
-// answers.
+// answers and the service's own checks pass.
 absl::Status Serve(const ServiceSpec& spec, const Settings& settings);
 
 }  // namespace beaconwatch

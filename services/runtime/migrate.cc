@@ -10,7 +10,7 @@ namespace beaconwatch {
 absl::StatusOr<int> Migrate(Database& database) {
   const std::span<const Migration> known = Migrations();
   int applied_now = 0;
-  RETURN_IF_ERROR(database.Transact([&](sql::Transaction& transaction) {
+  const auto migrate = [&](sql::Transaction& transaction) {
     if (transaction.Run("SHOW server_encoding")[0][0] != "UTF8") {
       return absl::FailedPreconditionError("the database's encoding must be UTF8");
     }
@@ -41,7 +41,9 @@ absl::StatusOr<int> Migrate(Database& database) {
       ++applied_now;
     }
     return absl::OkStatus();
-  }));
+  };
+  // Rewriting a large table can take hours.
+  RETURN_IF_ERROR(database.Transact(migrate, /*longest_statement=*/absl::Hours(24)));
   return applied_now;
 }
 

@@ -51,6 +51,10 @@ absl::Status MetricsPort::Open(const std::string& address) {
   return absl::OkStatus();
 }
 
+void MetricsPort::Add(const std::shared_ptr<prometheus::Collectable>& metrics) {
+  exposer_->RegisterCollectable(metrics);
+}
+
 void MetricsPort::MeasureMemory() {
   double pages = 0;
   std::ifstream("/proc/self/statm") >> pages >> pages;

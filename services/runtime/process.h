@@ -9,6 +9,7 @@
 #include "services/runtime/settings.h"
 
 namespace prometheus {
+class Collectable;
 class Exposer;
 class Gauge;
 class Registry;
@@ -30,6 +31,8 @@ class MetricsPort {
 
   absl::Status Open(const std::string& address);
   prometheus::Registry& registry() { return *registry_; }
+  // More for the page, for as long as the caller keeps them. Call after Open.
+  void Add(const std::shared_ptr<prometheus::Collectable>& metrics);
   void MeasureMemory();
 
  private:

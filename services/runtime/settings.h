@@ -51,6 +51,8 @@ struct Settings {
   int receiver_rate = 5000;
   int receiver_streams = 16;
   absl::Duration lead_timeout = absl::Seconds(10);
+  absl::Duration database_timeout = absl::Seconds(5);
+  absl::Duration probe_timeout = absl::Seconds(10);
   absl::Duration retention;
   std::string tile_url;
   std::string tile_attribution;

@@ -1,0 +1,23 @@
+// A fact that stops being believed unless it is confirmed again, such as "the database answers".
+#pragma once
+
+#include <atomic>
+#include <chrono>
+
+#include "absl/time/time.h"
+
+namespace beaconwatch {
+
+// Not held until first renewed. Setting the clock does not affect it. Thread-safe.
+class Lease {
+ public:
+  void Renew(absl::Duration term) { until_ = Clock::now() + absl::ToChronoNanoseconds(term); }
+  void End() { until_ = Clock::time_point(); }
+  bool held() const { return Clock::now() < until_.load(); }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  std::atomic<Clock::time_point> until_ = Clock::time_point();
+};
+
+}  // namespace beaconwatch
