@@ -1,60 +1,112 @@
 #!/usr/bin/python3
-"""Submits one message to Beaconwatch, and then follows the distress stream.
+"""Submits a message to Beaconwatch, if given one, and then follows the distress stream.
 
-docs/api.md says how to generate the modules that this imports.
+It is meant to be copied. Every call has a deadline, a failed connection is replaced by a new one,
+and it says NOT WATCHING whenever an alert could not reach it. docs/api.md says how to generate the
+modules that it imports.
 """
 
 import argparse
 import pathlib
 import sys
+import threading
 import time
 import tomllib
 from collections.abc import Iterator
 
 import grpc
-from beaconwatch.v1 import alerts_pb2, alerts_pb2_grpc, incident_pb2, ingest_pb2, ingest_pb2_grpc
-
+from beaconwatch.v1 import alert_path_pb2, alerts_pb2, alerts_pb2_grpc, incident_pb2
+from beaconwatch.v1 import ingest_pb2, ingest_pb2_grpc
 
 Metadata = tuple[tuple[str, str], ...]
 
+# The stream sends a heartbeat every 2 seconds.
+LONGEST_SILENCE_S = 10
+# Trying again cannot mend these. It may mend any other failure.
+FATAL = (
+    grpc.StatusCode.UNAUTHENTICATED,
+    grpc.StatusCode.PERMISSION_DENIED,
+    grpc.StatusCode.INVALID_ARGUMENT,
+    grpc.StatusCode.NOT_FOUND,
+    grpc.StatusCode.UNIMPLEMENTED,
+)
 
-def submit(channel: grpc.Channel, metadata: Metadata, message: str) -> ingest_pb2.Acknowledgement:
+
+def connect(address: str) -> grpc.Channel:
+    """Call it again after any failure: a connection can be dead and still look open."""
+    # Without this option, channels to one address share a connection.
+    options = (("grpc.use_local_subchannel_pool", 1),)
+    # For loopback. Anywhere else, use grpc.secure_channel.
+    return grpc.insecure_channel(address, options)
+
+
+def submit(address: str, metadata: Metadata, message: str) -> ingest_pb2.Acknowledgement:
     """Sends until answered. With its time set, a message that is sent again is stored once."""
     submission = ingest_pb2.Submission(message=message, receiver="example-client")
     submission.heard_time.GetCurrentTime()
     request = ingest_pb2.SubmitRequest(submission=submission)
     while True:
         try:
-            response: ingest_pb2.SubmitResponse = ingest_pb2_grpc.IngestServiceStub(channel).Submit(
-                request, metadata=metadata
-            )
+            with connect(address) as channel:
+                response: ingest_pb2.SubmitResponse = ingest_pb2_grpc.IngestServiceStub(
+                    channel
+                ).Submit(request, metadata=metadata, timeout=LONGEST_SILENCE_S)
             return response.acknowledgement
         except grpc.RpcError as error:
-            wait_out(error)
+            if error.code() in FATAL:
+                raise
+            print(f"Trying again: {error.details()}", file=sys.stderr)
+            time.sleep(1)
 
 
-def watch(channel: grpc.Channel, metadata: Metadata) -> Iterator[incident_pb2.Incident]:
-    """Gives what is open and then each change, and resumes after an outage without a gap."""
-    request = alerts_pb2.WatchIncidentsRequest()
+def follow(
+    address: str, metadata: Metadata, cursor: str
+) -> Iterator[alerts_pb2.WatchIncidentsResponse]:
+    """One stream. A timeout would end even a healthy one, so a timer cancels it on silence."""
+    request = alerts_pb2.WatchIncidentsRequest(cursor=cursor, report_path=True)
+    with connect(address) as channel:
+        stream = alerts_pb2_grpc.AlertsServiceStub(channel).WatchIncidents(
+            request, metadata=metadata
+        )
+        while True:
+            timer = threading.Timer(LONGEST_SILENCE_S, stream.cancel)
+            timer.start()
+            try:
+                news = next(iter(stream), None)
+            finally:
+                timer.cancel()
+            if news is None:
+                return
+            yield news
+
+
+def watch(
+    address: str, metadata: Metadata
+) -> Iterator[incident_pb2.Incident | alert_path_pb2.AlertPath]:
+    """Gives what is open and then each change, and resumes after an outage without a gap. Between
+    them it gives the state of the path, which includes the connection to the service."""
+    cursor = ""
     while True:
+        cause = "the stream ended"
         try:
-            stub = alerts_pb2_grpc.AlertsServiceStub(channel)
-            for news in stub.WatchIncidents(request, metadata=metadata):
-                if news.HasField("incident"):
-                    yield news.incident
-                request.cursor = news.cursor or request.cursor
+            for news in follow(address, metadata, cursor):
+                yield news.incident if news.HasField("incident") else news.path
+                cursor = news.cursor or cursor
         except grpc.RpcError as error:
+            if error.code() in FATAL:
+                raise
             if error.code() == grpc.StatusCode.OUT_OF_RANGE:  # As after a restore.
-                request.cursor = ""
-            else:
-                wait_out(error)
+                cursor = ""
+            silent = error.code() == grpc.StatusCode.CANCELLED
+            cause = "the service has gone silent" if silent else str(error.details())
+        yield alert_path_pb2.AlertPath(watching=False, cause=cause)
+        time.sleep(1)
 
 
-def wait_out(error: grpc.RpcError) -> None:
-    if error.code() not in (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED):
-        raise error
-    print(f"Trying again: {error.details()}", file=sys.stderr)
-    time.sleep(1)
+def describe_path(path: alert_path_pb2.AlertPath) -> str:
+    if not path.watching:
+        return f"NOT WATCHING: {path.cause}\a"  # With the terminal's bell.
+    return "\nWARNING: ".join(["Watching.", *path.warnings])
 
 
 def describe(incident: incident_pb2.Incident) -> str:
@@ -69,7 +121,7 @@ def describe(incident: incident_pb2.Incident) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("message", help="a 406 MHz frame in hex, or an AIS sentence")
+    parser.add_argument("message", nargs="?", help="a 406 MHz frame in hex, or an AIS sentence")
     parser.add_argument(
         "--config",
         type=pathlib.Path,
@@ -80,18 +132,23 @@ def main() -> int:
 
     settings = tomllib.loads(arguments.config.read_text())
     metadata = (("authorization", f"Bearer {settings['token']}"),)
-    # For loopback. Anywhere else, use grpc.secure_channel.
-    ingest = grpc.insecure_channel(settings["ingest_address"])
-    alerts = grpc.insecure_channel(settings["alerts_address"])
 
-    answer = submit(ingest, metadata, arguments.message)
-    if answer.disposition == ingest_pb2.Acknowledgement.DISPOSITION_REFUSED:
-        print(f"Refused: {answer.reason}", file=sys.stderr)
-        return 1
-    for count, incident in enumerate(watch(alerts, metadata), start=1):
-        print(describe(incident), flush=True)
-        if count == arguments.count:
-            break
+    if arguments.message:
+        answer = submit(settings["ingest_address"], metadata, arguments.message)
+        if answer.disposition == ingest_pb2.Acknowledgement.DISPOSITION_REFUSED:
+            print(f"Refused: {answer.reason}", file=sys.stderr)
+            return 1
+
+    count, state = 0, ""
+    for news in watch(settings["alerts_address"], metadata):
+        if isinstance(news, incident_pb2.Incident):
+            print(describe(news), flush=True)
+            count += 1
+            if count == arguments.count:
+                break
+        elif describe_path(news) != state:
+            state = describe_path(news)
+            print(state, file=sys.stderr)
     return 0
 
 

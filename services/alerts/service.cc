@@ -73,6 +73,7 @@ class Service final : public v1::AlertsService::Service {
     return host_.gate.Guard(*context, *request, [&](const Caller& caller) {
       Subscriber subscriber = {
           .caller = caller,
+          .reads_path = request->report_path(),
           .send =
               [&](const v1::WatchIncidentsResponse& response, bool more) {
                 return stream->Write(

@@ -8,12 +8,17 @@
 #include "services/alerts/cursor.h"
 #include "services/alerts/queries.h"
 #include "services/alerts/scope.h"
+#include "services/runtime/lease.h"
 
 namespace beaconwatch::alerts {
 namespace {
 
 constexpr int kEventsAtOnce = 200;
 constexpr absl::Duration kHeartbeat = absl::Seconds(15);
+constexpr absl::Duration kHeartbeatWithPath = absl::Seconds(2);
+// For a subscriber that does not read the path and begins while it is broken. It calls again as
+// soon as its stream ends, and having no cursor yet, is sent every open incident each time.
+constexpr absl::Duration kShortestUnprovedStream = absl::Seconds(10);
 // In case a notification is lost.
 constexpr absl::Duration kPoll = absl::Seconds(1);
 
@@ -28,7 +33,9 @@ using Deliveries = std::vector<Delivery>;
 // One subscriber's place in the stream.
 class Watch::Reader {
  public:
-  Reader(Watch& watch, const Subscriber& subscriber) : watch_(watch), subscriber_(subscriber) {}
+  Reader(Watch& watch, const Subscriber& subscriber) : watch_(watch), subscriber_(subscriber) {
+    just_begun_.Renew(kShortestUnprovedStream);
+  }
 
   absl::Status Begin(const std::string& cursor) {
     if (!cursor.empty()) {
@@ -58,10 +65,22 @@ class Watch::Reader {
     return absl::OkStatus();
   }
 
-  bool SendUpToDate() const {
+  // Sends a heartbeat if one is due. Call it when caught up.
+  absl::Status Report(v1::AlertPath path) {
+    if (!path.watching() && !subscriber_.reads_path) {
+      return !told_watching_.has_value() && just_begun_.held()
+                 ? absl::OkStatus()
+                 : absl::UnavailableError(path.cause());
+    }
+    if (heartbeat_sent_.held() && told_watching_ == path.watching()) return absl::OkStatus();
+    told_watching_ = path.watching();
+    heartbeat_sent_.Renew(subscriber_.reads_path ? kHeartbeatWithPath : kHeartbeat);
     v1::WatchIncidentsResponse response;
     response.set_cursor(cursor_.ToString());
-    return subscriber_.send(response, /*more=*/false);
+    if (subscriber_.reads_path) *response.mutable_path() = std::move(path);
+    return subscriber_.send(response, /*more=*/false)
+               ? absl::OkStatus()
+               : absl::CancelledError("the subscriber has gone");
   }
 
  private:
@@ -140,6 +159,9 @@ class Watch::Reader {
   Watch& watch_;
   const Subscriber& subscriber_;
   Cursor cursor_;
+  Lease just_begun_;
+  Lease heartbeat_sent_;
+  std::optional<bool> told_watching_;
   bool live_ = false;  // Whether it has caught up with what it missed while away.
 };
 
@@ -179,12 +201,12 @@ absl::Status Watch::Follow(const std::string& cursor, const Subscriber& subscrib
   const absl::Cleanup leave = [&] { subscribers_.Decrement(); };
   Reader reader(*this, subscriber);
   RETURN_IF_ERROR(reader.Begin(cursor));
-  absl::Time next_heartbeat = absl::InfinitePast();
+  // It may have been mended within the last second, as when everything has just started.
+  if (!path_.Current().watching()) path_.Refresh();
   while (!host_.stopping.HasBeenNotified() && !subscriber.gone()) {
     const uint64_t seen = wakings();
     RETURN_IF_ERROR(reader.CatchUp());
-    if (absl::Now() >= next_heartbeat && reader.SendUpToDate())
-      next_heartbeat = absl::Now() + kHeartbeat;
+    RETURN_IF_ERROR(reader.Report(path_.Current()));
     WaitPast(seen);
   }
   return absl::UnavailableError("the service is stopping; watch again from your last cursor");

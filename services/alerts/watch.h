@@ -8,6 +8,7 @@
 #include <thread>
 
 #include "beaconwatch/v1/alerts.pb.h"
+#include "services/alerts/path_monitor.h"
 #include "services/runtime/gate.h"
 #include "services/runtime/host.h"
 #include "services/runtime/metrics.h"
@@ -17,6 +18,7 @@ namespace beaconwatch::alerts {
 struct Subscriber {
   const Caller& caller;
   std::string centre;  // Empty for everything.
+  bool reads_path;     // If not, it takes any heartbeat to mean that alerts can get through.
   // Blocks while the subscriber is behind. False once it has gone. `more` follow at once.
   std::function<bool(const v1::WatchIncidentsResponse&, bool more)> send;
   std::function<bool()> gone;
@@ -28,7 +30,8 @@ class Watch {
  public:
   explicit Watch(const Host& host);
 
-  // Returns when the subscriber goes, its token ends, the service stops or the database fails.
+  // Returns when the subscriber goes, its token ends, the service stops or the database fails;
+  // and when alerts cannot get through, if there is no other way to tell the subscriber so.
   absl::Status Follow(const std::string& cursor, const Subscriber& subscriber);
 
  private:
@@ -41,6 +44,7 @@ class Watch {
 
   const Host& host_;
   Database database_{host_.settings.database, 4, Database::kPlanOnce};
+  PathMonitor path_{host_, database_};
   prometheus::Gauge& subscribers_;
   prometheus::Counter& delivered_;
   prometheus::Histogram& delay_;

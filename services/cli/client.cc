@@ -20,10 +20,10 @@ absl::Status NoToken() {
       "there is no token: name a client.toml with --config, or give one with --token-file");
 }
 
-std::shared_ptr<grpc::Channel> DialOrThrow(const Settings& settings, const std::string& address) {
-  absl::StatusOr<std::shared_ptr<grpc::Channel>> channel = Dial(settings, address);
-  if (!channel.ok()) throw UsageError(std::string(channel.status().message()));
-  return *std::move(channel);
+std::shared_ptr<Dialer> DialOrThrow(const Settings& settings, const std::string& address) {
+  absl::StatusOr<std::shared_ptr<Dialer>> dialer = MakeDialer(settings, address);
+  if (!dialer.ok()) throw UsageError(std::string(dialer.status().message()));
+  return *std::move(dialer);
 }
 
 absl::Status Explain(const grpc::Status& status, const std::string& address) {

@@ -6,8 +6,10 @@
 
 #include "absl/time/clock.h"
 #include "registry/base/status_macros.h"
+#include "services/runtime/dialer.h"
 #include "services/runtime/rpc.h"
 #include "services/runtime/settings.h"
+#include "services/runtime/stream_deadline.h"
 
 namespace beaconwatch::cli {
 
@@ -18,7 +20,7 @@ absl::Status Explain(const grpc::Status& status, const std::string& address);
 
 absl::Status NoToken();
 // Throws UsageError for an unusable TLS file.
-std::shared_ptr<grpc::Channel> DialOrThrow(const Settings& settings, const std::string& address);
+std::shared_ptr<Dialer> DialOrThrow(const Settings& settings, const std::string& address);
 
 template <typename Service>
 class Client {
@@ -31,14 +33,15 @@ class Client {
       : address_(settings.*address),
         actor_(ActorIn(settings)),
         secret_(settings.token),
-        stub_(Service::NewStub(DialOrThrow(settings, address_))) {}
+        dialer_(DialOrThrow(settings, address_)) {}
 
   template <typename Request, typename Response>
   absl::StatusOr<Response> Call(Method<Request, Response> method, const Request& request) const {
+    RETURN_IF_ERROR(Connect());
     const auto context = NewContext();
     context->set_deadline(absl::ToChronoTime(absl::Now() + absl::Minutes(5)));
     Response response;
-    RETURN_IF_ERROR(Outcome((stub_.get()->*method)(context.get(), request, &response)));
+    RETURN_IF_ERROR(Outcome((stub().*method)(context.get(), request, &response)));
     return response;
   }
 
@@ -54,14 +57,19 @@ class Client {
     return absl::OkStatus();
   }
 
-  // For streams.
-  Stub& stub() const { return *stub_; }
+  // For streams. Connect fails only if the service neither takes nor refuses a connection.
+  absl::Status Connect(absl::Duration patience = 2 * kLongestSilence) const {
+    return dialer_->Await(patience) ? absl::OkStatus() : Outcome({grpc::DEADLINE_EXCEEDED, ""});
+  }
+  Stub stub() const { return Stub(dialer_->channel()); }
   std::unique_ptr<grpc::ClientContext> NewContext() const {
     auto context = std::make_unique<grpc::ClientContext>();
     Introduce(*context, secret_, actor_);
     return context;
   }
+  // After a call that got no answer, the next gets a new connection.
   absl::Status Outcome(const grpc::Status& status) const {
+    if (status.error_code() == grpc::DEADLINE_EXCEEDED) dialer_->HangUp();
     return status.error_code() == grpc::UNAUTHENTICATED && secret_.empty()
                ? NoToken()
                : Explain(status, address_);
@@ -71,7 +79,7 @@ class Client {
   std::string address_;
   std::string actor_;
   std::string secret_;
-  std::unique_ptr<Stub> stub_;
+  std::shared_ptr<Dialer> dialer_;
 };
 
 // Whether a stream that ended so is worth opening again.

@@ -130,6 +130,7 @@ class Demonstration {
   // Resumes the watch stream, and prints it until it is up to date. Returns how many events came.
   absl::StatusOr<int> PrintNews() {
     const auto context = alerts_.NewContext();
+    context->set_deadline(absl::ToChronoTime(absl::Now() + absl::Minutes(1)));
     const auto stream = alerts_.stub().WatchIncidents(context.get(), watch_);
     int told = 0;
     for (v1::WatchIncidentsResponse news; stream->Read(&news); ++told) {

@@ -33,6 +33,12 @@ absl::Status ShowStatus(const Invocation& call) {
     std::string text = fmt::format(
         "This correlator {}. {} waiting, {} set aside.\n", status.leading() ? "leads" : "stands by",
         FormatCount(status.backlog(), "observation"), status.set_aside_count());
+    if (status.has_path()) {
+      text += status.path().watching() ? "Alerts can get through.\n"
+                                       : "NOT WATCHING: " + status.path().cause() + ".\n";
+    }
+    for (const std::string& warning : status.path().warnings())
+      text += "WARNING: " + presentation::OnOneLine(warning) + '\n';
     for (const v1::Observation& observation : status.set_aside())
       text += "\nSET ASIDE, AND MAY BE A MISSED ALERT:\n" +
               presentation::Describe(observation.message());
@@ -94,7 +100,7 @@ Commands OperationCommands() {
        {kServiceName},
        Health},
       {"status",
-       "Show the correlator's backlog, and what it has set aside",
+       "Show whether alerts can get through, the backlog, and what has been set aside",
        {"status"},
        kClientSettings,
        {kJson},

@@ -47,28 +47,37 @@ absl::Status ImportFile(const Invocation& call) {
   *piece.mutable_options() = ImportOptionsOf(call);
 
   const Client<v1::RegistryService> service(call.settings, &Settings::registry_address);
+  RETURN_IF_ERROR(service.Connect());
   const auto context = service.NewContext();
-  const auto stream = service.stub().ImportRegistrations(context.get());
+  StreamDeadline deadline(*context);
+  // The file may be slow to come, and the output slow to be read: only the service is timed.
+  const auto in_time = [&](const auto& wait) {
+    deadline.Set(kLongestImportSilence);
+    auto result = wait();
+    deadline.Clear();
+    return result;
+  };
+  const auto stream = in_time([&] { return service.stub().ImportRegistrations(context.get()); });
   absl::Status read = ReadPieces(path, [&](std::string_view bytes) {
     piece.set_data(bytes.data(), bytes.size());
-    return stream->Write(piece);
+    return in_time([&] { return stream->Write(piece); });
   });
   if (!read.ok()) {
     context->TryCancel();
     return read;
   }
-  stream->WritesDone();
+  in_time([&] { return stream->WritesDone(); });
 
   v1::ImportProgress progress;
   absl::Time next_report = absl::Now() + absl::Seconds(2);
-  for (v1::ImportRegistrationsResponse news; stream->Read(&news);) {
+  for (v1::ImportRegistrationsResponse news; in_time([&] { return stream->Read(&news); });) {
     PrintFindings(call, news);
     if (news.has_progress()) progress = news.progress();
     if (absl::Now() < next_report || progress.finished()) continue;
     fmt::print(stderr, "{} so far...\n", FormatCount(progress.rows(), "row"));
     next_report = absl::Now() + absl::Seconds(2);
   }
-  RETURN_IF_ERROR(service.Outcome(stream->Finish()));
+  RETURN_IF_ERROR(service.Outcome(deadline.Explain(stream->Finish())));
   call.Print(progress, [&] { return Verdict(progress, piece.options().dry_run()); });
   const bool done = progress.refused() == 0 && (progress.committed() || piece.options().dry_run());
   return done ? absl::OkStatus() : AlreadyReported();

@@ -41,11 +41,12 @@ void Sender::Run() {
     written_ = 0;
     stream_ended_ = false;
     lock.unlock();
-    const absl::Status status = Converse();
+    const absl::Duration allowed = AllowedSilence();
+    const absl::Status status = Converse(allowed);
     lock.lock();
     if (unanswered_.empty()) continue;
     if (finishing_ && patience_.spooled) return;
-    if (!ShouldTryAgain(status)) {
+    if (!ShouldTryAgain(status, allowed)) {
       failure_ = absl::UnavailableError(fmt::format("{}; {} not acknowledged",
                                                     std::string(status.message()),
                                                     FormatCount(unanswered_.size(), "message")));
@@ -58,32 +59,48 @@ void Sender::Run() {
   }
 }
 
-bool Sender::ShouldTryAgain(const absl::Status& ended) {
+absl::Duration Sender::AllowedSilence() const {
+  // However little patience there is for an outage, an ordinary commit is not one.
+  constexpr absl::Duration kLeast = absl::Seconds(5);
+  const absl::Time now = absl::Now();
+  return std::clamp(patience_.outage - (now - outage_began_.value_or(now)), kLeast,
+                    longest_silence_);
+}
+
+bool Sender::ShouldTryAgain(const absl::Status& ended, absl::Duration allowed) {
   const bool refused = !ended.ok() && !IsOutage(ended);
   if (refused && !patience_.spooled) return false;
   const bool is_news = !outage_began_ || (refused && ended.code() != last_told_);
   if (is_news && !ended.ok())
     fmt::print(stderr, "beaconwatch: {}. Trying again...\n", std::string(ended.message()));
   last_told_ = ended.code();
-  outage_began_ = outage_began_.value_or(absl::Now());
+  outage_began_ = outage_began_.value_or(
+      absl::Now() - (absl::IsDeadlineExceeded(ended) ? allowed : absl::ZeroDuration()));
   return absl::Now() - *outage_began_ < patience_.outage;
 }
 
-absl::Status Sender::Converse() {
+absl::Status Sender::Converse(absl::Duration allowed) {
+  RETURN_IF_ERROR(client_.Connect(std::min(allowed, kLongestSilence)));
   const auto context = client_.NewContext();
+  StreamDeadline deadline(*context);
+  deadline.Set(allowed);
   const std::unique_ptr<Stream> stream = client_.stub().SubmitStream(context.get());
-  std::thread writer([&] { WriteTo(*stream); });
+  std::thread writer([&] { WriteTo(*stream, deadline, allowed); });
   for (v1::SubmitStreamResponse response; stream->Read(&response);) {
     if (std::exchange(outage_began_, std::nullopt))
       fmt::print(stderr, "beaconwatch: sending again.\n");
+    longest_silence_ = kLongestSilence;
     std::unique_lock lock(mutex_);
     if (written_ == 0) continue;
+    deadline.Clear();
     const std::string label = std::move(unanswered_.front().label);
     unanswered_.pop_front();
     --written_;
     changed_.notify_all();
     lock.unlock();
     on_answer_(label, response.acknowledgement());
+    lock.lock();
+    if (finishing_ || !unanswered_.empty()) deadline.Set(allowed);
   }
   {
     const std::lock_guard lock(mutex_);
@@ -91,14 +108,16 @@ absl::Status Sender::Converse() {
     changed_.notify_all();
   }
   writer.join();
-  return client_.Outcome(stream->Finish());
+  if (deadline.passed()) longest_silence_ = std::min(2 * longest_silence_, absl::Minutes(1));
+  return client_.Outcome(deadline.Explain(stream->Finish()));
 }
 
-void Sender::WriteTo(Stream& stream) {
+void Sender::WriteTo(Stream& stream, StreamDeadline& deadline, absl::Duration allowed) {
   std::unique_lock lock(mutex_);
   while (true) {
     changed_.wait(lock,
                   [&] { return stream_ended_ || finishing_ || written_ < unanswered_.size(); });
+    if (written_ == 0) deadline.Set(allowed);
     if (stream_ended_ || written_ == unanswered_.size()) break;
     const v1::SubmitStreamRequest request = unanswered_[written_++].request;
     grpc::WriteOptions options;

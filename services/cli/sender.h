@@ -12,8 +12,9 @@
 
 namespace beaconwatch::cli {
 
-// Keeps each submission until it is answered, and sends again whatever was not. Says on standard
-// error when the connection goes and comes back. Add and Finish are for one thread.
+// Keeps each submission until it is answered, and sends again whatever was not. A stream that owes
+// an answer and stays silent counts as an outage. Says on standard error when the connection goes
+// and comes back. Add and Finish are for one thread.
 class Sender {
  public:
   // Called in order, on another thread, with the label that the submission was added under.
@@ -42,15 +43,19 @@ class Sender {
 
   void Run();
   // After a stream has ended with submissions unanswered. Says so, if that is news.
-  bool ShouldTryAgain(const absl::Status& ended);
+  bool ShouldTryAgain(const absl::Status& ended, absl::Duration allowed);
   // One stream, for as long as it lasts.
-  absl::Status Converse();
-  void WriteTo(Stream& stream);
+  absl::Status Converse(absl::Duration allowed);
+  void WriteTo(Stream& stream, StreamDeadline& deadline, absl::Duration allowed);
+  // How long the next stream may take to connect, and to give each answer.
+  absl::Duration AllowedSilence() const;
 
   const Client<v1::IngestService> client_;
   const Patience patience_;
   const OnAnswer on_answer_;
   std::optional<absl::Time> outage_began_;
+  // It grows while streams time out, so that a service that is only slow gets to answer.
+  absl::Duration longest_silence_ = kLongestSilence;
   absl::StatusCode last_told_ = absl::StatusCode::kOk;
 
   std::mutex mutex_;

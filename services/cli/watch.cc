@@ -1,17 +1,19 @@
-#include <fmt/core.h>
 #include <unistd.h>
 
 #include <csignal>
 
 #include "beaconwatch/v1/alerts.grpc.pb.h"
-#include "registry/base/timestamps.h"
 #include "services/api/json.h"
 #include "services/cli/client.h"
 #include "services/cli/commands.h"
+#include "services/cli/watch_notices.h"
 #include "services/presentation/text.h"
 
 namespace beaconwatch::cli {
 namespace {
+
+// For a service of an earlier release, which does not report the path and speaks this often.
+constexpr absl::Duration kBetweenPlainHeartbeats = absl::Seconds(15);
 
 class Watcher {
  public:
@@ -19,6 +21,7 @@ class Watcher {
       : call_(call), alerts_(call.settings, &Settings::alerts_address) {
     request_.set_cursor(call.Text("--cursor"));
     request_.set_centre(call.Text("--centre"));
+    request_.set_report_path(true);
   }
 
   absl::Status Run() {
@@ -26,45 +29,68 @@ class Watcher {
       absl::Status ended = Follow();
       if (absl::IsOutOfRange(ended) && ever_connected_) {
         request_.clear_cursor();
-        Notice("The service has another database now; starting again from what is open.");
+        notices_.StartingAfresh();
         continue;
       }
       if (!ended.ok() && !IsOutage(ended)) return ended;
-      if (!std::exchange(down_, true))
-        Notice(fmt::format("NOT WATCHING: {}. Trying again...", std::string(ended.message())));
+      notices_.NotWatching(ended.ok() ? "the stream ended" : std::string(ended.message()));
       absl::SleepFor(absl::Milliseconds(250));
     }
   }
 
  private:
-  static void Notice(const std::string& text) {
-    fmt::print(stderr, "{}  {}\n", FormatUtc(absl::Now()), text);
-  }
-
   absl::Status Follow() {
+    RETURN_IF_ERROR(alerts_.Connect(kLongestSilence));
     const auto context = alerts_.NewContext();
+    StreamDeadline deadline(*context);
+    absl::Duration longest_silence = kLongestSilence;
+    deadline.Set(longest_silence);
     const auto stream = alerts_.stub().WatchIncidents(context.get(), request_);
-    bool caught_up = false;
-    for (v1::WatchIncidentsResponse news; stream->Read(&news);) {
+    heartbeat_printed_.End();
+    for (v1::WatchIncidentsResponse news; stream->Read(&news); deadline.Set(longest_silence)) {
+      deadline.Clear();  // Whoever reads the output may be slow.
       ever_connected_ = true;
-      down_ = false;
-      if (call_.Has("--events")) {
-        Out(ToJson(news) + '\n');
-      } else if (news.has_incident()) {
-        call_.Print(news.incident(), [&] { return presentation::Describe(news) + '\n'; });
+      if (news.has_incident()) {
+        PrintIncident(news);
+      } else {
+        if (!news.has_path()) longest_silence = kBetweenPlainHeartbeats + absl::Seconds(5);
+        TakeHeartbeat(news);
       }
-      Flush();
-      if (!news.has_incident() && !std::exchange(caught_up, true)) Notice("Watching; up to date.");
       if (!news.cursor().empty()) request_.set_cursor(news.cursor());
     }
-    return alerts_.Outcome(stream->Finish());
+    return alerts_.Outcome(deadline.Explain(stream->Finish()));
+  }
+
+  void PrintIncident(const v1::WatchIncidentsResponse& news) const {
+    if (call_.Has("--events")) {
+      Out(ToJson(news) + '\n');
+    } else {
+      call_.Print(news.incident(), [&] { return presentation::Describe(news) + '\n'; });
+    }
+    Flush();
+  }
+
+  // Scripts take a heartbeat on standard output to mean that all is well, so no other goes there.
+  void TakeHeartbeat(const v1::WatchIncidentsResponse& news) {
+    if (news.has_path() && !news.path().watching()) {
+      heartbeat_printed_.End();
+      notices_.NotWatching(news.path().cause());
+      return;
+    }
+    if (call_.Has("--events") && !heartbeat_printed_.held()) {
+      heartbeat_printed_.Renew(kBetweenPlainHeartbeats - absl::Seconds(2));
+      Out(ToJson(news) + '\n');
+      Flush();
+    }
+    notices_.Watching({news.path().warnings().begin(), news.path().warnings().end()});
   }
 
   const Invocation& call_;
   const Client<v1::AlertsService> alerts_;
   v1::WatchIncidentsRequest request_;
+  WatchNotices notices_;
+  Lease heartbeat_printed_;
   bool ever_connected_ = false;
-  bool down_ = false;
 };
 
 absl::Status Watch(const Invocation& call) {

@@ -16,6 +16,7 @@
 #include "services/console/http_server.h"
 #include "services/console/upstream.h"
 #include "services/presentation/track_export.h"
+#include "services/runtime/stream_deadline.h"
 #include "services/runtime/transport.h"
 
 namespace beaconwatch::console {
@@ -35,16 +36,17 @@ absl::StatusOr<Response> Call(Upstream& service, Method<Stub, Request, Response>
                               absl::Duration timeout = kCallTimeout) {
   const auto call = service.NewCall(exchange);
   call->set_deadline(absl::ToChronoTime(absl::Now() + timeout));
+  ASSIGN_OR_RETURN(const auto channel, service.Connect(std::min(timeout, kLongestSilence)));
   Response response;
-  RETURN_IF_ERROR(
-      service.Outcome((Stub(service.channel()).*method)(call.get(), request, &response)));
+  RETURN_IF_ERROR(service.Outcome((Stub(channel).*method)(call.get(), request, &response)));
   return response;
 }
 
-// A streaming call, which is cancelled if it is dropped before its end.
+// A streaming call, which is cancelled if it is dropped before its end, or is silent for too long.
 template <typename Stream, typename Response>
 struct Relay {
-  Relay(Upstream& to, const Exchange& exchange) : service(to), call(to.NewCall(exchange)) {}
+  Relay(Upstream& to, const Exchange& exchange, absl::Duration silence)
+      : service(to), call(to.NewCall(exchange)), longest_silence(silence) {}
   ~Relay() {
     if (stream == nullptr) return;
     call->TryCancel();
@@ -53,23 +55,29 @@ struct Relay {
   }
 
   absl::StatusOr<std::optional<std::string>> NextLine() {
-    if (Response response; stream->Read(&response)) return ToJson(response);
-    RETURN_IF_ERROR(service.Outcome(std::exchange(stream, nullptr)->Finish()));
+    deadline.Set(longest_silence);
+    if (Response response; stream->Read(&response)) {
+      deadline.Clear();
+      return ToJson(response);
+    }
+    RETURN_IF_ERROR(service.Outcome(deadline.Explain(std::exchange(stream, nullptr)->Finish())));
     return std::nullopt;
   }
 
   Upstream& service;
   std::shared_ptr<grpc::ClientContext> call;
+  const absl::Duration longest_silence;
+  StreamDeadline deadline{*call};
   std::unique_ptr<Stream> stream;
 };
 
 class Methods final : public Gateway {
   using Alerts = v1::AlertsService::Stub;
   using Registry = v1::RegistryService::Stub;
-  using Channel = std::shared_ptr<grpc::Channel>;
 
  public:
-  Methods(const Settings& settings, Channel alerts, Channel registry, Channel ingest)
+  Methods(const Settings& settings, std::shared_ptr<Dialer> alerts,
+          std::shared_ptr<Dialer> registry, std::shared_ptr<Dialer> ingest)
       : settings_(settings),
         alerts_("alerts", std::move(alerts)),
         registry_("registry", std::move(registry)),
@@ -140,8 +148,12 @@ class Methods final : public Gateway {
     if (++watches_ > kMostWatches)
       return absl::ResourceExhaustedError("this console has too many watching; run another");
     using News = v1::WatchIncidentsResponse;
-    const auto relay = std::make_shared<Relay<grpc::ClientReader<News>, News>>(alerts_, exchange);
-    relay->stream = Alerts(alerts_.channel()).WatchIncidents(relay->call.get(), request);
+    ASSIGN_OR_RETURN(const auto channel, alerts_.Connect(kLongestSilence));
+    // Without the path, heartbeats are 15 seconds apart.
+    const auto relay = std::make_shared<Relay<grpc::ClientReader<News>, News>>(
+        alerts_, exchange, (request.report_path() ? 1 : 2) * kLongestSilence);
+    relay->deadline.Set(kLongestSilence);
+    relay->stream = Alerts(channel).WatchIncidents(relay->call.get(), request);
     return exchange.AnswerInLines([relay, place] { return relay->NextLine(); });
   }
 
@@ -154,13 +166,18 @@ class Methods final : public Gateway {
     RETURN_IF_ERROR(
         ParseJson(exchange.request.get_param_value("options"), *piece.mutable_options()));
     RETURN_IF_ERROR(Identify(exchange).status());
-    const auto relay =
-        std::make_shared<Relay<grpc::ClientReaderWriter<Piece, News>, News>>(registry_, exchange);
-    relay->stream = Registry(registry_.channel()).ImportRegistrations(relay->call.get());
+    ASSIGN_OR_RETURN(const auto channel, registry_.Connect(kLongestSilence));
+    const auto relay = std::make_shared<Relay<grpc::ClientReaderWriter<Piece, News>, News>>(
+        registry_, exchange, kLongestImportSilence);
+    relay->deadline.Set(kLongestSilence);
+    relay->stream = Registry(channel).ImportRegistrations(relay->call.get());
+    relay->deadline.Clear();  // The browser may be slow.
     // After a refusal the rest is still read, as a browser hears no answer until it has sent all.
     bool wanted = true;
     const auto send = [&] {
+      relay->deadline.Set(kLongestImportSilence);
       wanted = wanted && relay->stream->Write(piece);
+      relay->deadline.Clear();
       piece.clear_data();
     };
     const bool whole = exchange.body([&](const char* bytes, size_t size) {
@@ -169,6 +186,7 @@ class Methods final : public Gateway {
     });
     if (!whole) return absl::InvalidArgumentError("the upload was cut off; nothing is stored");
     send();
+    relay->deadline.Set(kLongestImportSilence);
     relay->stream->WritesDone();
     return exchange.AnswerInLines([relay] { return relay->NextLine(); });
   }
@@ -238,9 +256,9 @@ class Methods final : public Gateway {
 
 absl::StatusOr<std::unique_ptr<Gateway>> Gateway::AddTo(httplib::Server& server,
                                                         const Settings& settings) {
-  ASSIGN_OR_RETURN(auto alerts, Dial(settings, settings.alerts_address));
-  ASSIGN_OR_RETURN(auto registry, Dial(settings, settings.registry_address));
-  ASSIGN_OR_RETURN(auto ingest, Dial(settings, settings.ingest_address));
+  ASSIGN_OR_RETURN(auto alerts, MakeDialer(settings, settings.alerts_address));
+  ASSIGN_OR_RETURN(auto registry, MakeDialer(settings, settings.registry_address));
+  ASSIGN_OR_RETURN(auto ingest, MakeDialer(settings, settings.ingest_address));
   auto gateway = std::make_unique<Methods>(settings, alerts, registry, ingest);
   server.Post("/api/(.*)", [&methods = *gateway](const httplib::Request& request,
                                                  httplib::Response& response,

@@ -5,6 +5,11 @@
 
 namespace beaconwatch::console {
 
+absl::StatusOr<std::shared_ptr<grpc::Channel>> Upstream::Connect(absl::Duration patience) const {
+  if (!dialer_->Await(patience)) return Outcome({grpc::DEADLINE_EXCEEDED, ""});
+  return dialer_->channel();
+}
+
 std::shared_ptr<grpc::ClientContext> Upstream::NewCall(const Exchange& exchange) {
   std::shared_ptr<grpc::ClientContext> call(new grpc::ClientContext,
                                             [this](grpc::ClientContext* ended) {
@@ -32,9 +37,9 @@ absl::Status Upstream::Outcome(const grpc::Status& status) const {
   // Their own words may hold addresses, and this answer may be to someone with no token.
   if (absl::IsUnavailable(outcome) || absl::IsCancelled(outcome) || absl::IsUnknown(outcome))
     return absl::UnavailableError("the " + name_ + " service or its database is out of reach");
-  if (absl::IsDeadlineExceeded(outcome))
-    return absl::DeadlineExceededError("the " + name_ + " service does not answer");
-  return outcome;
+  if (!absl::IsDeadlineExceeded(outcome)) return outcome;
+  dialer_->HangUp();
+  return absl::DeadlineExceededError("the " + name_ + " service does not answer");
 }
 
 }  // namespace beaconwatch::console

@@ -8,30 +8,33 @@
 #include <set>
 #include <string>
 
-#include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "services/console/exchange.h"
+#include "services/runtime/dialer.h"
 
 namespace beaconwatch::console {
 
 // One service. Thread-safe, and outlives its calls.
 class Upstream {
  public:
-  Upstream(std::string name, std::shared_ptr<grpc::Channel> channel)
-      : name_(std::move(name)), channel_(std::move(channel)) {}
+  Upstream(std::string name, std::shared_ptr<Dialer> dialer)
+      : name_(std::move(name)), dialer_(std::move(dialer)) {}
 
-  const std::shared_ptr<grpc::Channel>& channel() const { return channel_; }
+  // For one call. Fails if the service neither takes nor refuses a connection in that time.
+  absl::StatusOr<std::shared_ptr<grpc::Channel>> Connect(absl::Duration patience) const;
 
   // For one call, as the user of the exchange.
   std::shared_ptr<grpc::ClientContext> NewCall(const Exchange& exchange);
   // Ends every call, and any that is begun later.
   void CancelCalls();
 
-  // Puts a failure to reach the service in words for an officer.
+  // Puts a failure to reach the service in words for an officer. After a call that got no answer,
+  // the next gets a new connection.
   absl::Status Outcome(const grpc::Status& status) const;
 
  private:
   const std::string name_;
-  const std::shared_ptr<grpc::Channel> channel_;
+  const std::shared_ptr<Dialer> dialer_;
   std::mutex mutex_;
   std::set<grpc::ClientContext*> calls_;
   bool cancelled_ = false;

@@ -8,6 +8,7 @@
 #include "services/correlation/engine.h"
 #include "services/correlator/queue.h"
 #include "services/correlator/retention.h"
+#include "services/runtime/probe.h"
 
 namespace beaconwatch::correlator {
 namespace {
@@ -52,7 +53,9 @@ Leader::Leader(const Host& host, RegistryClient registry)
     : host_(host),
       database_(host.settings.database, 1, Database::kPlanOnce),
       registry_(std::move(registry)),
-      account_(host.metrics) {}
+      account_(host.metrics) {
+  host.readings.emplace_back([this] { account_.Leading(leading()); });
+}
 
 void Leader::Run() {
   Listener listener(host_.settings.database, kObservationsChannel);
@@ -101,12 +104,14 @@ absl::Status Leader::Lead(const std::function<Changes(sql::Transaction&)>& work)
     return absl::OkStatus();
   });
   leads = leads && status.ok();
-  if (leading_.exchange(leads) != leads) Log(Level::kInfo, leads ? "leading" : "standing by");
-  account_.Leading(leads);
+  if (std::exchange(leading_, leads) != leads) Log(Level::kInfo, leads ? "leading" : "standing by");
   if (!leads) {
+    lead_confirmed_.End();
     session_.clear();
     return status;
   }
+  // Another may take over after either timeout: from a stalled process, or on a promoted server.
+  lead_confirmed_.Renew(std::min(host_.settings.lead_timeout, host_.settings.database_timeout));
   memory_.sightings.Trim(kSightingsCached);
   if (memory_.keys.size() > kKeysCached) memory_.keys.Clear();
   for (const IncidentChange& change : announced) account_.Announced(change);
@@ -125,7 +130,10 @@ absl::Status Leader::CorrelatePending(bool& busy) {
         std::exchange(wary_, false) ||
         std::any_of(batch.begin(), batch.end(), [](const Waiting& w) { return w.tries > 0; });
     busy = on_trial || batch.size() >= kBusyBatch;
-    if (batch.empty()) return {};
+    if (batch.empty()) {
+      probe::Pass(transaction, absl::ZeroDuration());
+      return {};
+    }
     if (suspect && !on_trial) {
       trial = BeginTrial(transaction, batch);
       busy = true;
@@ -140,6 +148,9 @@ absl::Status Leader::CorrelatePending(bool& busy) {
     }
     SqlWorld world(transaction, registry_, memory_);
     correlation::Correlate(fresh, host_.settings.rules, world);
+    // Like an alert from a receiver of its own, the probe goes with every batch, whatever the
+    // backlog.
+    probe::Pass(transaction, absl::Now() - *std::min_element(arrivals.begin(), arrivals.end()));
     return world.TakeAnnounced();
   }));
   on_trial_ = trial.to_try;

@@ -2,13 +2,13 @@
 // batches reviews incidents and removes old ones.
 #pragma once
 
-#include <atomic>
 #include <functional>
 #include <string>
 
 #include "services/correlator/account.h"
 #include "services/correlator/sql_world.h"
 #include "services/runtime/host.h"
+#include "services/runtime/lease.h"
 
 namespace beaconwatch::correlator {
 
@@ -18,8 +18,8 @@ class Leader {
 
   // Until the host stops.
   void Run();
-  // Thread-safe.
-  bool leading() const { return leading_; }
+  // Whether it has lately committed as the leader, so false while it hangs. Thread-safe.
+  bool leading() const { return lead_confirmed_.held(); }
 
  private:
   using Changes = std::vector<IncidentChange>;
@@ -37,7 +37,8 @@ class Leader {
   Account account_;
   Memory memory_;
   std::string session_;
-  std::atomic<bool> leading_ = false;
+  bool leading_ = false;
+  Lease lead_confirmed_;
 
   bool wary_ = true;  // Whether the last batch, ours or another leader's, may have failed.
   std::vector<int64_t> on_trial_;

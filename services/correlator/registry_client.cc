@@ -8,8 +8,8 @@
 
 namespace beaconwatch::correlator {
 
-RegistryClient::RegistryClient(const std::shared_ptr<grpc::Channel>& channel, Database& database)
-    : stub_(v1::RegistryService::NewStub(channel)), database_(database) {
+RegistryClient::RegistryClient(std::shared_ptr<Dialer> dialer, Database& database)
+    : dialer_(std::move(dialer)), database_(database) {
   failures_.Note(MakeToken());
 }
 
@@ -34,7 +34,11 @@ absl::Status RegistryClient::Call(const v1::MatchBeaconsRequest& request,
   grpc::ClientContext context;
   context.set_deadline(absl::ToChronoTime(absl::Now() + kPatience));
   Introduce(context, secret_, /*actor=*/"");
-  return FromGrpc(stub_->MatchBeacons(&context, request, &response));
+  if (!dialer_->Await(kPatience)) return absl::DeadlineExceededError("it takes no connection");
+  absl::Status status = FromGrpc(
+      v1::RegistryService::Stub(dialer_->channel()).MatchBeacons(&context, request, &response));
+  if (absl::IsDeadlineExceeded(status)) dialer_->HangUp();
+  return status;
 }
 
 absl::Status RegistryClient::MakeToken() {

@@ -8,6 +8,7 @@
 #include "absl/time/time.h"
 #include "beaconwatch/v1/registry.grpc.pb.h"
 #include "services/runtime/database.h"
+#include "services/runtime/dialer.h"
 #include "services/runtime/log.h"
 
 namespace beaconwatch::correlator {
@@ -16,7 +17,7 @@ namespace beaconwatch::correlator {
 // services share, and another when that one is refused. Not thread-safe.
 class RegistryClient {
  public:
-  RegistryClient(const std::shared_ptr<grpc::Channel>& channel, Database& database);
+  RegistryClient(std::shared_ptr<Dialer> dialer, Database& database);
 
   std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request);
 
@@ -24,7 +25,7 @@ class RegistryClient {
   absl::Status Call(const v1::MatchBeaconsRequest& request, v1::MatchBeaconsResponse& response);
   absl::Status MakeToken();
 
-  std::unique_ptr<v1::RegistryService::Stub> stub_;
+  std::shared_ptr<Dialer> dialer_;
   Database& database_;
   std::string secret_;
   absl::Time resting_until_ = absl::InfinitePast();

@@ -7,6 +7,7 @@
 #include "services/correlator/leader.h"
 #include "services/correlator/queue.h"
 #include "services/runtime/gate.h"
+#include "services/runtime/probe.h"
 #include "services/runtime/transport.h"
 
 namespace beaconwatch::correlator {
@@ -14,7 +15,7 @@ namespace {
 
 class Service final : public v1::CorrelatorService::Service {
  public:
-  Service(const Host& host, const std::shared_ptr<grpc::Channel>& registry)
+  Service(const Host& host, const std::shared_ptr<Dialer>& registry)
       : host_(host),
         leader_(host, RegistryClient(registry, host.database)),
         thread_([this] { leader_.Run(); }) {}
@@ -25,6 +26,7 @@ class Service final : public v1::CorrelatorService::Service {
       response->set_leading(leader_.leading());
       return host_.database.Read([&](sql::Transaction& transaction) {
         DescribeQueue(transaction, *response);
+        *response->mutable_path() = probe::ReadPath(transaction, host_.settings.probe_timeout);
         return absl::OkStatus();
       });
     });
@@ -54,7 +56,7 @@ ServiceSpec Spec() {
           &Settings::correlator_metrics_address,
           [](const Host& host) -> absl::StatusOr<std::unique_ptr<grpc::Service>> {
             ASSIGN_OR_RETURN(const auto registry,
-                             Dial(host.settings, host.settings.registry_address));
+                             MakeDialer(host.settings, host.settings.registry_address));
             return std::unique_ptr<grpc::Service>(std::make_unique<Service>(host, registry));
           }};
 }

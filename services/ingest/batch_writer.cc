@@ -63,6 +63,9 @@ void BatchWriter::Run(const std::string& task) {
     std::vector<bool> duplicate(batch.size());
     const absl::Status status = database_.Transact([&](sql::Transaction& transaction) {
       duplicate = Store(transaction, batch, noted);
+      for (const Job& job : jobs) {
+        if (job.write) job.write(transaction);
+      }
       return absl::OkStatus();
     });
     if (!failures.Note(status)) noted.clear();

@@ -27,6 +27,8 @@ class BatchWriter {
         done;
     // Whether nobody will send it again, so that it must be kept through an outage.
     bool keep_trying = false;
+    // Anything else to write in the same transaction.
+    std::function<void(sql::Transaction&)> write;
   };
 
   // Items that are not yet done.

@@ -29,6 +29,7 @@ class Intake {
   // lost and counted: tests from half way, and distress last.
   void TakeLines(const std::string& sender, std::vector<Received> lines, bool can_wait);
   bool ShouldWait(const std::string& sender) const;
+  BatchWriter& beacon_writer() { return beacon_writer_; }
 
  private:
   void Keep(BatchWriter& writer, const std::string& lane, size_t bound, std::span<Received> lines);

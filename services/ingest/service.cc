@@ -10,6 +10,7 @@
 #include "services/ingest/gauges.h"
 #include "services/ingest/intake.h"
 #include "services/ingest/line_ports.h"
+#include "services/ingest/prober.h"
 #include "services/ingest/recordings.h"
 #include "services/ingest/throttle.h"
 #include "services/runtime/bounded_queue.h"
@@ -48,6 +49,7 @@ class Service final : public v1::IngestService::Service {
                                "How long receivers have waited for being over their rate.")
                        .Add({})),
         intake_(host),
+        prober_(host, intake_.beacon_writer()),
         feeds_(FollowFeeds(host, intake_)) {
     AddSamplers(host);
   }
@@ -181,6 +183,7 @@ class Service final : public v1::IngestService::Service {
   prometheus::Counter& throttled_;
   Intake intake_;
   // Last, so that they stop before the intake does.
+  Prober prober_;
   std::vector<std::jthread> feeds_;
   std::unique_ptr<LinePorts> line_ports_;
 };

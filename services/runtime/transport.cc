@@ -95,10 +95,12 @@ bool DialsWithTls(const Settings& settings, const std::string& address) {
          !(IsLoopback(DialledAs(address)) || settings.allow_plaintext);
 }
 
-absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,
-                                                    const std::string& address) {
+absl::StatusOr<std::shared_ptr<Dialer>> MakeDialer(const Settings& settings,
+                                                   const std::string& address) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
+  // Or a new channel would share the connection of the one that it is to replace.
+  arguments.SetInt(GRPC_ARG_USE_LOCAL_SUBCHANNEL_POOL, 1);
   arguments.SetInt(GRPC_ARG_INITIAL_RECONNECT_BACKOFF_MS, 100);
   arguments.SetInt(GRPC_ARG_MAX_RECONNECT_BACKOFF_MS, 1000);
   arguments.SetInt(GRPC_ARG_KEEPALIVE_TIME_MS, 15'000);
@@ -114,7 +116,15 @@ absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,
     if (!settings.tls_server_name.empty())
       arguments.SetSslTargetNameOverride(settings.tls_server_name);
   }
-  return grpc::CreateCustomChannel(DialledAs(address), credentials, arguments);
+  return std::make_shared<Dialer>([target = DialledAs(address), credentials, arguments] {
+    return grpc::CreateCustomChannel(target, credentials, arguments);
+  });
+}
+
+absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,
+                                                    const std::string& address) {
+  ASSIGN_OR_RETURN(const auto dialer, MakeDialer(settings, address));
+  return dialer->channel();
 }
 
 }  // namespace beaconwatch

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
+#include "services/runtime/dialer.h"
 #include "services/runtime/settings.h"
 
 namespace beaconwatch {
@@ -25,7 +26,11 @@ bool IsHandshakeFailure(const absl::Status& status);
 // text.
 bool DialsWithTls(const Settings& settings, const std::string& address);
 
-// Connects when first used, and tries again at least every second. Fails on an unusable TLS file.
+// Connects when first used. Fails on an unusable TLS file.
+absl::StatusOr<std::shared_ptr<Dialer>> MakeDialer(const Settings& settings,
+                                                   const std::string& address);
+
+// One channel, for a caller that need not outlast an outage.
 absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,
                                                     const std::string& address);
 

@@ -10,6 +10,7 @@
 #include "absl/time/clock.h"
 #include "registry/base/status_macros.h"
 #include "services/runtime/migrate.h"
+#include "services/runtime/probe.h"
 #include "services/runtime/signals.h"
 #include "services/runtime/transport.h"
 #include "services/stack/client_file.h"
@@ -73,6 +74,7 @@ absl::Status Stack::Start(const std::string& backup) {
   RETURN_IF_ERROR(CredentialsToServe(settings_, settings_.ingest_address).status());
   RETURN_IF_ERROR(PrepareFolder());
   RETURN_IF_ERROR(CheckPortsFree(settings_));
+  Database::SetTimeout(settings_.database_timeout);
   RETURN_IF_ERROR(StartDatabase(backup));
 
   // In the environment, where other users cannot read a password as they could in arguments.
@@ -100,7 +102,24 @@ absl::Status Stack::Start(const std::string& backup) {
     }));
   }
   ASSIGN_OR_RETURN(settings_.token, WriteClientFile(data_dir_ / "client.toml", settings_));
+  WaitForProbe();
   return absl::OkStatus();
+}
+
+// So that a watch that is started at once does not begin with NOT WATCHING. If the probe takes
+// longer than this, that is what the watch should say.
+void Stack::WaitForProbe() const {
+  Database database(settings_.database, 1);
+  Lease patient;
+  patient.Renew(absl::Seconds(5));
+  const auto has_passed = [&](sql::Transaction& transaction) {
+    return probe::ReadPath(transaction, settings_.probe_timeout / 2).watching()
+               ? absl::OkStatus()
+               : absl::UnavailableError("");
+  };
+  while (!database.Read(has_passed).ok() && patient.held() &&
+         !WaitForStopSignal(absl::Milliseconds(30))) {
+  }
 }
 
 absl::Status Stack::PrepareFolder() {

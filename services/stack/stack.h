@@ -52,6 +52,7 @@ class Stack {
   absl::Status PrepareFolder();
   absl::Status StartDatabase(const std::string& backup);
   absl::Status Restore(Database& database, const std::string& backup);
+  void WaitForProbe() const;
   void KillIfHung(Member& member);
   absl::Status StartMember(Member& member);
   absl::Status WaitUntil(const std::string& what,

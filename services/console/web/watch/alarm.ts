@@ -1,4 +1,5 @@
-// What is seen and heard in every view: an unacknowledged distress, a lost stream, or no sound.
+// What is seen and heard in every view: an unacknowledged distress, a watch that no alert could
+// reach, warnings from the service, or no sound.
 
 import type { Incident } from "proto/incident";
 import { button, fill, h } from "../dom";
@@ -11,7 +12,7 @@ import { Sound } from "./sound";
 // These are timed by performance.now(), which no change of clock can stretch.
 const HUSH_MS = 60_000;
 // Long enough for a service to be restarted.
-const QUIET_OUTAGE_MS = 10_000;
+const QUIET_OUTAGE_MS = 5000;
 const ALERTING = ["TYPE_OPENED", "TYPE_REOPENED", "TYPE_HANDED_OVER"];
 
 // Asks the browser not to freeze the tab or let the screen sleep. Each needs HTTPS or loopback.
@@ -26,9 +27,10 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
   // Until when each incident, and an outage, are kept quiet.
   const hushedUntil = new Map<string, number>();
   let outageHushedUntil = 0;
-  let lastWatching = performance.now();
+  let outageQuietUntil: number | undefined;
 
   const outage = h("p", { id: "outage", class: "banner caution", role: "alert" });
+  const warnings = h("p", { id: "warnings", class: "banner caution", role: "status" });
   const muted = h("p", { id: "muted", class: "banner caution", role: "alert" });
   const distress = h("p", { role: "alert" });
   const hush = button("Hush for a minute", () => {
@@ -55,10 +57,15 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
     const waiting = live.unacknowledged().sort(byPriority);
     const [first] = waiting;
     const lost = live.outage;
-    if (!lost) lastWatching = performance.now();
+    if (!lost) outageQuietUntil = undefined;
+    else if (outageQuietUntil === undefined) {
+      outageQuietUntil = performance.now() + QUIET_OUTAGE_MS;
+      // A hidden tab's repeating timers can be slowed to one a minute.
+      setTimeout(show, QUIET_OUTAGE_MS + 50);
+    }
     const tune = !waiting.every(isHushed)
       ? "distress"
-      : lost && performance.now() > Math.max(lastWatching + QUIET_OUTAGE_MS, outageHushedUntil)
+      : lost && performance.now() > Math.max(outageQuietUntil ?? 0, outageHushedUntil)
         ? "outage"
         : undefined;
     sound.play(tune);
@@ -77,6 +84,13 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
         h("strong", {}, lost.cause ? `NOT WATCHING since ${utc(lost.since)}` : "Connecting…"),
         lost.cause &&
           `New alerts will not show, and these may be out of date. Trying again. ${lost.cause}`,
+      ],
+    );
+    fill(
+      warnings,
+      live.warnings.length > 0 && [
+        h("strong", {}, "WARNING"),
+        live.warnings.map((warning) => h("span", {}, warning)),
       ],
     );
     fill(
@@ -107,5 +121,5 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
   setInterval(show, 1000);
   stayAwake();
   show();
-  return h("div", { class: "banners" }, h("div", {}, outage, alarm, muted), hush);
+  return h("div", { class: "banners" }, h("div", {}, outage, alarm, warnings, muted), hush);
 }

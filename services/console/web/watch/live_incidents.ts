@@ -5,8 +5,10 @@ import type { Incident } from "proto/incident";
 import { hasCode, now, watchIncidents } from "../api";
 import { messageOf } from "../dom";
 
-// The service speaks every 15 seconds.
-const LONGEST_SILENCE_MS = 22_000;
+// The service speaks every 2 seconds. The console's server gives up after 10, and says why.
+const LONGEST_SILENCE_MS = 12_000;
+// The views need not be drawn again for every heartbeat.
+const BETWEEN_IDLE_UPDATES_MS = 14_000;
 const RETRY_MS = 1000;
 
 /** Is given the messages that have just been applied, which may be none. */
@@ -15,9 +17,12 @@ type Listener = (news: WatchIncidentsResponse[]) => void;
 export class LiveIncidents {
   /** By id. A changed incident is a new object. */
   readonly open = new Map<string, Incident>();
-  /** Present while `open` may be out of date. Its cause is empty until something has failed. */
+  /** Present while an alert could not get here. Its cause is empty until something has failed. */
   outage: { since: number; cause: string } | undefined = { since: now(), cause: "" };
+  /** What could cost or delay some alerts while others get through, such as a silent receiver. */
+  warnings: string[] = [];
 
+  private toldAt = 0;
   private cursor = "";
   /** Held from before the stream began afresh, and not yet sent again. */
   private unconfirmed = new Set<string>();
@@ -42,7 +47,7 @@ export class LiveIncidents {
   async follow(): Promise<never> {
     while (true) {
       const cause = await this.followOnce();
-      this.outage = { since: this.outage?.since ?? now(), cause };
+      this.lose(cause);
       this.tell([]);
       await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
     }
@@ -55,13 +60,16 @@ export class LiveIncidents {
     const giveUp = () => connection.abort("The service has stopped answering.");
     let watchdog = setTimeout(giveUp, LONGEST_SILENCE_MS);
     if (!this.cursor) this.unconfirmed = new Set(this.open.keys());
+    const request = { cursor: this.cursor, report_path: true };
     try {
-      for await (const news of watchIncidents({ cursor: this.cursor }, connection.signal)) {
+      for await (const news of watchIncidents(request, connection.signal)) {
         connection.signal.throwIfAborted();
         clearTimeout(watchdog);
         watchdog = setTimeout(giveUp, LONGEST_SILENCE_MS);
+        const before = this.state();
         for (const item of news) this.apply(item);
-        this.tell(news);
+        const changed = news.some((item) => item.incident) || this.state() !== before;
+        if (changed || performance.now() > this.toldAt + BETWEEN_IDLE_UPDATES_MS) this.tell(news);
       }
       return "The stream ended.";
     } catch (error) {
@@ -73,7 +81,15 @@ export class LiveIncidents {
     }
   }
 
-  private apply({ incident, cursor }: WatchIncidentsResponse): void {
+  private state(): string {
+    return JSON.stringify([this.outage, this.warnings, this.open.size]);
+  }
+
+  private lose(cause: string): void {
+    this.outage = { since: this.outage?.since ?? now(), cause };
+  }
+
+  private apply({ incident, cursor, path }: WatchIncidentsResponse): void {
     if (incident?.id) {
       this.unconfirmed.delete(incident.id);
       if (incident.state === "STATE_CLOSED") this.open.delete(incident.id);
@@ -81,13 +97,16 @@ export class LiveIncidents {
     } else {
       for (const id of this.unconfirmed) this.open.delete(id);
       this.unconfirmed.clear();
-      this.outage = undefined;
+      this.warnings = path?.warnings ?? [];
+      if (!path || path.watching) this.outage = undefined;
+      else this.lose(`${path.cause?.replace(/^./, (first) => first.toUpperCase())}.`);
     }
     this.cursor = cursor ?? this.cursor;
   }
 
   // A fault in one view must not stop the stream, or the alarm.
   private tell(news: WatchIncidentsResponse[]): void {
+    this.toldAt = performance.now();
     for (const listener of this.listeners) {
       try {
         listener(news);

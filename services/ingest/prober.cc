@@ -1,0 +1,54 @@
+#include "services/ingest/prober.h"
+
+#include <unistd.h>
+
+#include <array>
+
+#include "services/runtime/probe.h"
+#include "services/runtime/repeat.h"
+
+namespace beaconwatch::ingest {
+namespace {
+
+// The same after a restart, and different for each replica.
+std::string ProcessName(const std::string& address) {
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  return host.data() + address.substr(address.rfind(':'));
+}
+
+}  // namespace
+
+Prober::Prober(const Host& host, BatchWriter& writer)
+    : writer_(writer),
+      name_(ProcessName(host.settings.ingest_address)),
+      timeout_(host.settings.probe_timeout) {
+  state_->stored.Renew(timeout_);
+  host.health_checks.emplace_back([state = state_] { return state->stored.held(); });
+  Send(/*stopped=*/false);
+  thread_ = RepeatAfter(absl::Seconds(1), [this] {
+    if (!state_->in_flight) Send(/*stopped=*/false);
+  });
+}
+
+Prober::~Prober() {
+  thread_ = {};
+  // Otherwise the database is down, and would only hold up the shutdown.
+  if (state_->stored.held()) Send(/*stopped=*/true);
+}
+
+void Prober::Send(bool stopped) {
+  state_->in_flight = true;
+  writer_.Add(
+      {.lane = "\nprobe",  // No receiver's name has a line end in it.
+       .done =
+           [state = state_, timeout = timeout_](const absl::Status& status, const auto&,
+                                                const auto&) {
+             if (status.ok()) state->stored.Renew(timeout);
+             state->in_flight = false;
+           },
+       .write = [name = name_, stopped](
+                    sql::Transaction& transaction) { probe::Send(transaction, name, stopped); }});
+}
+
+}  // namespace beaconwatch::ingest

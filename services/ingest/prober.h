@@ -1,0 +1,39 @@
+// Sends ingest's probes.
+#pragma once
+
+#include <atomic>
+#include <string>
+#include <thread>
+
+#include "services/ingest/batch_writer.h"
+#include "services/runtime/host.h"
+#include "services/runtime/lease.h"
+
+namespace beaconwatch::ingest {
+
+// A probe goes each second through the writer that stores beacons' messages, so probes stop when
+// that does. The service is unhealthy while they are not being stored.
+class Prober {
+ public:
+  // `writer` outlives it.
+  Prober(const Host& host, BatchWriter& writer);
+  // Sends a last probe, which says that no more are to be expected.
+  ~Prober();
+
+ private:
+  // The writer may finish a probe after the prober has gone.
+  struct State {
+    std::atomic<bool> in_flight = false;
+    Lease stored;
+  };
+
+  void Send(bool stopped);
+
+  BatchWriter& writer_;
+  const std::string name_;
+  const absl::Duration timeout_;
+  const std::shared_ptr<State> state_ = std::make_shared<State>();
+  std::jthread thread_;
+};
+
+}  // namespace beaconwatch::ingest
