@@ -43,7 +43,9 @@ spec:
             periodSeconds: 5
             timeoutSeconds: 4
           livenessProbe:
-            tcpSocket: {port: metrics}
+            # The kernel would accept a bare connection even for a process that is frozen.
+            httpGet: {path: /metrics, port: metrics}
+            timeoutSeconds: 5
           resources:
             requests: {cpu: 250m, memory: 200Mi}
             limits: {memory: 1Gi}

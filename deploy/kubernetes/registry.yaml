@@ -51,7 +51,9 @@ spec:
             timeoutSeconds: 4
           # Not health, which follows the database: a restart would not mend that.
           livenessProbe:
-            tcpSocket: {port: metrics}
+            # The kernel would accept a bare connection even for a process that is frozen.
+            httpGet: {path: /metrics, port: metrics}
+            timeoutSeconds: 5
           resources:
             requests: {cpu: 250m, memory: 200Mi}
             limits: {memory: 1Gi}

@@ -1,6 +1,6 @@
 # For the Compose file. Each name resolves to all of that service's replicas.
 global:
-  scrape_interval: 10s
+  scrape_interval: 5s  # BeaconwatchNotWatching needs this to fire within 20 seconds.
   evaluation_interval: 10s
 
 rule_files:

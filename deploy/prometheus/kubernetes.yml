@@ -1,6 +1,6 @@
 # For a Prometheus in the cluster. Each name is a headless Service, and resolves to all its pods.
 global:
-  scrape_interval: 10s
+  scrape_interval: 5s  # BeaconwatchNotWatching needs this to fire within 20 seconds.
   evaluation_interval: 10s
 
 rule_files:

@@ -1,7 +1,7 @@
 # For Prometheus on the same machine as `beaconwatch up` or the systemd units.
 # The rules and dashboards rely on the job's name and on the label `service`.
 global:
-  scrape_interval: 10s
+  scrape_interval: 5s  # BeaconwatchNotWatching needs this to fire within 20 seconds.
   evaluation_interval: 10s
 
 rule_files:

@@ -1,6 +1,20 @@
 # Each alert has a section in the runbook and a case in tests/deploy/rules_test.yml.
 # Gauges that are read from the database are the same on every replica, hence max().
 groups:
+  # By itself, so as to be evaluated often.
+  - name: beaconwatch-probe
+    interval: 2s
+    rules:
+      # No gauge means that no alerts service answers. One scrape may fail, as during a restart.
+      - alert: BeaconwatchNotWatching
+        expr: |
+          max(beaconwatch_watching) == 0
+          or absent(beaconwatch_watching) and absent_over_time(beaconwatch_watching[12s])
+        labels: {severity: critical}
+        annotations:
+          summary: "A distress could not reach the rescue centres now"
+          runbook: docs/runbook.md#notwatching
+
   - name: beaconwatch-alert-path
     rules:
       # A series for each service that has a replica answering.
@@ -27,6 +41,14 @@ groups:
         annotations:
           summary: "{{ $labels.service }} at {{ $labels.instance }} does not answer"
           runbook: docs/runbook.md#replicadown
+
+      - alert: BeaconwatchIngestStalled
+        expr: max(beaconwatch_stalled_ingests) > 0 and max(beaconwatch_watching) == 1
+        for: 1m
+        labels: {severity: warning}
+        annotations:
+          summary: "An ingest replica has stopped storing, while another goes on"
+          runbook: docs/runbook.md#ingeststalled
 
       - alert: BeaconwatchNoLeadingCorrelator
         expr: absent(beaconwatch_correlator_leading == 1)

@@ -34,6 +34,24 @@ tests:
         eval_time: 10m
         exp_samples: [{labels: '{instance="b"}', value: 1}]
 
+  - name: one ingest of several stalls for long, and then all do
+    interval: 1m
+    input_series:
+      - series: beaconwatch_stalled_ingests
+        values: 0 1 0 1 1 1 2 2
+      - series: beaconwatch_watching
+        values: 1 1 1 1 1 1 0 0
+    promql_expr_test:
+      - expr: sum(ALERTS{alertname="BeaconwatchIngestStalled", alertstate="firing"})
+        eval_time: 90s
+        exp_samples: []
+      - expr: sum(ALERTS{alertname="BeaconwatchIngestStalled", alertstate="firing"})
+        eval_time: 5m
+        exp_samples: [{labels: '{}', value: 1}]
+      - expr: sum(ALERTS{alertname="BeaconwatchIngestStalled", alertstate="firing"})
+        eval_time: 7m
+        exp_samples: []
+
   - name: a change of leader passes, and having none does not
     interval: 1m
     input_series:

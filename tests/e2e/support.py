@@ -95,6 +95,14 @@ def eventually(check):
     return result
 
 
+@contextlib.contextmanager
+def timed(what):
+    """Prints how long it took, which pytest shows with -s."""
+    began = time.monotonic()
+    yield
+    print(f"{what}: {time.monotonic() - began:.1f} s")
+
+
 def codes(incident):
     return {flag["code"] for flag in incident.get("flags", [])}
 

@@ -9,13 +9,14 @@ import time
 import urllib.parse
 import urllib.request
 
+import pytest
 import yaml
 from schemas import altered, faults
 from support import EXAMPLES, FRAME, PATIENCE, ROOT, SELF_TEST, Stack, eventually, flipped
-from support import free_base_port, run, tagged
+from support import free_base_port, run, tagged, timed
 
 PROMETHEUS = ROOT / "deploy/prometheus"
-RULE_TESTS = ROOT / "tests/deploy/rules_test.yml"
+RULE_TESTS = sorted((ROOT / "tests/deploy").glob("*rules_test.yml"))
 RULES = [
     rule
     for group in yaml.safe_load((PROMETHEUS / "rules.yml").read_text())["groups"]
@@ -42,14 +43,15 @@ def promtool(*arguments):
 def test_promtool_accepts_each_configuration_and_the_rules_pass_their_cases():
     for name in ["prometheus.yml", "compose.yml", "kubernetes.yml"]:
         promtool("check", "config", "--lint-fatal", PROMETHEUS / name)
-    promtool("test", "rules", RULE_TESTS)
+    promtool("test", "rules", *RULE_TESTS)
 
 
 def test_every_alert_has_a_case_in_which_it_fires_and_a_section_in_the_runbook():
     alerts = {rule["alert"]: rule for rule in RULES if "alert" in rule}
     fired = {
         re.search(r'alertname="(\w+)"', check["expr"])[1]
-        for case in yaml.safe_load(RULE_TESTS.read_text())["tests"]
+        for path in RULE_TESTS
+        for case in yaml.safe_load(path.read_text())["tests"]
         for check in case["promql_expr_test"]
         if check["exp_samples"]
     }
@@ -84,9 +86,11 @@ def test_panels_do_not_overlap():
 
 
 @contextlib.contextmanager
-def prometheus(stack, folder):
-    """Scrapes by the shipped configuration, but at the stack's ports and more often."""
-    text = (PROMETHEUS / "prometheus.yml").read_text().replace("10s", "250ms")
+def prometheus(stack, folder, often=True):
+    """Scrapes by the shipped configuration, but at the stack's ports and perhaps more often."""
+    text = (PROMETHEUS / "prometheus.yml").read_text()
+    if often:
+        text = re.sub(r"interval: \d+s", "interval: 250ms", text)
     text = re.sub(r":(40\d\d)", lambda port: f":{int(port[1]) - 4060 + stack.base}", text)
     (folder / "prometheus.yml").write_text(text.replace("rules.yml", str(PROMETHEUS / "rules.yml")))
     address = f"127.0.0.1:{free_base_port()}"
@@ -99,7 +103,7 @@ def prometheus(stack, folder):
 
     def ready():
         with contextlib.suppress(OSError):
-            return ask("query", query="beaconwatch:up")["result"]
+            return ask("query", query="beaconwatch_watching")["result"]
 
     command = ["prometheus", "--config.file=prometheus.yml", "--storage.tsdb.path=series"]
     with subprocess.Popen([*command, f"--web.listen-address={address}"], cwd=folder) as server:
@@ -164,3 +168,20 @@ def test_a_real_prometheus_has_an_answer_to_every_panel_and_raises_an_alert(fold
             "firing",
             "1 set aside, each of which may be a missed alert",
         )
+
+
+# So that `up` does not replace it first.
+@pytest.mark.parametrize("stack", [("--lead-timeout", "1m")], indirect=True)
+def test_a_real_prometheus_tells_of_a_hung_correlator_at_its_shipped_pace(stack, folder):
+    with prometheus(stack, folder, often=False) as ask:
+
+        def firing():
+            return any(
+                (alert["labels"]["alertname"], alert["state"])
+                == ("BeaconwatchNotWatching", "firing")
+                for alert in ask("alerts")["alerts"]
+            )
+
+        eventually(lambda: not firing())
+        with stack.paused("correlator"), timed("BeaconwatchNotWatching"):
+            eventually(firing)
