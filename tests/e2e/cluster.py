@@ -1,5 +1,6 @@
 """A PostgreSQL primary and its synchronous standby, by real streaming replication, on loopback."""
 
+import contextlib
 import os
 import pathlib
 import pwd
@@ -39,6 +40,25 @@ class Server:
         if self.process:
             self.process.send_signal(signal.SIGQUIT)
             self.process.wait(PATIENCE)
+
+    @contextlib.contextmanager
+    def frozen(self):
+        """Stops the postmaster, so that it starts no more processes, and then each of those."""
+        pid = self.process.pid
+        os.kill(pid, signal.SIGSTOP)
+        os.waitid(os.P_PID, pid, os.WSTOPPED)
+        children = []
+        for stat in pathlib.Path("/proc").glob("[0-9]*/stat"):
+            with contextlib.suppress(OSError):
+                if int(stat.read_text().rpartition(") ")[2].split()[1]) == pid:
+                    children.append(int(stat.parent.name))
+        try:
+            for child in children:
+                os.kill(child, signal.SIGSTOP)
+            yield
+        finally:
+            for each in [*children, pid]:
+                os.kill(each, signal.SIGCONT)
 
     def sql(self, statement):
         server = f"host=127.0.0.1 port={self.port} user=beaconwatch dbname=postgres"
@@ -91,6 +111,9 @@ class Cluster:
 
     def fail_over(self):
         self.primary.crash()
+        self.promote()
+
+    def promote(self):
         assert self.standby.sql("SELECT pg_promote()") == "t"
 
     def __exit__(self, *_):

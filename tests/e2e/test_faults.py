@@ -158,6 +158,12 @@ def test_numbered_observations_survive_kills_a_restart_a_stall_and_a_failover(fo
         assert subscriber.refused is None and len(subscriber.events) > BEACONS
 
 
+def path_of(stack):
+    alerts = alerts_pb2_grpc.AlertsServiceStub(stack.channel("alerts"))
+    stream = alerts.WatchIncidents(alerts_pb2.WatchIncidentsRequest(report_path=True))
+    return next(news.path for news in stream if news.HasField("path"))
+
+
 def test_nothing_is_acknowledged_that_the_standby_lacks(folder):
     with Cluster(folder) as cluster, Stack(
         folder / "data", "--database", cluster.uri, "--lead-timeout", "1m"
@@ -172,6 +178,7 @@ def test_nothing_is_acknowledged_that_the_standby_lacks(folder):
             cluster.primary.sql(f"SELECT pg_terminate_backend({first})")
             eventually(lambda: cluster.primary.sql(f"SELECT pid {waiting} AND pid <> {first}"))
             assert cluster.primary.sql("SELECT count(*) FROM observations") == "1"
+            eventually(lambda: "waiting for its synchronous standby" in path_of(stack).cause)
             assert send.popen.poll() is None
             cluster.standby.start()
             send.until(lambda line: "1 stored before" in line)
