@@ -77,17 +77,31 @@ void Leader::Run() {
   }
 }
 
+// Another may take over after either timeout: from a stalled process, or on a promoted server.
+absl::Duration Leader::LeadTerm() const {
+  return std::min(host_.settings.lead_timeout, host_.settings.database_timeout);
+}
+
 bool Leader::TakeLead(sql::Transaction& transaction) {
+  // Locks are not replicated, so on a promoted server the lead is free while the leader may not yet
+  // know of the promotion. A standby leaves it until that leader's term is over.
+  if (rival_may_lead_.held() &&
+      transaction.Query("SELECT pg_postmaster_start_time()", {})[0][0] != rival_server_)
+    return false;
   // The lock lasts as long as the session. Taking it again is how we know that we still have it.
   const sql::Row lock = transaction.Query(
       R"(
       SELECT pg_try_advisory_lock(406, 2), pg_backend_pid() || ' ' || pg_postmaster_start_time(),
-             set_config('idle_in_transaction_session_timeout', $1, true))",
+             set_config('idle_in_transaction_session_timeout', $1, true), pg_postmaster_start_time())",
       {sql::Value(absl::ToInt64Milliseconds(host_.settings.lead_timeout))})[0];
   if (!sql::Boolean(lock[0])) {
+    // After a promotion it can still commit until its next write, within a second and a half.
+    rival_may_lead_.Renew(LeadTerm() + absl::Seconds(2));
+    rival_server_ = lock[3];
     UnseatIfStalled(transaction, host_.settings.lead_timeout);
     return false;
   }
+  rival_may_lead_.End();
   if (std::exchange(session_, lock[1]) != lock[1]) {
     memory_ = {};
     wary_ = true;
@@ -110,8 +124,7 @@ absl::Status Leader::Lead(const std::function<Changes(sql::Transaction&)>& work)
     session_.clear();
     return status;
   }
-  // Another may take over after either timeout: from a stalled process, or on a promoted server.
-  lead_confirmed_.Renew(std::min(host_.settings.lead_timeout, host_.settings.database_timeout));
+  lead_confirmed_.Renew(LeadTerm());
   memory_.sightings.Trim(kSightingsCached);
   if (memory_.keys.size() > kKeysCached) memory_.keys.Clear();
   for (const IncidentChange& change : announced) account_.Announced(change);

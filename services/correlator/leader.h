@@ -25,6 +25,8 @@ class Leader {
   using Changes = std::vector<IncidentChange>;
   // Runs `work` in a transaction if this process leads, and accounts for what it has announced.
   absl::Status Lead(const std::function<Changes(sql::Transaction&)>& work);
+  // How long a leader counts as one after its latest commit.
+  absl::Duration LeadTerm() const;
   bool TakeLead(sql::Transaction& transaction);
   // Sets `busy` if there is likely to be more at once.
   absl::Status CorrelatePending(bool& busy);
@@ -39,6 +41,9 @@ class Leader {
   std::string session_;
   bool leading_ = false;
   Lease lead_confirmed_;
+  // Where another correlator was last seen to lead, and whether it may still think that it does.
+  std::string rival_server_;
+  Lease rival_may_lead_;
 
   bool wary_ = true;  // Whether the last batch, ours or another leader's, may have failed.
   std::vector<int64_t> on_trial_;
