@@ -23,17 +23,19 @@ Prober::Prober(const Host& host, BatchWriter& writer)
     : writer_(writer),
       name_(ProcessName(host.settings.ingest_address)),
       timeout_(host.settings.probe_timeout) {
-  state_->stored.Renew(timeout_);
   host.health_checks.emplace_back([state = state_] { return state->stored.held(); });
-  Send(/*stopped=*/false);
-  thread_ = RepeatAfter(absl::Seconds(1), [this] {
-    if (!state_->in_flight) Send(/*stopped=*/false);
+  host.when_serving.emplace_back([this, &stopping = host.stopping] {
+    state_->stored.Renew(timeout_);
+    Send(/*stopped=*/false);
+    thread_ = RepeatAfter(absl::Seconds(1), [this, &stopping] {
+      if (!state_->in_flight && !stopping.HasBeenNotified()) Send(/*stopped=*/false);
+    });
   });
 }
 
 Prober::~Prober() {
   thread_ = {};
-  // Otherwise the database is down, and would only hold up the shutdown.
+  // Otherwise it never served, or the database is down and would only hold up the shutdown.
   if (state_->stored.held()) Send(/*stopped=*/true);
 }
 

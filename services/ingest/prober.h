@@ -12,7 +12,8 @@
 namespace beaconwatch::ingest {
 
 // A probe goes each second through the writer that stores beacons' messages, so probes stop when
-// that does. The service is unhealthy while they are not being stored.
+// that does. None goes until the ports are open, or a process that failed at each restart would
+// look healthy. The service is unhealthy while they are not being stored.
 class Prober {
  public:
   // `writer` outlives it.

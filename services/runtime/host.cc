@@ -68,10 +68,10 @@ absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
   std::vector<Sampler> samplers;
   std::vector<std::function<void()>> readings;
   std::vector<std::function<bool()>> health_checks;
+  std::vector<std::function<void()>> when_serving;
   absl::Notification stopping;
-  const Host host = {settings,           database,          gate,
-                     metrics.registry(), sampled->registry, samplers,
-                     readings,           health_checks,     stopping};
+  const Host host = {settings, database, gate,          metrics.registry(), sampled->registry,
+                     samplers, readings, health_checks, when_serving,       stopping};
   Vitals vitals(host, *sampled);  // The line ports need the tokens from their first line.
   ASSIGN_OR_RETURN(const std::unique_ptr<grpc::Service> service, spec.make(host));
   vitals.StartSampling();
@@ -84,6 +84,7 @@ absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
     stopping.Notify();
     return absl::UnavailableError("cannot serve gRPC on " + address + "; is the port in use?");
   }
+  for (const auto& begin : when_serving) begin();
   Log(Level::kInfo, "serving", {{"address", address}, {"metrics", metrics_address}});
 
   do {

@@ -39,6 +39,8 @@ struct Host {
   std::vector<Sampler>& samplers;
   std::vector<std::function<void()>>& readings;
   std::vector<std::function<bool()>>& health_checks;
+  // Each runs once, when every port is open; never if the service fails to start.
+  std::vector<std::function<void()>>& when_serving;
   // Notified first when stopping. Calls then have two seconds to end, and the service is destroyed.
   const absl::Notification& stopping;
 };

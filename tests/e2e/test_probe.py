@@ -11,7 +11,7 @@ import grpc
 import pytest
 from beaconwatch.v1 import alerts_pb2, alerts_pb2_grpc, message_pb2
 from support import FRAME, HEX_ID, PATIENCE, SELF_TEST, Process, eventually, free_base_port
-from support import simulated, tagged
+from support import run, simulated, tagged
 
 QUICK = ("--probe-timeout", "5s", "--database-timeout", "3s", "--lead-timeout", "1m")
 
@@ -42,9 +42,10 @@ def in_transaction(stack, statement):
 
 
 def second_ingest(stack, port):
-    addresses = [f"--ingest-address=127.0.0.1:{port}", "--line-address="]
+    addresses = [f"--ingest-address=127.0.0.1:{port}", "--line-address", ""]
     addresses.append(f"--ingest-metrics-address=127.0.0.1:{port + 1}")
     process = Process("serve", "ingest", "--database", stack.database(), *addresses, merged=True)
+    process.until(lambda line: '"serving"' in line)
     eventually(lambda: stack.sql(f"SELECT 1 FROM probes WHERE ingest LIKE '%:{port}'"))
     return process
 
@@ -73,6 +74,27 @@ def test_restarts_and_the_loss_of_one_ingest_of_several_raise_no_alarm(stack):
     stack.sql("UPDATE probes SET sent_at = now() - '31 min'::interval WHERE stopped")
     eventually(lambda: stack.sql("SELECT count(*) FROM probes") == "1")
     assert stack.sql("SELECT count(*) FROM passed_probe") == "1"
+
+
+@pytest.mark.parametrize("taken", ["ingest", "lines"])
+def test_an_ingest_that_cannot_open_a_port_sends_no_probe(stack, taken):
+    port = free_base_port()
+    addresses = {"ingest": f"127.0.0.1:{port}", "lines": f"127.0.0.1:{port + 1}"}
+    addresses[taken] = stack.address(taken)
+    flags = ["--ingest-address", addresses["ingest"], "--line-address", addresses["lines"]]
+    flags += ["--ingest-metrics-address", f"127.0.0.1:{port + 2}"]
+    # The one that is running goes by the same name if its port is the one that is taken.
+    stack.sql(
+        "CREATE TABLE senders (name text);"
+        "CREATE FUNCTION note() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN INSERT INTO senders"
+        " VALUES (current_setting('application_name')); RETURN NEW; END $$;"
+        "CREATE TRIGGER note BEFORE INSERT ON probes FOR EACH ROW EXECUTE FUNCTION note()"
+    )
+    environment = {**os.environ, "PGAPPNAME": "second"}
+    command = ["serve", "ingest", "--database", stack.database(), *flags]
+    assert stack.address(taken) in run(*command, status=1, env=environment).stderr
+    names = eventually(lambda: stack.sql("SELECT DISTINCT name FROM senders"))
+    assert names == "beaconwatch ingest"
 
 
 def test_a_long_backlog_is_a_warning_while_the_correlator_gets_on_with_it(stack):
