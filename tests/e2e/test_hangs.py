@@ -61,6 +61,8 @@ class Services(Stack):
             process = held.enter_context(Process("serve", name, *arguments, merged=True))
             process.until(lambda line: '"serving"' in line)
             self.processes[name] = process
+        for process in self.processes.values():
+            held.callback(process.popen.terminate)  # So that they stop side by side.
         self.frames = iter(simulated("--beacon", "plb", "--beacons", 50, "--duration", "0s"))
 
     def pid(self, name):
