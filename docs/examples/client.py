@@ -34,8 +34,12 @@ FATAL = (
 
 def connect(address: str) -> grpc.Channel:
     """Call it again after any failure: a connection can be dead and still look open."""
-    # Without this option, channels to one address share a connection.
-    options = (("grpc.use_local_subchannel_pool", 1),)
+    options = (
+        # Without this, channels to one address share a connection.
+        ("grpc.use_local_subchannel_pool", 1),
+        # Despite its name, how long connecting may take. The default is 20 seconds.
+        ("grpc.min_reconnect_backoff_ms", 4000),
+    )
     # For loopback. Anywhere else, use grpc.secure_channel.
     return grpc.insecure_channel(address, options)
 
@@ -98,7 +102,7 @@ def watch(
             if error.code() == grpc.StatusCode.OUT_OF_RANGE:  # As after a restore.
                 cursor = ""
             silent = error.code() == grpc.StatusCode.CANCELLED
-            cause = "the service has gone silent" if silent else str(error.details())
+            cause = "the service does not answer" if silent else str(error.details())
         yield alert_path_pb2.AlertPath(watching=False, cause=cause)
         time.sleep(1)
 

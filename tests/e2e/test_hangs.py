@@ -110,6 +110,13 @@ def watch(services):
 
 
 @pytest.fixture
+def example(services, watch):
+    command = ["-B", EXAMPLES / "client.py", "--config", services.folder / "client.toml"]
+    with Process(*command, program=sys.executable, merged=True) as client:
+        yield client
+
+
+@pytest.fixture
 def tab(services, watch, chromium):
     console = Console(chromium, services).sign_in()
     eventually(lambda: console.texts("#outage") == [])
@@ -145,10 +152,14 @@ def assert_arrives_once(services, watch, sender, hex_id):
         ("watch-alerts console-alerts", "does not answer"),
     ],
 )
-def test_the_watch_is_told_of_a_hang_and_misses_nothing(services, watch, tab, part, cause):
+def test_each_watch_is_told_of_a_hang_and_misses_nothing(
+    services, watch, example, tab, part, cause
+):
+    example.until(lambda line: line == "Watching.\n")
     with services.failing(*part.split()):
         with timed(f"{part}: told"):
             watch.until(lambda line: "NOT WATCHING" in line and cause in line)
+            example.until(lambda line: "NOT WATCHING" in line and cause.rstrip(".") in line)
             tab.shows("NOT WATCHING since", "#outage")
             eventually(lambda: cause in tab.text("#outage").lower())
         tab.skip_ahead(5)
@@ -159,6 +170,7 @@ def test_the_watch_is_told_of_a_hang_and_misses_nothing(services, watch, tab, pa
         eventually(lambda: tab.texts("#outage") == [])
     assert_arrives_once(services, watch, sender, hex_id)
     tab.shows(hex_id, "tbody")
+    example.until(lambda line: hex_id in line)
 
 
 @pytest.mark.parametrize("part", ["console", "browser-console"])
@@ -199,19 +211,3 @@ def test_a_sender_gives_up_a_connection_that_has_gone_silent(services, watch):
         with timed("sender-ingest: sending again"):
             sender.until(lambda line: "sending again" in line)
         assert_arrives_once(services, watch, sender, hex_id)
-
-
-def test_the_example_client_is_never_deaf_without_saying_so(services):
-    command = ["-B", EXAMPLES / "client.py", "--config", services.folder / "client.toml"]
-    with Process(*command, program=sys.executable, merged=True) as client:
-        client.until(lambda line: line == "Watching.\n")
-        with services.failing("correlator"):
-            client.until(lambda line: "NOT WATCHING: the correlator" in line)
-        client.until(lambda line: line == "Watching.\n")
-        with services.failing("watch-alerts"):
-            sender, hex_id = services.send_another()
-            with timed("example client: told"), sender:
-                client.until(lambda line: "NOT WATCHING: the service has gone silent" in line)
-        with timed("example client: watching again"):
-            client.until(lambda line: line == "Watching.\n")
-    assert any(hex_id in line for line in client.seen)
