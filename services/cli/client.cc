@@ -42,6 +42,8 @@ absl::Status Explain(const grpc::Status& status, const std::string& address) {
   }
   if (status.error_code() == grpc::DEADLINE_EXCEEDED)
     return absl::DeadlineExceededError(fmt::format("the service at {} does not answer", address));
+  if (status.error_code() == grpc::UNAVAILABLE && message == "keepalive watchdog timeout")
+    return absl::UnavailableError(fmt::format("the service at {} does not answer", address));
   if (status.error_code() == grpc::UNAVAILABLE &&
       (message.starts_with("failed to connect") || message.starts_with("DNS"))) {
     return absl::UnavailableError(fmt::format(
