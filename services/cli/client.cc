@@ -20,10 +20,10 @@ absl::Status NoToken() {
       "there is no token: name a client.toml with --config, or give one with --token-file");
 }
 
-std::shared_ptr<grpc::Channel> DialOrThrow(const Settings& settings, const std::string& address) {
-  absl::StatusOr<std::shared_ptr<grpc::Channel>> channel = Dial(settings, address);
-  if (!channel.ok()) throw UsageError(std::string(channel.status().message()));
-  return *std::move(channel);
+std::shared_ptr<Dialer> DialOrThrow(const Settings& settings, const std::string& address) {
+  absl::StatusOr<std::shared_ptr<Dialer>> dialer = MakeDialer(settings, address);
+  if (!dialer.ok()) throw UsageError(std::string(dialer.status().message()));
+  return *std::move(dialer);
 }
 
 absl::Status Explain(const grpc::Status& status, const std::string& address) {
@@ -42,6 +42,8 @@ absl::Status Explain(const grpc::Status& status, const std::string& address) {
   }
   if (status.error_code() == grpc::DEADLINE_EXCEEDED)
     return absl::DeadlineExceededError(fmt::format("the service at {} does not answer", address));
+  if (status.error_code() == grpc::UNAVAILABLE && message == "keepalive watchdog timeout")
+    return absl::UnavailableError(fmt::format("the service at {} does not answer", address));
   if (status.error_code() == grpc::UNAVAILABLE &&
       (message.starts_with("failed to connect") || message.starts_with("DNS"))) {
     return absl::UnavailableError(fmt::format(

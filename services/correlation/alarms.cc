@@ -111,7 +111,7 @@ absl::Time Note(const std::string& name, absl::Time time, v1::AlarmHistory& hist
   return last;
 }
 
-// A record from before schema 5 meets wider rules of urgency. What they find in it is not news.
+// A record from before schema 6 meets wider rules of urgency. What they find in it is not news.
 void Adopt(const Rules& rules, absl::Time heard, v1::IncidentRecord& record) {
   v1::AlarmHistory& history = *record.mutable_alarm_history();
   Note(WordFor(v1::FLAG_ALERTS_NEARBY), heard, history);

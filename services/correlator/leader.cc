@@ -8,6 +8,7 @@
 #include "services/correlation/engine.h"
 #include "services/correlator/queue.h"
 #include "services/correlator/retention.h"
+#include "services/runtime/probe.h"
 
 namespace beaconwatch::correlator {
 namespace {
@@ -52,7 +53,9 @@ Leader::Leader(const Host& host, RegistryClient registry)
     : host_(host),
       database_(host.settings.database, 1, Database::kPlanOnce),
       registry_(std::move(registry)),
-      account_(host.metrics) {}
+      account_(host.metrics) {
+  host.readings.emplace_back([this] { account_.Leading(leading()); });
+}
 
 void Leader::Run() {
   Listener listener(host_.settings.database, kObservationsChannel);
@@ -74,17 +77,31 @@ void Leader::Run() {
   }
 }
 
+// Another may take over after either timeout: from a stalled process, or on a promoted server.
+absl::Duration Leader::LeadTerm() const {
+  return std::min(host_.settings.lead_timeout, host_.settings.database_timeout);
+}
+
 bool Leader::TakeLead(sql::Transaction& transaction) {
+  // Locks are not replicated, so on a promoted server the lead is free while the leader may not yet
+  // know of the promotion. A standby leaves it until that leader's term is over.
+  if (rival_may_lead_.held() &&
+      transaction.Query("SELECT pg_postmaster_start_time()", {})[0][0] != rival_server_)
+    return false;
   // The lock lasts as long as the session. Taking it again is how we know that we still have it.
   const sql::Row lock = transaction.Query(
       R"(
       SELECT pg_try_advisory_lock(406, 2), pg_backend_pid() || ' ' || pg_postmaster_start_time(),
-             set_config('idle_in_transaction_session_timeout', $1, true))",
+             set_config('idle_in_transaction_session_timeout', $1, true), pg_postmaster_start_time())",
       {sql::Value(absl::ToInt64Milliseconds(host_.settings.lead_timeout))})[0];
   if (!sql::Boolean(lock[0])) {
+    // After a promotion it can still commit until its next write, within a second and a half.
+    rival_may_lead_.Renew(LeadTerm() + absl::Seconds(2));
+    rival_server_ = lock[3];
     UnseatIfStalled(transaction, host_.settings.lead_timeout);
     return false;
   }
+  rival_may_lead_.End();
   if (std::exchange(session_, lock[1]) != lock[1]) {
     memory_ = {};
     wary_ = true;
@@ -101,12 +118,13 @@ absl::Status Leader::Lead(const std::function<Changes(sql::Transaction&)>& work)
     return absl::OkStatus();
   });
   leads = leads && status.ok();
-  if (leading_.exchange(leads) != leads) Log(Level::kInfo, leads ? "leading" : "standing by");
-  account_.Leading(leads);
+  if (std::exchange(leading_, leads) != leads) Log(Level::kInfo, leads ? "leading" : "standing by");
   if (!leads) {
+    lead_confirmed_.End();
     session_.clear();
     return status;
   }
+  lead_confirmed_.Renew(LeadTerm());
   memory_.sightings.Trim(kSightingsCached);
   if (memory_.keys.size() > kKeysCached) memory_.keys.Clear();
   for (const IncidentChange& change : announced) account_.Announced(change);
@@ -125,7 +143,10 @@ absl::Status Leader::CorrelatePending(bool& busy) {
         std::exchange(wary_, false) ||
         std::any_of(batch.begin(), batch.end(), [](const Waiting& w) { return w.tries > 0; });
     busy = on_trial || batch.size() >= kBusyBatch;
-    if (batch.empty()) return {};
+    if (batch.empty()) {
+      probe::Pass(transaction, absl::ZeroDuration());
+      return {};
+    }
     if (suspect && !on_trial) {
       trial = BeginTrial(transaction, batch);
       busy = true;
@@ -140,6 +161,9 @@ absl::Status Leader::CorrelatePending(bool& busy) {
     }
     SqlWorld world(transaction, registry_, memory_);
     correlation::Correlate(fresh, host_.settings.rules, world);
+    // Like an alert from a receiver of its own, the probe goes with every batch, whatever the
+    // backlog.
+    probe::Pass(transaction, absl::Now() - *std::min_element(arrivals.begin(), arrivals.end()));
     return world.TakeAnnounced();
   }));
   on_trial_ = trial.to_try;

@@ -2,13 +2,13 @@
 // batches reviews incidents and removes old ones.
 #pragma once
 
-#include <atomic>
 #include <functional>
 #include <string>
 
 #include "services/correlator/account.h"
 #include "services/correlator/sql_world.h"
 #include "services/runtime/host.h"
+#include "services/runtime/lease.h"
 
 namespace beaconwatch::correlator {
 
@@ -18,13 +18,15 @@ class Leader {
 
   // Until the host stops.
   void Run();
-  // Thread-safe.
-  bool leading() const { return leading_; }
+  // Whether it has lately committed as the leader, so false while it hangs. Thread-safe.
+  bool leading() const { return lead_confirmed_.held(); }
 
  private:
   using Changes = std::vector<IncidentChange>;
   // Runs `work` in a transaction if this process leads, and accounts for what it has announced.
   absl::Status Lead(const std::function<Changes(sql::Transaction&)>& work);
+  // How long a leader counts as one after its latest commit.
+  absl::Duration LeadTerm() const;
   bool TakeLead(sql::Transaction& transaction);
   // Sets `busy` if there is likely to be more at once.
   absl::Status CorrelatePending(bool& busy);
@@ -37,7 +39,11 @@ class Leader {
   Account account_;
   Memory memory_;
   std::string session_;
-  std::atomic<bool> leading_ = false;
+  bool leading_ = false;
+  Lease lead_confirmed_;
+  // Where another correlator was last seen to lead, and whether it may still think that it does.
+  std::string rival_server_;
+  Lease rival_may_lead_;
 
   bool wary_ = true;  // Whether the last batch, ours or another leader's, may have failed.
   std::vector<int64_t> on_trial_;

@@ -17,7 +17,7 @@ double AgeS(const v1::Incident& incident, absl::Time time) {
   return std::max(0.0, absl::ToDoubleSeconds(time - TimeOf(incident.position().time())));
 }
 
-// What was stored before schema 5 has no radius or growth, and gets the default settings'.
+// What was stored before schema 6 has no radius or growth, and gets the default settings'.
 double GrowthMps(const v1::Incident& incident) {
   if (incident.has_search_growth_mps()) return incident.search_growth_mps();
   const double speed_kn = incident.beacon_type() == v1::BEACON_TYPE_ELT_DT

@@ -30,6 +30,7 @@ class Intake {
   // lost and counted: tests from half way, and distress last.
   void TakeLines(const std::string& sender, std::vector<Received> lines, bool can_wait);
   bool ShouldWait(const std::string& sender) const;
+  BatchWriter& beacon_writer() { return beacon_writer_; }
 
   LiveClocks& clocks() { return clocks_; }
 
