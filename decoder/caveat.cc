@@ -41,9 +41,14 @@ std::string_view SentenceFor(Caveat caveat) {
     case Caveat::kPositionInHexId:
       return "The Hex ID was given with position bits in it; it is shown in its default form.";
     case Caveat::kIncomplete:
-      return "Part of the message never arrived: the text is cut short.";
+      return "Part of the message never arrived: it is read as far as it goes.";
     case Caveat::kDamagedTags:
       return "The tag block is damaged, so its receiver and time are not used.";
+    case Caveat::kUnreadableTime:
+      return "The message came with something that looks like a time but cannot be read, and is "
+             "not used. Write times as ISO 8601 or Unix time.";
+    case Caveat::kWrongIdChecksum:
+      return "The five-character checksum does not match the Hex ID: one of them is mistyped.";
   }
   return "";
 }

@@ -23,8 +23,10 @@ enum class Caveat {
   kPositionInHexId,
   kIncomplete,
   kDamagedTags,
+  kUnreadableTime,
+  kWrongIdChecksum,
 };
-inline constexpr int kCaveatCount = static_cast<int>(Caveat::kDamagedTags) + 1;
+inline constexpr int kCaveatCount = static_cast<int>(Caveat::kWrongIdChecksum) + 1;
 
 // One sentence for the reader of an alert.
 std::string_view SentenceFor(Caveat caveat);

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "decoder/written_hex.h"
+
 namespace beaconwatch {
 namespace {
 
@@ -44,7 +46,16 @@ absl::StatusOr<std::string> HexDigitsOf(std::string_view text) {
 }
 
 absl::StatusOr<HexId> HexId::Parse(std::string_view text) {
-  const absl::StatusOr<std::string> hex = HexDigitsOf(text);
+  absl::StatusOr<std::string> hex = HexDigitsOf(text);
+  if (!hex.ok() || (hex->size() != kShortDigits && hex->size() != kLongDigits)) {
+    const std::optional<CopiedHexId> copied = FindHexId(text);
+    if (copied && copied->wrong_checksum) {
+      return absl::InvalidArgumentError(
+          fmt::format("the checksum {} does not match {}: one of them is mistyped",
+                      *copied->wrong_checksum, copied->digits));
+    }
+    if (copied) hex = copied->digits;
+  }
   if (!hex.ok()) return hex.status();
   Bits<92> bits;
   if ((hex->size() != kShortDigits && hex->size() != kLongDigits) || !bits.SetHex(1, *hex)) {

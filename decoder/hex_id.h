@@ -19,7 +19,8 @@ class HexId {
   HexId() = default;
   HexId(const Bits<92>& bits, int digits) : bits_(bits), digits_(digits) {}
 
-  // Takes either case and ignores spaces. The error says what is wrong with the text.
+  // Takes it as people copy it: in either case, in groups, behind a label, and with the
+  // five-character checksum of a US label, which must match. The error says what is wrong.
   static absl::StatusOr<HexId> Parse(std::string_view text);
 
   const Bits<92>& bits() const { return bits_; }

@@ -45,8 +45,11 @@ std::string Ungrouped(std::string text) {
 }
 
 absl::StatusOr<HexId> ParseGroupedId(const std::string& text) {
+  absl::StatusOr<HexId> id = HexId::Parse(text);
+  if (id.ok()) return id;
+  // Without them, the error is about the digits.
   std::string digits = Without(text, "-:");
-  absl::StatusOr<HexId> id = HexId::Parse(digits);
+  if (id.status().message().find("checksum") == std::string::npos) id = HexId::Parse(digits);
   if (id.ok()) return id;
   for (char& digit : digits) {
     if (digit == 'O' || digit == 'o') digit = '0';

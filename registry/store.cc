@@ -168,7 +168,8 @@ std::vector<v1::Registration> Store::Search(const std::string& query, const std:
     words += (words.empty() ? "" : " & ") + Lexeme(word) + ":*";
   if (words.empty()) return {};
 
-  const std::string hex = HexDigitsOf(query).value_or("");
+  const absl::StatusOr<HexId> copied = HexId::Parse(query);
+  const std::string hex = copied.ok() ? copied->ToString() : HexDigitsOf(query).value_or("");
   if (hex.size() == HexId::kShortDigits || hex.size() == HexId::kLongDigits) {
     std::vector<v1::Registration> whole = WithShortIds({ShortIdOf(hex)});
     if (!whole.empty()) return ShortIdOf(hex) > after ? whole : std::vector<v1::Registration>();

@@ -48,17 +48,43 @@ int BitsIn(std::string_view payload, int type, int fill_bits) {
   return filled ? all - fill_bits : all;
 }
 
+void SetPayload(std::string_view payload, int size, MessageBits& bits) {
+  for (int bit = 1; bit <= size; bit += 6) bits.Set(bit, bit + 5, SixBits(payload[bit / 6]));
+}
+
+// Of a distress device's position report that is cut short, the last bit of the last whole field,
+// with the two angles as one. 0 if that leaves no status, or if it is another message.
+int LastWholeBit(const MessageBits& bits, int size) {
+  if (!DeviceOf(static_cast<int>(bits.Get(1, 6)), static_cast<int>(bits.Get(9, kHeaderBits))))
+    return 0;
+  for (const int last : {143, 137, 128, 116, 60, 50, 42}) {
+    if (last <= size) return last;
+  }
+  return 0;
+}
+
+// Puts "not available" in the fields of a position report that come after `last`.
+void BlankAfter(int last, MessageBits& bits) {
+  MessageBits blank;
+  SetPayload(Encode({})->characters, SizeOf(1).standard, blank);
+  for (int bit = last + 1; bit <= SizeOf(1).standard; ++bit)
+    bits.Set(bit, bit, blank.Get(bit, bit));
+}
+
 }  // namespace
 
 absl::StatusOr<Message> Decode(std::string_view payload, int fill_bits, Fields* fields) {
   const int type = payload.empty() ? 0 : static_cast<int>(SixBits(payload[0]));
   const int size = BitsIn(payload, type, fill_bits);
-  if (size < SizeOf(type).least) {
+  MessageBits bits;
+  SetPayload(payload, size, bits);
+  const bool cropped = size < SizeOf(type).least;
+  const int last_bit = cropped ? LastWholeBit(bits, size - (fill_bits < 6 ? fill_bits : 0)) : size;
+  if (last_bit == 0) {
     return absl::InvalidArgumentError(fmt::format(
         "AIS message {} is cut short: {} bits where it needs {}", type, size, SizeOf(type).least));
   }
-  MessageBits bits;
-  for (int bit = 1; bit <= size; bit += 6) bits.Set(bit, bit + 5, SixBits(payload[bit / 6]));
+  if (cropped) BlankAfter(last_bit, bits);
 
   Message message;
   FieldCodec codec = FieldCodec::Reading(bits.words(), fields);
@@ -68,6 +94,9 @@ absl::StatusOr<Message> Decode(std::string_view payload, int fill_bits, Fields* 
   if (message.report && message.report->position) {
     message.caveats.AddIf(message.report->time_stamp == kTimeStampLostFix, Caveat::kLostFix);
   }
+  message.caveats.AddIf(cropped, Caveat::kIncomplete);
+  if (cropped && fields != nullptr)
+    std::erase_if(*fields, [&](const Field& field) { return field.last_bit > last_bit; });
   JudgeAlarm(message);
   return message;
 }

@@ -75,8 +75,8 @@ struct Message : Content {
 };
 
 // Decodes a payload that ParseSentence has passed. Of other types than those above, only type and
-// sender are read. Fails if the payload is too short for its type. Lists the fields in `fields`
-// unless that is null.
+// sender are read. Fails if the payload is too short for its type, except that a distress device's
+// position report need only reach its status. Lists the fields in `fields` unless that is null.
 absl::StatusOr<Message> Decode(std::string_view payload, int fill_bits, Fields* fields = nullptr);
 
 // Whether Decode would succeed and give neither a mode nor a text. Far cheaper than Decode.

@@ -7,11 +7,10 @@
 #include <charconv>
 
 #include "absl/time/civil_time.h"
+#include "decoder/log/written_time.h"
 
 namespace beaconwatch {
 namespace {
-
-constexpr std::string_view kDigits = "0123456789";
 
 // Takes the text before `separator` from the front of `rest`, and the separator with it.
 std::string_view Take(std::string_view& rest, char separator) {
@@ -29,21 +28,10 @@ bool ParseDigits(std::string_view text, T& value) {
 void ReadTag(std::string_view tag, Reception& reception) {
   const std::string_view key = Take(tag, ':');
   if (key == "s" && reception.receiver.empty()) reception.receiver = tag;
-  if (key == "c") OfferTime(ParseUnixTime(tag), reception);
+  if (key == "c") ReadTimeField(tag, reception);
   // NMEA writes g:1-2-id and IEC 62320 1G2:id.
   if (key == "g") reception.group = tag.substr(tag.rfind('-') + 1);
   if (key.size() == 3 && key[1] == 'G') reception.group = tag;
-}
-
-std::optional<absl::Time> ParseCalendarTime(std::string_view text) {
-  std::string time(text);
-  time[4] = time[7] = '-';
-  time[10] = 'T';
-  absl::Time parsed;
-  for (const char* format : {"%Y-%m-%dT%H:%M:%E*S", "%Y-%m-%dT%H:%M:%E*S%Ez"}) {
-    if (absl::ParseTime(format, time, &parsed, nullptr)) return parsed;
-  }
-  return std::nullopt;
 }
 
 }  // namespace
@@ -93,16 +81,12 @@ std::string FormatTagBlock(std::string_view receiver, absl::Time heard) {
 }
 
 void ReadTrailingFields(std::string_view text, Reception& reception) {
+  ReadTimeIn(text, reception);
+  if (!text.starts_with(',')) return;
   text = text.substr(0, text.find_last_not_of(" \t") + 1);
-  while (!text.empty()) {
+  while (!text.empty() && reception.receiver.empty()) {
     const std::string_view field = Take(text, ',');
-    if (field.size() > 1 && (field[0] == 'r' || field[0] == 'b') && reception.receiver.empty()) {
-      reception.receiver = field;
-    }
-    // Nine digits here are more likely an MMSI than a time before 2001.
-    if (!reception.heard && field.substr(0, field.find('.')).size() >= 10) {
-      OfferTime(ParseUnixTime(field), reception);
-    }
+    if (field.size() > 1 && (field[0] == 'r' || field[0] == 'b')) reception.receiver = field;
   }
 }
 
@@ -117,36 +101,25 @@ void ReadGatehouseSentence(std::string_view text, Reception& reception) {
   Take(rest, ',');
   if (Take(rest, ',') != "1") return;
   std::array<int, 7> parts{};
-  for (int& part : parts) {
-    if (!ParseDigits(Take(rest, ','), part)) return;
-  }
+  bool readable = true;
+  for (int& part : parts) readable &= ParseDigits(Take(rest, ','), part);
   const absl::CivilSecond time(parts[0], parts[1], parts[2], parts[3], parts[4], parts[5]);
-  if (time.year() == parts[0] && time.day() == parts[2]) {
+  if (readable && time.year() == parts[0] && time.month() == parts[1] && time.day() == parts[2] &&
+      parts[4] < 60 && parts[5] <= 60 && parts[6] < 1000) {
     OfferTime(absl::FromCivil(time, absl::UTCTimeZone()) + absl::Milliseconds(parts[6]), reception);
   }
+  reception.unreadable_time |= !reception.heard;
   Take(rest, ',');
   Take(rest, ',');
   if (reception.receiver.empty()) reception.receiver = Take(rest, ',');
 }
 
 size_t ReadLeadingTime(std::string_view text, Reception& reception) {
-  const size_t start = text.starts_with('[') ? 1 : 0;
-  const std::string_view rest = text.substr(start);
-  std::optional<absl::Time> time;
-  size_t size = 0;
-  if (rest.size() >= 19 && (rest[4] == '-' || rest[4] == '/') && rest[13] == ':') {
-    size = std::min(rest.find_first_not_of("0123456789.:+-Z", 19), rest.size());
-    while (rest[size - 1] == ':' && size > 19) --size;
-    time = ParseCalendarTime(rest.substr(0, size));
-  } else {
-    size = std::min(rest.find_first_not_of("0123456789."), rest.size());
-    const size_t whole = std::min(rest.find_first_not_of(kDigits), rest.size());
-    const bool apart = size == rest.size() || HexValue(rest[size]) < 0;
-    if ((whole == 10 || whole == 13) && apart) time = ParseUnixTime(rest.substr(0, size));
-  }
-  if (!time) return 0;
-  OfferTime(time, reception);
-  return std::min(text.find_first_not_of("] \t,;:|", start + size), text.size());
+  const std::vector<WrittenTime> times = FindTimes(text);
+  if (times.empty() || times[0].from != (text.starts_with('[') ? 1U : 0U) || !times[0].time)
+    return 0;
+  OfferTime(times[0].time, reception);
+  return std::min(text.find_first_not_of("] \t,;:|", times[0].to), text.size());
 }
 
 }  // namespace beaconwatch

@@ -23,7 +23,8 @@ void ReadTagBlocks(std::string_view text, Reception& reception);
 // The tag block for a receiver, whose name must have none of \ , * in it, and a time.
 std::string FormatTagBlock(std::string_view receiver, absl::Time heard);
 
-// Fields behind a sentence's checksum: ",d-106,rstation,1264100667".
+// What follows a sentence's checksum: fields such as ",d-106,rstation,1264100667", or any text with
+// a time in it.
 void ReadTrailingFields(std::string_view text, Reception& reception);
 
 // A $PGHP sentence, which comes before the message that it describes.
@@ -33,8 +34,8 @@ void ReadGatehouseSentence(std::string_view text, Reception& reception);
 // offset) or Unix time. Returns how many bytes it takes up with its separator, or 0.
 size_t ReadLeadingTime(std::string_view text, Reception& reception);
 
-// A line of AIS-catcher's JSON. Returns its sentences joined by spaces, or nothing if the line is
-// not a JSON object with an "nmea" member.
+// A line of JSON, such as AIS-catcher's. Returns the sentences in its "nmea" member joined by
+// spaces, or else the member that holds a message, or else "". Nothing if it is not a JSON object.
 std::optional<std::string> ReadJsonLine(std::string_view text, Reception& reception);
 
 }  // namespace beaconwatch

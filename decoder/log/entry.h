@@ -21,6 +21,7 @@ struct Reception {
   std::optional<absl::Time> heard;
   std::string group;  // Ties together the lines of a tag block group.
   bool damaged_tags = false;
+  bool unreadable_time = false;  // Something that looks like a time was passed over.
 };
 
 // A Hex ID by itself, which is not a transmission: it has no mode and no position.

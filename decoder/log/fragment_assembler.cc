@@ -53,6 +53,7 @@ void FragmentAssembler::Add(uint64_t line, const ais::Sentence& sentence, Recept
     Append(line, sentence, group);
     if (group.reception.receiver.empty()) group.reception.receiver = reception.receiver;
     if (!group.reception.heard) group.reception.heard = reception.heard;
+    group.reception.unreadable_time |= reception.unreadable_time && !group.reception.heard;
     if (group.complete()) Release(std::prev(found.base()));
     return;
   }

@@ -53,12 +53,12 @@ void DecodeHex(std::string_view text, bool sgb_self_test, bool list_fields, Entr
   } else if (const std::optional<fgb::Frame> first = fgb::Frame::FromHex(*hex)) {
     Store(fgb::Decode(*first, fields), entry);
   } else if (std::optional<sgb::Frame> second = sgb::Frame::FromHex(*hex)) {
-    second->self_test = sgb_self_test;
+    second->self_test |= sgb_self_test;
     Store(sgb::Decode(*second, fields), entry);
   } else if (hex->size() > HexId::kLongDigits) {
     entry.content = Rejection{Cause::kMalformed,
-                              "a second-generation message begins with two zero bits: its first "
-                              "digit is 0 to 3"};
+                              "a second-generation message has two bits put before it: 00, or 10 "
+                              "for a self-test"};
   } else if (const absl::StatusOr<HexId> id = HexId::Parse(*hex); id.ok()) {
     entry.content = Identify(*id, fields);
   } else {

@@ -3,58 +3,34 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cctype>
 #include <limits>
 #include <utility>
 
+#include "absl/strings/ascii.h"
 #include "decoder/log/annotations.h"
-#include "decoder/log/hex_message.h"
+#include "decoder/log/free_text.h"
+#include "decoder/log/line_items.h"
+#include "decoder/log/written_time.h"
 
 namespace beaconwatch {
 namespace {
 
 using Cause = Rejection::Cause;
 
-// Serial lines give NULs when they start.
-bool IsBlank(char c) { return c == ' ' || c == '\t' || c == '\0'; }
-
-std::string_view Trim(std::string_view text) {
-  while (!text.empty() && IsBlank(text.front())) text.remove_prefix(1);
-  while (!text.empty() && IsBlank(text.back())) text.remove_suffix(1);
-  return text;
+// The first line of a table: names with separators between them, and no digits.
+bool IsHeading(std::string_view text) {
+  if (text.find_first_of(",;\t") == text.npos || text.find_first_of("0123456789") != text.npos)
+    return false;
+  const std::string names = absl::AsciiStrToLower(std::string(text));
+  return std::ranges::any_of(std::array{"time", "date", "received", "nmea"},
+                             [&](const char* name) { return names.find(name) != names.npos; });
 }
 
-// Where the next tag block or sentence begins, or the size of `text`.
-size_t NextItem(std::string_view text) {
-  size_t at = 0;
-  while (at < text.size() && text[at] != '!' && text[at] != '$' && text[at] != '\\') ++at;
-  return at;
-}
-
-// The size of the tag blocks that begin `text`. A block that is not closed ends at the sentence.
-size_t TagBlocksSize(std::string_view text) {
-  size_t size = 0;
-  while (size < text.size() && text[size] == '\\') {
-    const size_t close = text.find('\\', size + 1);
-    if (close == std::string_view::npos) return size + 1 + NextItem(text.substr(size + 1));
-    size = close + 1;
-  }
-  return size;
-}
-
-// The size of a sentence of another kind, such as $GPRMC, or 0 if `text` does not begin with one.
-size_t OtherSentenceSize(std::string_view text) {
-  const size_t comma = text.substr(0, 9).find(',');
-  if (comma < 5 || comma == std::string_view::npos) return 0;
-  const auto in_address = [](unsigned char c) {
-    return std::isupper(c) != 0 || std::isdigit(c) != 0;
-  };
-  if (!std::all_of(text.begin() + 1, text.begin() + comma, in_address)) return 0;
-  const size_t size = 1 + NextItem(text.substr(1));
-  // Without a right checksum, this could be an AIS sentence with a damaged address.
-  const size_t star = std::min(text.find('*'), size);
-  return text[0] == '$' || ais::ChecksumMatches(text.substr(1, star - 1), text.substr(star)) ? size
-                                                                                             : 0;
+void FillIn(const Reception& from, Reception& reception) {
+  if (reception.receiver.empty()) reception.receiver = from.receiver;
+  if (reception.heard) return;
+  reception.heard = from.heard;
+  reception.unreadable_time |= from.unreadable_time;
 }
 
 Rejection RejectionFor(ais::SentenceFault fault) {
@@ -81,7 +57,10 @@ LogReader::LogReader(const Options& options, Sink sink)
              options.may_be_utf16),
       fragments_([this](FragmentGroup&& group) { ReadGroup(std::move(group)); }) {}
 
-void LogReader::Expire() { fragments_.GiveUpThrough(std::exchange(line_at_last_expiry_, line_)); }
+void LogReader::Expire() {
+  if (announced_ && announced_->line <= line_at_last_expiry_) announced_.reset();
+  fragments_.GiveUpThrough(std::exchange(line_at_last_expiry_, line_));
+}
 
 void LogReader::Finish() {
   lines_.Finish();
@@ -94,7 +73,7 @@ void LogReader::ReadLine(uint64_t number, std::string_view text, bool overlong) 
     Reject(text, {Cause::kLineTooLong, "the line is longer than 64 KiB"});
     return;
   }
-  text = Trim(text);
+  text = TrimBlanks(text);
   if (text.empty() || text.front() == '#') return;
   // Nearly every line of a feed ends here.
   if (!options_.ordinary_traffic &&
@@ -102,52 +81,77 @@ void LogReader::ReadLine(uint64_t number, std::string_view text, bool overlong) 
     announced_.reset();
     return;
   }
-  if (text.front() != '{') {
-    ReadItems(text, nullptr);
-    return;
+  if (number == 1 && IsHeading(text)) return;
+  // Objects that run together.
+  for (size_t end = 0; text.front() == '{' && (end = text.find("}{")) != text.npos &&
+                       ReadJson(text.substr(0, end + 1));) {
+    text.remove_prefix(end + 1);
   }
+  if (text.back() != '}' || !ReadJson(text)) ReadItems(text, nullptr);
+}
+
+// False unless the line ends with a JSON object, which a logger's text may come before.
+bool LogReader::ReadJson(std::string_view text) {
+  const size_t start = text.find('{');
+  if (start == text.npos || NextItem(text) < start) return false;
   Reception reception;
-  const std::optional<std::string> sentences = ReadJsonLine(text, reception);
-  if (sentences && !Trim(*sentences).empty()) {
-    ReadItems(*sentences, &reception);
+  const std::optional<std::string> messages = ReadJsonLine(text.substr(start), reception);
+  if (!messages) return false;
+  if (!TrimBlanks(*messages).empty()) {
+    ReadTimeIn(text.substr(0, start), reception);
+    ReadItems(TrimBlanks(*messages), &reception);
+  } else if (HasAisSentence(text) || HasSoundHex(text)) {
+    return false;
   } else {
-    Reject(text, {Cause::kUnrecognised, "not a JSON object with sentences in \"nmea\""});
+    Reject(text, {Cause::kUnrecognised, "a JSON object with no sentences in \"nmea\""});
   }
+  return true;
 }
 
 // A line is any run of logger's text, tag blocks, sentences and hex.
 void LogReader::ReadItems(std::string_view text, const Reception* of_line) {
   Preamble preamble;
-  while (!text.empty() && text.front() != '#') {
+  // A backslash that begins a line begins a tag block, however damaged that is.
+  for (bool first = true; !text.empty() && text.front() != '#'; first = false) {
     size_t size = 0;
     if (ais::StartsAisSentence(text)) {
       size = ReadSentence(text, std::exchange(preamble, {}), of_line);
-    } else if (text.front() == '\\') {
+    } else if (text.front() == '\\' && (first || StartsItem(text))) {
       size = TagBlocksSize(text);
       preamble.tags = text.substr(0, size);
-    } else if (NextItem(text.substr(0, 1)) == 0 && (size = OtherSentenceSize(text)) > 0) {
-      if (text.starts_with("$PGHP,")) ReadGatehouseSentence(text, announced_.emplace());
+    } else if ((size = OtherSentenceSize(text)) > 0) {
+      ReadOtherSentence(text);
       preamble = {};
     } else {
       size = 1 + NextItem(text.substr(1));
-      const std::string_view item = text.substr(0, std::min(size, text.find('#')));
-      if (item.size() < size) size = text.size();
       // Text before a sentence or a tag block is a logger's, unless it is a message itself.
-      const bool must_be_message = size == text.size() || item.front() == '!';
-      if (ReadHex(Trim(item), preamble, must_be_message)) {
+      const bool damaged_sentence =
+          text.front() == '!' && StartsItem(text) && text.substr(0, size).find(',') != text.npos;
+      const std::string_view item = text.substr(0, size);
+      const std::string_view before_comment = TrimBlanks(item.substr(0, item.find('#')));
+      const bool has_hash = item.find('#') != item.npos;
+      if (has_hash && ReadHex(before_comment, preamble, of_line, false)) return;
+      // Otherwise a '#' with a message behind it begins no comment, as in "rx #2" or "UIN #".
+      const bool whole =
+          !has_hash || size < text.size() || HasSoundHex(item) || HexId::Parse(item).ok();
+      if (ReadHex(whole ? TrimBlanks(item) : before_comment, preamble, of_line,
+                  size == text.size() || damaged_sentence)) {
         preamble = {};
-      } else {
+      } else if (preamble.logger_text.empty() || !preamble.tags.empty()) {
         preamble.logger_text = item;
+      } else {
+        preamble.logger_text = {preamble.logger_text.data(), item.data() + item.size()};
       }
     }
-    text = Trim(text.substr(size));
+    text = TrimBlanks(text.substr(size));
   }
   if (preamble.tags.empty()) return;
   Reception reception = ReceptionOf(preamble, of_line);
   if (reception.damaged_tags) {
     Reject(preamble.tags, {Cause::kMalformed, "a damaged tag block with no message behind it"});
-  } else if (!reception.group.empty()) {
-    announced_ = std::move(reception);
+  } else {
+    const bool grouped = !reception.group.empty();
+    announced_ = {std::move(reception), line_, /*any_sentence_takes_it=*/!grouped};
   }
 }
 
@@ -155,9 +159,19 @@ size_t LogReader::ReadSentence(std::string_view text, const Preamble& preamble,
                                const Reception* of_line) {
   ais::Sentence sentence;
   const ais::SentenceFault fault = ParseSentence(text, sentence);
-  std::string_view trailing = text.substr(sentence.text.size());
-  trailing = trailing.substr(0, trailing.starts_with(',') ? NextItem(trailing) : 0);
-  const size_t size = sentence.text.size() + trailing.size();
+  // What follows is about this sentence, unless it is a message itself, or comes between sentences
+  // that each have their logger's text in front.
+  const std::string_view rest = text.substr(sentence.text.size());
+  std::string_view trailing = rest.substr(0, NextItem(rest));
+  const bool leads_next =
+      trailing.size() < rest.size() && !preamble.logger_text.empty() && !rest.starts_with(',');
+  const size_t comment = trailing.find(" #");
+  size_t size = comment != trailing.npos ? text.size() : sentence.text.size() + trailing.size();
+  trailing = trailing.substr(0, comment);
+  if (!trailing.empty() && (leads_next || !ReadFreeText(trailing, {}).empty())) {
+    trailing = {};
+    size = sentence.text.size();
+  }
   if (fault == ais::SentenceFault::kNone && sentence.part_count == 1 &&
       SkipIfOrdinary(sentence.payload)) {
     announced_.reset();
@@ -178,28 +192,27 @@ size_t LogReader::ReadSentence(std::string_view text, const Preamble& preamble,
   return size;
 }
 
-bool LogReader::ReadHex(std::string_view text, const Preamble& preamble, bool must_be_message) {
-  const auto is_message = [](std::string_view hex) {
-    if (StartsHomingReport(hex)) return true;
-    if (hex.size() < HexId::kShortDigits) return false;
-    const absl::StatusOr<std::string> digits = HexDigitsOf(hex);
-    return digits.ok() && IsMessageLength(digits->size());
-  };
-  // No message ends in ']' or ':', as most loggers' text does.
-  if (!must_be_message && (text.empty() || HexValue(text.back()) < 0)) return false;
-  Reception logged;
-  if (!is_message(text)) {
-    const std::string_view rest = text.substr(ReadLeadingTime(text, logged));
-    if (!must_be_message && !is_message(rest)) return false;
-    if (!rest.empty()) text = rest;
+void LogReader::ReadOtherSentence(std::string_view text) {
+  if (text.starts_with("$PGHP,")) {
+    announced_ = {.line = line_};
+    ReadGatehouseSentence(text, announced_->reception);
+  } else if (announced_ && announced_->any_sentence_takes_it) {
+    announced_.reset();
   }
-  Entry entry{line_, ReceptionOf(preamble, &logged), {}, {}, {}};
-  if (StartsHomingReport(text)) {
-    ReadHomingReport(text, entry);
-  } else {
-    DecodeHex(text, options_.sgb_self_test, options_.list_fields, entry);
+}
+
+bool LogReader::ReadHex(std::string_view text, const Preamble& preamble, const Reception* of_line,
+                        bool must_be_message) {
+  std::vector<Entry> entries =
+      ReadFreeText(text, {must_be_message, options_.sgb_self_test, options_.list_fields});
+  if (entries.empty()) return false;
+  const Reception before = ReceptionOf(preamble, of_line);
+  for (Entry& entry : entries) {
+    const Reception own = std::exchange(entry.reception, before);
+    FillIn(own, entry.reception);
+    entry.line = line_;
+    sink_(std::move(entry));
   }
-  sink_(std::move(entry));
   return true;
 }
 
@@ -207,16 +220,13 @@ bool LogReader::ReadHex(std::string_view text, const Preamble& preamble, bool mu
 Reception LogReader::ReceptionOf(const Preamble& preamble, const Reception* of_line) {
   Reception reception;
   ReadTagBlocks(preamble.tags, reception);
-  const auto fill_from = [&](const Reception& other) {
-    if (reception.receiver.empty()) reception.receiver = other.receiver;
-    if (!reception.heard) reception.heard = other.heard;
-  };
-  if (announced_ && (announced_->group.empty() || announced_->group == reception.group)) {
-    fill_from(*announced_);
+  if (announced_) {
+    const Reception& announced = announced_->reception;
+    if (announced.group.empty() || announced.group == reception.group) FillIn(announced, reception);
+    announced_.reset();
   }
-  announced_.reset();
-  if (of_line != nullptr) fill_from(*of_line);
-  if (!preamble.logger_text.empty()) ReadLeadingTime(preamble.logger_text, reception);
+  if (of_line != nullptr) FillIn(*of_line, reception);
+  if (!preamble.logger_text.empty()) ReadTimeIn(preamble.logger_text, reception);
   return reception;
 }
 
@@ -233,10 +243,10 @@ void LogReader::ReadGroup(FragmentGroup&& group) {
       Cause::kOrphanFragment,
       fmt::format("fragment {} of {} came without the {}", group.last_part, group.part_count,
                   group.first_part == 1 ? "rest of its message" : "start of its message")};
-  // The start of a distress text is enough to act on.
+  // The start of a distress is enough to act on.
   if (group.first_part == 1) {
     absl::StatusOr<ais::Message> start = ais::Decode(payload, 0);
-    if (start.ok() && start->text && start->mode == Mode::kDistress) {
+    if (start.ok() && start->mode == Mode::kDistress) {
       start->caveats.Add(Caveat::kIncomplete);
       entry.content = *std::move(start);
     }

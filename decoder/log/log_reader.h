@@ -34,9 +34,10 @@ class LogReader {
 
   // Takes the next bytes, which may stop anywhere.
   void Feed(std::string_view bytes) { lines_.Feed(bytes); }
-  // Ends the line in hand, as the end of a datagram does.
+  // Ends the line in hand. LineAssembler knows when to for a live sender.
   void EndLine() { lines_.Finish(); }
-  // For live feeds, every few seconds: gives up fragments that were waiting at the last call.
+  // For live feeds, every few seconds: gives up fragments and tags that were waiting at the last
+  // call.
   void Expire();
   // Ends the input, and gives up every fragment that is waiting.
   void Finish();
@@ -51,10 +52,20 @@ class LogReader {
     std::string_view tags;
   };
 
+  // From a $PGHP sentence or a line of tags alone, for the message that comes next.
+  struct Announcement {
+    Reception reception;
+    uint64_t line = 0;
+    bool any_sentence_takes_it = false;  // Even one that is not AIS.
+  };
+
   void ReadLine(uint64_t number, std::string_view text, bool overlong);
+  bool ReadJson(std::string_view text);
   void ReadItems(std::string_view text, const Reception* of_line);
   size_t ReadSentence(std::string_view text, const Preamble& preamble, const Reception* of_line);
-  bool ReadHex(std::string_view text, const Preamble& preamble, bool must_be_message);
+  void ReadOtherSentence(std::string_view text);
+  bool ReadHex(std::string_view text, const Preamble& preamble, const Reception* of_line,
+               bool must_be_message);
   Reception ReceptionOf(const Preamble& preamble, const Reception* of_line);
   void ReadGroup(FragmentGroup&& group);
   bool SkipIfOrdinary(std::string_view payload);
@@ -67,8 +78,7 @@ class LogReader {
   FragmentAssembler fragments_;
   uint64_t line_ = 0;
   uint64_t line_at_last_expiry_ = 0;
-  // From a $PGHP sentence or a line of tags alone, for the message that comes next.
-  std::optional<Reception> announced_;
+  std::optional<Announcement> announced_;
   std::array<uint64_t, 64> ais_counts_{};
 };
 

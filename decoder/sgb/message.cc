@@ -83,10 +83,13 @@ std::optional<Frame> Frame::FromHex(std::string_view hex) {
   Frame frame;
   frame.has_bch = hex.size() == 63;
   const int lead = HexValue(hex.front());
-  if (lead < 0 || (lead > 3 && !frame.has_bch) || !frame.bits.SetHex(3, hex.substr(1))) {
-    return std::nullopt;
-  }
+  if (lead < 0 || !frame.bits.SetHex(3, hex.substr(1))) return std::nullopt;
   frame.bits.Set(1, 2, lead);
+  frame.self_test = lead >> 2 == 0b10;
+  // A message that lacks the two bits may itself begin with 10, and must not pass for a self-test.
+  // Its fourteen spare ones then come two bits early.
+  const bool shifted = frame.bits.Get(139, 152) == Ones(14) && frame.bits.Get(153, 154) != 0b11;
+  if (lead > 3 && !frame.has_bch && (!frame.self_test || shifted)) return std::nullopt;
   return frame;
 }
 

@@ -23,8 +23,9 @@ struct Frame {
   // the bits.
   bool self_test = false;
 
-  // From 51 or 63 digits that begin with two zero bits. Nothing for any other text, except that 63
-  // digits may have damage in those two bits, since BCH vouches for the rest.
+  // From 51 or 63 digits that begin with the bits 00, or with 10, by which the ground segment marks
+  // a self-test. Nothing for any other text, except that 63 digits may have damage in those two
+  // bits, since BCH vouches for the rest.
   static std::optional<Frame> FromHex(std::string_view hex);
   std::string ToHex() const;
 };

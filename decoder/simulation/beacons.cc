@@ -99,11 +99,6 @@ absl::StatusOr<Transmitter> FirstGenerationBeacon(const fgb::Content& content, c
 }
 
 absl::StatusOr<Transmitter> SecondGenerationBeacon(const sgb::Content& content, const Plan& plan) {
-  if (plan.self_test) {
-    return absl::InvalidArgumentError(
-        "a second-generation self-test differs only in its spreading code, which a log cannot "
-        "show");
-  }
   Schedule schedule = kSecondGeneration;
   if (std::holds_alternative<sgb::TwoWayField>(content.rotating)) schedule = kTwoWay;
   if (content.beacon.type == BeaconType::kEltDt) schedule = kTracking;
@@ -111,7 +106,10 @@ absl::StatusOr<Transmitter> SecondGenerationBeacon(const sgb::Content& content, 
     sgb::Content sent = content;
     sent.position = plan.PositionAt(burst.time);
     sent.rotating = RotatingFieldFor(content, plan, burst);
-    return HexOf(sgb::Encode(std::move(sent)));
+    absl::StatusOr<std::string> hex = HexOf(sgb::Encode(std::move(sent)));
+    // On the air it differs only in its spreading code. In a log it begins with the bits 10.
+    if (hex.ok() && plan.self_test) hex->front() = HexDigit(0b1000 | HexValue(hex->front()));
+    return hex;
   });
 }
 

@@ -49,7 +49,7 @@ inline double Uniform(std::mt19937_64& random, double low, double high) {
 
 // T.001 2.2.1 and 3.4.
 absl::StatusOr<Transmitter> FirstGenerationBeacon(const fgb::Content& content, const Plan& plan);
-// T.018 2.2.1, 3.4 and 4.5.7. A log cannot mark a self-test of this generation, so that fails.
+// T.018 2.2.1, 3.4 and 4.5.7. A self-test has the ground segment's mark in its hex.
 absl::StatusOr<Transmitter> SecondGenerationBeacon(const sgb::Content& content, const Plan& plan);
 // A SART, man overboard device or EPIRB, by its self-ID: bursts of eight once a minute, or the
 // self-test. An EPIRB gives its `hex_id` in message 14.

@@ -17,7 +17,7 @@
 namespace beaconwatch {
 namespace {
 
-static_assert(kCaveatCount == v1::FLAG_DAMAGED_TAGS);
+static_assert(kCaveatCount == v1::FLAG_WRONG_ID_CHECKSUM);
 static_assert(static_cast<int>(Rejection::Cause::kLineTooLong) + 1 == v1::CAUSE_LINE_TOO_LONG);
 
 constexpr size_t kMaxRefusedBytes = 1000;
@@ -221,6 +221,7 @@ v1::DecodedMessage ToProto(const Entry& entry) {
   if (entry.reception.heard) *out.mutable_heard_time() = StampOf(*entry.reception.heard);
   Caveats of_line;
   of_line.AddIf(entry.reception.damaged_tags, Caveat::kDamagedTags);
+  of_line.AddIf(entry.reception.unreadable_time, Caveat::kUnreadableTime);
   AddCaveats(of_line, out);
   for (const Field& field : entry.fields) {
     v1::BitField& listed = *out.add_fields();

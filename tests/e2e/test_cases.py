@@ -55,6 +55,15 @@ def test_each_case_comes_out_right_through_send(stack, name):
         assert_fields(incident, {key: expected[key] for key in shared}, text)
 
 
+def test_each_framing_gives_one_message_and_no_refusal():
+    for case in cases("framings.jsonl"):
+        text = case["input"]
+        for result in [run("decode", "--json", text), run("decode", "--json", "-", stdin=text)]:
+            (message,) = objects(result)
+            assert_fields(message, case["expect"], text)
+            assert result.stderr == "", text
+
+
 def test_each_recording_decodes():
     for case in cases("audio.jsonl"):
         (message,) = objects(run("decode", "--json", FOLDER / case["input"]))

@@ -1,6 +1,7 @@
 // Any bytes as a log: lines, encodings, tags, times, JSON, sentences, fragments and hex.
 #include <string>
 
+#include "decoder/log/line_assembler.h"
 #include "decoder/log/log_reader.h"
 #include "registry/base/text.h"
 #include "registry/base/timestamps.h"
@@ -38,6 +39,23 @@ std::vector<uint64_t> NotableLines(std::string_view bytes, bool ordinary_traffic
   return lines;
 }
 
+// With pauses of every length between the pieces.
+bool AssemblyKeepsEveryByte(std::string_view bytes, LineAssembler::Kind kind) {
+  std::string given;
+  LineAssembler lines(kind, [&](std::string_view text) { given += text; });
+  absl::Time now;
+  for (size_t at = 0, piece = 0; at < bytes.size(); at += piece) {
+    piece = 1 + static_cast<uint8_t>(bytes[at]) % 64;
+    lines.Feed(bytes.substr(at, piece), now);
+    lines.Poll(now += absl::Milliseconds(100 << at % 7));
+  }
+  lines.Finish();
+  std::string sent(bytes);
+  std::erase(sent, '\n');
+  std::erase(given, '\n');
+  return given == sent;
+}
+
 // Random changes would seldom get past a checksum.
 std::string WithRightChecksums(std::string text) {
   for (size_t star = text.find('*'); star != std::string::npos && star + 2 < text.size();
@@ -61,5 +79,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   beaconwatch::ReadInPieces(sound, size + 1);
   Require(beaconwatch::NotableLines(sound, true) == beaconwatch::NotableLines(sound, false),
           "skipping traffic hides nothing else");
+  using Assembler = beaconwatch::LineAssembler;
+  Require(beaconwatch::AssemblyKeepsEveryByte(
+              sound, size % 2 == 0 ? Assembler::kStream : Assembler::kDatagrams),
+          "assembling lines adds line ends and changes nothing else");
+  beaconwatch::HexId::Parse(bytes.substr(0, bytes.find('\n'))).IgnoreError();
   return 0;
 }

@@ -3,9 +3,9 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "tests/decoder/test_bits.h"
+#include "tests/decoder/log/logs.h"
 
-namespace beaconwatch {
+namespace beaconwatch::logs {
 namespace {
 
 using test::Summed;
@@ -13,32 +13,11 @@ using ::testing::ElementsAre;
 using ::testing::HasSubstr;
 using Cause = Rejection::Cause;
 
-const std::string kFrame = "FFFE2F8EB2F3ED303220929D39B79DA41586";
-const std::string kPayload = test::ReportPayload(970019999, 14, 0, 0);
-const std::string kSentence = "!" + Summed("AIVDM,1,1,,A," + kPayload + ",0");
-const absl::Time kTime = absl::FromUnixSeconds(1'760'000'000);  // 2025-10-09 08:53:20
-
-std::string Tags(const std::string& tags) { return "\\" + Summed(tags) + "\\"; }
-
 // One half of a message 14.
 std::string Half(int part, const std::string& text, const std::string& id = "1") {
   const std::string payload = test::TextPayload(235999123, text);
   return "!" + Summed("AIVDM,2," + std::to_string(part) + "," + id + ",A," +
                       (part == 1 ? payload.substr(0, 15) : payload.substr(15)) + ",0");
-}
-
-std::vector<Entry> Read(std::string_view bytes, size_t piece = 1 << 20) {
-  std::vector<Entry> entries;
-  LogReader reader({}, [&](Entry&& entry) { entries.push_back(std::move(entry)); });
-  for (size_t at = 0; at < bytes.size(); at += piece) reader.Feed(bytes.substr(at, piece));
-  reader.Finish();
-  return entries;
-}
-
-Entry Only(const std::string& text) {
-  std::vector<Entry> entries = Read(text);
-  EXPECT_EQ(entries.size(), 1U) << text;
-  return entries.empty() ? Entry() : entries.front();
 }
 
 // For each entry its line, then "refused", its text or its raw form.
@@ -237,4 +216,4 @@ TEST(LogReader, VerifiesAndCountsTheTrafficThatItSkips) {
 }
 
 }  // namespace
-}  // namespace beaconwatch
+}  // namespace beaconwatch::logs
