@@ -100,6 +100,20 @@ std::vector<Path> PathsFor(const Tuning& tuning, const Listening& listening) {
   return paths;
 }
 
+bool Repeats(const Detection& one, const Detection& other) {
+  if (one.what.index() != other.what.index()) return false;
+  const Signal& a = one.signal;
+  const Signal& b = other.signal;
+  if (std::holds_alternative<SweptTone>(one.what)) return b.listened.to_s < a.listened.to_s + 0.1;
+  if (std::abs(a.offset_s - b.offset_s) > 0.02) return false;
+  if (const auto* frame = std::get_if<sgb::Frame>(&one.what))
+    return frame->bits == std::get<sgb::Frame>(other.what).bits;
+  const auto* frame = std::get_if<fgb::Frame>(&one.what);
+  if (frame == nullptr) return a.frequency_hz == b.frequency_hz;
+  const auto& again = std::get<fgb::Frame>(other.what);
+  return frame->bits.Get(25, 85) == again.bits.Get(25, 85) && (frame->has_tail || !again.has_tail);
+}
+
 void Locate(const Tuning& tuning, double tune_hz, Detection& detection) {
   Signal& signal = detection.signal;
   if (!signal.frequency_hz) return;

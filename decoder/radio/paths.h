@@ -38,6 +38,9 @@ struct Path {
 
 std::vector<Path> PathsFor(const Tuning& tuning, const Listening& listening);
 
+// Whether `other` is the same transmission, heard no better: by another path, or as an image.
+bool Repeats(const Detection& one, const Detection& other);
+
 // Turns frequencies that are counted from where a path was tuned into true ones.
 void Locate(const Tuning& tuning, double tune_hz, Detection& detection);
 

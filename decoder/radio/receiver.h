@@ -30,8 +30,8 @@ struct Listening {
   bool first_generation = true;
   bool second_generation = true;
   bool homing = true;
-  bool rising_sweeps = false;  // Take a tone that sweeps upward for a homing signal too.
-  // Measure each signal in full, and give long carriers and rising sweeps.
+  bool rising_sweeps = true;  // Take a tone that sweeps upward for a homing signal too.
+  // Measure each signal in full, and give long carriers and rising sweeps in any case.
   bool measure = false;
 };
 

@@ -21,11 +21,12 @@ struct Capture {
   uint64_t header_bytes = 0;  // To be skipped before it.
   std::optional<double> centre_hz;
   std::optional<absl::Time> start;
+  bool unreadable_start = false;
 };
 
 struct Recording {
   SampleFormat format;
-  int numbers = 1;  // In each sample. Only the first two are used.
+  int numbers = 1;  // In each sample. They are taken two by two, as `channels` says.
   Channels channels = Channels::kMono;
   double rate_hz = 0;
   std::vector<Capture> captures = {{}};  // At least one, in order.

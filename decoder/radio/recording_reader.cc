@@ -2,13 +2,29 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
+#include <cctype>
 #include <utility>
 
 #include "decoder/log/annotations.h"
 #include "decoder/log/hex_message.h"
+#include "decoder/radio/receiver_bank.h"
 
 namespace beaconwatch::radio {
 namespace {
+
+// More than the notes and pictures that follow a WAV file's samples could take up.
+constexpr uint64_t kMostTrailingBytes = 16 << 20;
+constexpr size_t kChunkHeadBytes = 9;  // A byte of padding, a name and a size.
+
+// Whether what follows a WAV file's samples is another chunk, or a tag that a player has added.
+bool StartsChunk(std::string_view bytes, bool big_endian) {
+  if (bytes.starts_with('\0')) bytes.remove_prefix(1);
+  if (bytes.starts_with("TAG") || bytes.starts_with("ID3") || bytes.starts_with("LIST"))
+    return true;
+  const auto in_name = [](unsigned char c) { return std::isalnum(c) != 0 || c == ' ' || c == '_'; };
+  return std::all_of(bytes.begin(), bytes.begin() + 4, in_name) && bytes[big_endian ? 4 : 7] == 0;
+}
 
 void DescribeTone(const Signal& signal, const Site& site, Entry& entry) {
   const double rate_hz = signal.measured.at(Quantity::kSweepRate).value;
@@ -41,6 +57,10 @@ Entry EntryOf(Detection detection, const RecordingReader::Options& options) {
 
 RecordingReader::RecordingReader(std::optional<Recording> recording, Options options, Sink sink)
     : recording_(std::move(recording)), options_(options), sink_(std::move(sink)) {}
+
+RecordingReader::RecordingReader(RecordingReader&&) noexcept = default;
+RecordingReader& RecordingReader::operator=(RecordingReader&&) noexcept = default;
+RecordingReader::~RecordingReader() = default;
 
 absl::Status RecordingReader::Begin() {
   Recording& recording = *recording_;
@@ -83,8 +103,9 @@ void RecordingReader::EnterCapture() {
     Give(receiver_->Finish());
   }
   run_ = capture;
-  receiver_ = std::make_unique<Receiver>(
-      Tuning{recording_->channels, recording_->rate_hz, capture.centre_hz}, options_.listening);
+  receiver_ = std::make_unique<ReceiverBank>(
+      recording_->numbers, Tuning{recording_->channels, recording_->rate_hz, capture.centre_hz},
+      options_.listening);
 }
 
 void RecordingReader::Give(Detections detections) {
@@ -93,6 +114,7 @@ void RecordingReader::Give(Detections detections) {
     Entry entry = EntryOf(std::move(detection), options_);
     Signal& signal = *entry.signal;
     if (run_.start) OfferTime(*run_.start + absl::Seconds(signal.offset_s), entry.reception);
+    entry.reception.unreadable_time = run_.unreadable_start && !run_.start;
     signal.offset_s += run_s;
     const auto move = [&](Span& span) { span = {span.from_s + run_s, span.to_s + run_s}; };
     move(signal.listened);
@@ -104,20 +126,11 @@ void RecordingReader::Give(Detections detections) {
 
 // Takes whole samples.
 void RecordingReader::ReadSamples(std::string_view bytes) {
-  const size_t numbers = recording_->numbers;
-  Samples samples(bytes.size() / SampleBytes());
-  if (numbers == 2) {
-    recording_->format.Read(bytes.data(),
-                            {reinterpret_cast<float*>(samples.data()), 2 * samples.size()});
-  } else {
-    std::vector<float> values(samples.size() * numbers);
-    recording_->format.Read(bytes.data(), values);
-    for (size_t i = 0; i < samples.size(); ++i)
-      samples[i] = {values[i * numbers], numbers > 1 ? values[i * numbers + 1] : 0};
-  }
-  samples_read_ += samples.size();
+  std::vector<float> values(bytes.size() / recording_->format.bytes);
+  recording_->format.Read(bytes.data(), values);
+  samples_read_ += bytes.size() / SampleBytes();
   caught_up_ = false;
-  Give(receiver_->Feed(samples));
+  Give(receiver_->Feed(values));
 }
 
 absl::Status RecordingReader::Feed(std::string_view bytes) {
@@ -131,6 +144,33 @@ absl::Status RecordingReader::Feed(std::string_view bytes) {
   if (!begun_) {
     if (absl::Status status = Begin(); !status.ok()) return status;
   }
+  size_t promised = bytes.size();
+  if (recording_->sample_bytes && !outran_header_) {
+    const uint64_t header_bytes = recording_->captures[0].header_bytes;
+    const uint64_t end = header_bytes + std::min(*recording_->sample_bytes, ~header_bytes);
+    promised = std::min<uint64_t>(promised, end - std::min(end, bytes_fed_));
+  }
+  bytes_fed_ += bytes.size();
+  ReadData(bytes.substr(0, promised));
+  if (promised < bytes.size()) ReadPastPromise(bytes.substr(promised));
+  return absl::OkStatus();
+}
+
+// A WAV file's length has 32 bits, and past 4 GiB some recorders let it wrap round. Others are
+// stopped before they have brought it up to date. Either way, what follows is more samples.
+void RecordingReader::ReadPastPromise(std::string_view bytes) {
+  const std::string_view head = bytes.substr(0, kChunkHeadBytes - past_promise_.size());
+  past_promise_ += head;
+  if (past_promise_.size() < kChunkHeadBytes ||
+      StartsChunk(past_promise_, recording_->format.big_endian)) {
+    return;
+  }
+  outran_header_ = true;
+  ReadData(past_promise_);
+  ReadData(bytes.substr(head.size()));
+}
+
+void RecordingReader::ReadData(std::string_view bytes) {
   const std::vector<Capture>& captures = recording_->captures;
   const uint64_t size = SampleBytes();
   while (!bytes.empty()) {
@@ -144,9 +184,6 @@ absl::Status RecordingReader::Feed(std::string_view bytes) {
     } else if (most == 0) {
       EnterCapture();
     } else {
-      if (recording_->sample_bytes)
-        most = std::min(most, *recording_->sample_bytes / size - samples_read_);
-      if (most == 0) break;  // Other chunks follow.
       const size_t whole = held_.empty() ? std::min(most, bytes.size() / size) * size : 0;
       const std::string_view taken = bytes.substr(0, whole > 0 ? whole : size - held_.size());
       bytes.remove_prefix(taken.size());
@@ -157,7 +194,6 @@ absl::Status RecordingReader::Feed(std::string_view bytes) {
       }
     }
   }
-  return absl::OkStatus();
 }
 
 void RecordingReader::CatchUp() {
@@ -174,6 +210,22 @@ absl::Status RecordingReader::Finish() {
                     seconds_read(), SecondsIn(*promised)));
   }
   if (samples_read_ == 0) return absl::DataLossError("it has no samples");
+  if (recording_->numbers > ReceiverBank::kMostNumbers) {
+    const int each = recording_->channels == Channels::kComplex ? 2 : 1;
+    return absl::DataLossError(fmt::format(
+        "only the first {} of its {} channels were searched; put the others in another file",
+        ReceiverBank::kMostNumbers / each, (recording_->numbers + each - 1) / each));
+  }
+  if (const uint64_t left =
+          bytes_fed_ - recording_->captures[0].header_bytes - samples_read_ * SampleBytes();
+      !outran_header_ && !past_promise_.empty() && left > kMostTrailingBytes) {
+    return absl::DataLossError(fmt::format(
+        "{} MB after the {:.2f} s that its header gives were not searched, as they do not begin "
+        "like samples; to search them, cut off the header and give --format and --rate",
+        left / 1'000'000, seconds_read()));
+  }
+  // A WAV file's last sample may be followed by anything.
+  if (recording_->sample_bytes) return absl::OkStatus();
   if (!held_.empty() || recording_->captures.back().first_sample > samples_read_) {
     return absl::DataLossError(
         fmt::format("it is cut off after {:.2f} s, {}", seconds_read(),
@@ -188,8 +240,9 @@ double RecordingReader::seconds_read() const {
 
 double RecordingReader::SecondsIn(uint64_t file_bytes) const {
   if (!begun_) return 0;
-  const uint64_t samples =
-      std::min(file_bytes, recording_->sample_bytes.value_or(file_bytes)) / SampleBytes();
+  uint64_t bytes = std::min(file_bytes, recording_->sample_bytes.value_or(file_bytes));
+  if (outran_header_ || file_bytes - bytes > kMostTrailingBytes) bytes = file_bytes;
+  const uint64_t samples = bytes / SampleBytes();
   return static_cast<double>(samples) / recording_->rate_hz;
 }
 

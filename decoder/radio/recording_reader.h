@@ -9,6 +9,8 @@
 
 namespace beaconwatch::radio {
 
+class ReceiverBank;
+
 // Reads one source, in bounded memory. Not thread-safe, and the sink must not feed the reader.
 class RecordingReader {
  public:
@@ -29,12 +31,16 @@ class RecordingReader {
 
   // Of bare samples that are as `recording` says, or without it of a WAV file.
   RecordingReader(std::optional<Recording> recording, Options options, Sink sink);
+  RecordingReader(RecordingReader&&) noexcept;
+  RecordingReader& operator=(RecordingReader&&) noexcept;
+  ~RecordingReader();
 
   // Takes the next bytes, which may stop anywhere. After a failure, only Finish may follow.
   absl::Status Feed(std::string_view bytes);
   // For live streams, when they pause: gives what the samples so far hold.
   void CatchUp();
-  // Ends the input. If it was cut off, gives what there was and then fails with DATA_LOSS.
+  // Ends the input. If it was cut off, or any of it was left unsearched, gives what there was and
+  // then fails with DATA_LOSS.
   absl::Status Finish();
 
   double seconds_read() const;
@@ -44,6 +50,8 @@ class RecordingReader {
  private:
   absl::Status Begin();
   void EnterCapture();
+  void ReadData(std::string_view bytes);
+  void ReadPastPromise(std::string_view bytes);
   void ReadSamples(std::string_view bytes);
   void Give(Detections detections);
   uint64_t SampleBytes() const {
@@ -55,11 +63,14 @@ class RecordingReader {
   Sink sink_;
   bool begun_ = false;
   std::string held_;  // The header so far, or the first bytes of a sample.
+  uint64_t bytes_fed_ = 0;
+  std::string past_promise_;    // The first bytes beyond the length that the header gives.
+  bool outran_header_ = false;  // Whether those turned out to be samples.
   uint64_t to_skip_ = 0;
   uint64_t samples_read_ = 0;
   size_t next_capture_ = 0;
   Capture run_;  // What the receiver is working on: one capture, or several that follow on.
-  std::unique_ptr<Receiver> receiver_;
+  std::unique_ptr<ReceiverBank> receiver_;
   bool caught_up_ = true;
 };
 

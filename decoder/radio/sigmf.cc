@@ -4,7 +4,7 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "decoder/log/annotations.h"
+#include "decoder/log/written_time.h"
 #include "decoder/radio/recording.h"
 
 namespace beaconwatch::radio {
@@ -53,10 +53,15 @@ Capture CaptureOf(const Json& object) {
   Capture capture = {static_cast<uint64_t>(NumberOf(object, "core:sample_start", 1e15).value_or(0)),
                      static_cast<uint64_t>(NumberOf(object, "core:header_bytes", 1e15).value_or(0)),
                      NumberOf(object, "core:frequency", 1e12)};
-  // A time that cannot be read is left out: it must not cost the bursts.
+  // A time that cannot be read must not cost the bursts.
   Reception reception;
-  ReadLeadingTime(TextOf(object, "core:datetime") + ' ', reception);
+  if (const Json* time = MemberOf(object, "core:datetime"))
+    ReadTimeField(time->is_string()   ? time->get<std::string>()
+                  : time->is_number() ? time->dump()
+                                      : "?",
+                  reception);
   capture.start = reception.heard;
+  capture.unreadable_start = reception.unreadable_time;
   return capture;
 }
 

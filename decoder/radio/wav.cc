@@ -122,7 +122,7 @@ absl::StatusOr<std::optional<Recording>> ReadWavHeader(std::string_view start) {
       // A program that writes to a pipe cannot know the length, and gives none or about 2^31.
       const bool open =
           size == 0 || size > kOpenLength - 64 || (size >= 0x7FFF0000 && size <= 0x80000000);
-      if (!open || long_size > 0) recording.sample_bytes = open ? long_size : size;
+      if (!open || long_size > 0) recording.sample_bytes = long_size > 0 ? long_size : size;
       return recording;
     }
     if (at + size > kLongestHeader)

@@ -15,12 +15,12 @@ radio::Listening ListeningOf(const Invocation& call) {
   if (!call.Has("--listen")) return {};
   radio::Listening listening = {false, false, false};
   for (const absl::string_view kind : absl::StrSplit(call.Text("--listen"), ',')) {
+    // "rising" is an older name for homing in both directions.
     if (kind != "fgb" && kind != "sgb" && kind != "homing" && kind != "rising")
-      throw UsageError("--listen: give any of fgb, sgb, homing and rising, with commas between");
+      throw UsageError("--listen: give any of fgb, sgb and homing, with commas between");
     listening.first_generation |= kind == "fgb";
     listening.second_generation |= kind == "sgb";
     listening.homing |= kind == "homing" || kind == "rising";
-    listening.rising_sweeps |= kind == "rising";
   }
   return listening;
 }
@@ -84,7 +84,7 @@ std::vector<Option> WithRecordingOptions(std::vector<Option> options) {
        {"--centre HZ", "Where I/Q samples are tuned, such as 406.05M"},
        {"--channels KIND", "audio or iq, for a WAV file with two; by default the signal decides"},
        {"--start TIME", "When a recording began"},
-       {"--listen KINDS", "By default fgb,sgb,homing; rising adds homing tones that sweep upward"},
+       {"--listen KINDS", "Any of fgb,sgb,homing; by default all"},
        {"--site LAT,LON[,METRES]", "The receiver's place, and how far it hears a homing signal"},
        {"--bearing DEGREES", "True, from the receiver to a homing signal"}});
   return options;

@@ -74,9 +74,11 @@ absl::StatusOr<Searched> SearchRecording(const RecordingRequest& request, absl::
   const absl::StatusOr<radio::Recording> recording = DescriptionOf(request);
   if (!recording.ok()) return Unreadable(std::string(recording.status().message()));
   Searched searched;
-  double length_s = 0;
+  bool time_unreadable = false;
   radio::RecordingReader reader(
       *recording, OptionsOf(request, searched.warnings), [&](Entry&& entry) {
+        time_unreadable |= entry.reception.unreadable_time;
+        const double length_s = reader.SecondsIn(request.samples().size());
         OfferTime(now - absl::Seconds(length_s - entry.signal->offset_s), entry.reception);
         v1::Submission& submission = searched.submissions.emplace_back();
         submission.set_message(entry.raw);
@@ -84,14 +86,23 @@ absl::StatusOr<Searched> SearchRecording(const RecordingRequest& request, absl::
         *submission.mutable_heard_time() = StampOf(entry.reception.heard.value_or(now));
         AddSignal(entry, submission);
       });
-  // Feeding nothing checks the description, so that the length is known before any work is done.
+  // Feeding nothing checks the description, so that the length is known before any work is done. It
+  // is asked again, as a WAV file may be longer than its header says.
+  constexpr size_t kPieceBytes = 64 << 10;
   absl::Status status = reader.Feed("");
-  length_s = reader.SecondsIn(request.samples().size());
-  if (length_s > kLongestRecordingS + 0.1)
-    return absl::InvalidArgumentError("the recording is over 60 s long; cut it up, or use `send`");
-  if (status.ok()) status = reader.Feed(request.samples());
+  for (std::string_view rest = request.samples(); status.ok();) {
+    if (reader.SecondsIn(request.samples().size()) > kLongestRecordingS + 0.1)
+      return absl::InvalidArgumentError(
+          "the recording is over 60 s long; cut it up, or use `send`");
+    if (rest.empty()) break;
+    status = reader.Feed(rest.substr(0, kPieceBytes));
+    rest.remove_prefix(std::min(kPieceBytes, rest.size()));
+  }
   if (!status.ok()) return Unreadable(std::string(status.message()));
-  if (status = reader.Finish(); status.ok()) return searched;
+  status = reader.Finish();
+  if (time_unreadable)
+    searched.warnings.emplace_back("core:datetime cannot be read and was left out");
+  if (status.ok()) return searched;
   if (reader.seconds_read() == 0) return Unreadable(std::string(status.message()));
   searched.warnings.push_back("the recording was searched, but " + std::string(status.message()));
   return searched;

@@ -83,16 +83,18 @@ def test_second_generation(folder, self_test, square):
     assert "inverted" not in message
 
 
-def test_homing_in_audio_and_in_complex_samples(folder):
-    samples = waves.on_air(waves.homing(3, 24000), 24000, 1800, 50)
+@pytest.mark.parametrize("start, end", [(1500, 500), (500, 1500)], ids=["downward", "upward"])
+def test_homing_in_audio_and_in_complex_samples(folder, start, end):
+    samples = waves.on_air(waves.homing(3, 24000, start, end), 24000, 1800, 50)
     for path in (
         written(folder / "a.wav", waves.wav(abs(samples) - 0.8, 24000)),
         written(folder / "b.wav", waves.wav(samples, 24000)),
         waves.sigmf(folder / "c", samples, 24000, 121.5e6),
     ):
         message = decoded(path)
+        assert [decoded(path, "--listen", kind) for kind in ["homing", "rising"]] == [message] * 2
         assert message["kind"] == "KIND_HOMING"
-        expected = {"sweep_from_hz": 1500, "sweep_to_hz": 500, "sweep_rate_hz": 3}
+        expected = {"sweep_from_hz": start, "sweep_to_hz": end, "sweep_rate_hz": 3}
         assert message["homing_signal"] == pytest.approx(expected, rel=0.03)
 
 
@@ -209,7 +211,17 @@ def test_ingest_takes_a_short_recording_from_a_receiver(stack):
     cut = ingest_pb2.SubmitRecordingRequest(samples=waves.wav(audio(), 22050)[:-8000])
     answer = stub.SubmitRecording(cut, timeout=PATIENCE)
     assert len(answer.acknowledgements) == 1 and "cut off" in answer.warnings[0]
-    for samples, cause in [(bytes(99), "not a WAV"), (waves.wav(np.ones(500_000), 8000), "60 s")]:
+    channels = np.zeros((24000, 3))
+    channels[:, 2] = abs(waves.homing(3, 8000, 500, 1500))
+    upward = ingest_pb2.SubmitRecordingRequest(samples=waves.wav(channels, 8000))
+    (answer,) = stub.SubmitRecording(upward, timeout=PATIENCE).acknowledgements
+    assert answer.messages[0].homing_signal.sweep_to_hz > 1400
+
+    for samples, cause in [
+        (bytes(99), "not a WAV"),
+        (waves.wav(np.ones(500_000), 8000), "60 s"),
+        (waves.wav(np.ones(500), 8000) + bytes(1_000_000), "60 s"),
+    ]:
         with pytest.raises(grpc.RpcError) as refused:
             stub.SubmitRecording(
                 ingest_pb2.SubmitRecordingRequest(samples=samples), timeout=PATIENCE

@@ -21,7 +21,7 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {
   // The stages take long to set up, so most inputs try the formats alone.
   const bool listen = size % 16 == 0;
   radio::RecordingReader reader(
-      described, {.listening = {listen, listen, listen, false, listen}},
+      described, {.listening = {listen, listen, listen, true, listen}},
       [](beaconwatch::Entry&&) { Require(false, "so few samples hold no message"); });
   const size_t half = bytes.size() / 2;
   if (reader.Feed(bytes.substr(0, half)).ok() && reader.Feed(bytes.substr(half)).ok()) {

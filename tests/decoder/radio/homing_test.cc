@@ -68,24 +68,38 @@ TEST(Homing, IgnoresASteadyToneAWarbleAndASiren) {
           .empty());
 }
 
-TEST(Homing, IgnoresAVoiceWhoseHarmonicsFallThroughAFormant) {
-  // Three syllables a second, each falling from 320 to 180 Hz, under a resonance at 800 Hz.
-  Samples audio(48'000);
-  double cycles = 0;
-  for (size_t i = 0; i < audio.size(); ++i) {
-    const double pitch_hz = 320 - 140 * std::fmod(3 * i / 8000.0, 1);
-    cycles += pitch_hz / 8000;
-    for (int harmonic = 1; harmonic <= 10; ++harmonic)
-      audio[i] +=
-          Turn(harmonic * cycles).real() / (1 + std::pow((harmonic * pitch_hz - 800) / 150, 2));
+TEST(Homing, IgnoresAVoiceWhoseHarmonicsFallOrRiseThroughAFormant) {
+  // Three syllables a second, each between 320 and 180 Hz, under a resonance at 800 Hz.
+  for (const double change_hz : {-140, 140}) {
+    Samples audio(48'000);
+    double cycles = 0;
+    for (size_t i = 0; i < audio.size(); ++i) {
+      const double pitch_hz = 250 + change_hz * (std::fmod(3 * i / 8000.0, 1) - 0.5);
+      cycles += pitch_hz / 8000;
+      for (int harmonic = 1; harmonic <= 10; ++harmonic)
+        audio[i] +=
+            Turn(harmonic * cycles).real() / (1 + std::pow((harmonic * pitch_hz - 800) / 150, 2));
+    }
+    EXPECT_TRUE(Hear(kAmAudio, audio).empty()) << change_hz;
   }
-  EXPECT_TRUE(Hear(kAmAudio, audio).empty());
 }
 
-TEST(Homing, TakesARisingSweepOnlyIfAsked) {
+TEST(Homing, HearsARisingSweepInComplexSamplesAndInAudioUnlessAskedNotTo) {
+  const Samples samples = Record(24'000, 48, 3, {{HomingWaveform(3, {500, 1400, 3}), 0, -3000}});
   const Samples audio = Tone(3, [](double s) { return 500 + 900 * std::fmod(3 * s, 1); });
-  EXPECT_TRUE(Hear(kAmAudio, audio).empty());
-  EXPECT_EQ(Hear(kAmAudio, audio, {.rising_sweeps = true}).size(), 1U);
+  for (const Detections& found : {Hear(kAirBand, samples), Hear(kAmAudio, audio)}) {
+    ASSERT_EQ(found.size(), 1U);
+    EXPECT_NEAR(found[0].signal.measured.at(Quantity::kSweepRate).value, -3, 0.1);
+  }
+  EXPECT_TRUE(Hear(kAmAudio, audio, {.rising_sweeps = false}).empty());
+}
+
+TEST(Homing, HearsNothingInNoise) {
+  const Samples noise = Record(24'000, 40, 30, {});
+  EXPECT_TRUE(Hear(kAirBand, noise).empty());
+  EXPECT_TRUE(
+      Hear({Channels::kMono, 24'000}, Detected(simulation::Detector::Kind::kAm, 24'000, noise))
+          .empty());
 }
 
 TEST(HomingReport, IsReadFromALogAndLosesOnlyThePartThatIsDamaged) {

@@ -89,5 +89,105 @@ TEST(RecordingReader, FollowsSigmfCapturesThroughJoinsGapsAndRetuning) {
   EXPECT_NEAR(entries[1].signal->offset_s, 1.2009, 0.0002);
 }
 
+struct WholeReading {
+  std::vector<Entry> entries;
+  absl::Status status;
+};
+
+WholeReading ReadWhole(const std::optional<Recording>& recording, std::string_view file) {
+  WholeReading reading;
+  RecordingReader reader(recording, {},
+                         [&](Entry&& entry) { reading.entries.push_back(std::move(entry)); });
+  for (size_t at = 0; at < file.size(); at += 1001)
+    EXPECT_TRUE(reader.Feed(file.substr(at, 1001)).ok());
+  reading.status = reader.Finish();
+  return reading;
+}
+
+Samples BurstIn(const std::string& hex) {
+  return Record(16'000, 50, 0.8, {{FgbWaveform(FrameOf(hex)), 0.2, 3000}});
+}
+
+TEST(RecordingReader, ReadsOnWhereAWavFileIsLongerThanItsHeaderSays) {
+  Recording recording = Recording::Of(*ParseFormatName("cf32"));
+  recording.rate_hz = 16'000;
+  const std::string samples = BytesOf(BurstIn(kLongHex));
+  // What is left of a length that has wrapped round need not be a whole number of samples.
+  for (const uint64_t promised : {800, 50'002}) {
+    recording.sample_bytes = promised;
+    const WholeReading reading = ReadWhole({}, WavHeader(recording) + samples);
+    EXPECT_TRUE(reading.status.ok()) << reading.status;
+    ASSERT_EQ(reading.entries.size(), 1U);
+    EXPECT_NEAR(reading.entries[0].signal->offset_s, 0.2009, 0.0002);
+  }
+
+  // Another chunk is not samples, whatever it holds. But so much is not passed over in silence.
+  recording.sample_bytes = 800;
+  const std::string file =
+      WavHeader(recording) + samples.substr(0, 800) + "junk\0\x90\1\0"s + samples;
+  const WholeReading with_chunk = ReadWhole({}, file);
+  EXPECT_TRUE(with_chunk.status.ok() && with_chunk.entries.empty());
+  EXPECT_THAT(std::string(ReadWhole({}, file + std::string(17'000'000, '\0')).status.message()),
+              testing::HasSubstr("17 MB after the 0.01 s"));
+}
+
+// Bytes of cf32 or f32 with each of `channels` in turn; the real part alone unless `complex`.
+std::string Interleaved(const std::vector<Samples>& channels, bool complex) {
+  std::string bytes;
+  for (size_t i = 0; i < 12'000; ++i) {
+    for (const Samples& channel : channels)
+      bytes += BytesOf({channel.empty() ? Sample() : channel[i]}).substr(0, complex ? 8 : 4);
+  }
+  return bytes;
+}
+
+TEST(RecordingReader, SearchesEveryChannelOfSigmfAndGivesEachBurstOnce) {
+  const auto described = [](int channels) {
+    return *ReadSigmf(R"({"global": {"core:datatype": "cf32_le", "core:sample_rate": 16000,
+                                     "core:num_channels": )" +
+                      std::to_string(channels) + "}}");
+  };
+  const Samples burst = BurstIn(kLongHex);
+  const WholeReading four =
+      ReadWhole(described(4), Interleaved({{}, burst, BurstIn(kShortHex), burst}, true));
+  EXPECT_TRUE(four.status.ok());
+  ASSERT_EQ(four.entries.size(), 2U);
+  EXPECT_THAT((std::array{four.entries[0].raw, four.entries[1].raw}),
+              testing::UnorderedElementsAre(kLongHex, kShortHex));
+
+  std::vector<Samples> channels(9);
+  channels[7] = burst;
+  const WholeReading nine = ReadWhole(described(9), Interleaved(channels, true));
+  EXPECT_EQ(nine.entries.size(), 1U);
+  EXPECT_THAT(std::string(nine.status.message()), testing::HasSubstr("first 8 of its 9 channels"));
+}
+
+TEST(RecordingReader, SearchesEveryChannelOfAWavFile) {
+  const Samples audio = Detected(simulation::Detector::Kind::kFm, 16'000,
+                                 Record(16'000, 60, 0.8, {{FgbWaveform(FrameOf(kLongHex)), 0.2}}));
+  for (const int count : {3, 6}) {
+    std::vector<Samples> channels(count);
+    channels.back() = audio;
+    const Recording recording = {ParseFormatName("f32")->format, count, Channels::kEither, 16'000};
+    const WholeReading reading = ReadWhole({}, WavHeader(recording) + Interleaved(channels, false));
+    EXPECT_TRUE(reading.status.ok());
+    ASSERT_EQ(reading.entries.size(), 1U) << count;
+    EXPECT_EQ(reading.entries[0].raw, kLongHex);
+  }
+}
+
+TEST(RecordingReader, FlagsASigmfTimeThatCannotBeRead) {
+  for (const std::string time : {"2025-10-09T08:53:20Z", "09/10/2025 08:53"}) {
+    const WholeReading reading =
+        ReadWhole(*ReadSigmf(R"({"global": {"core:datatype": "cf32_le", "core:sample_rate": 16000},
+                       "captures": [{"core:datetime": ")" +
+                             time + "\"}]}"),
+                  BytesOf(BurstIn(kLongHex)));
+    const Reception& reception = reading.entries.at(0).reception;
+    EXPECT_EQ(reception.heard.has_value(), time.ends_with('Z'));
+    EXPECT_EQ(reception.unreadable_time, !time.ends_with('Z'));
+  }
+}
+
 }  // namespace
 }  // namespace beaconwatch::radio
