@@ -17,7 +17,7 @@ void FollowOne(const Feed& feed, const Host& host, Intake& intake, prometheus::G
   std::optional<LineSource> source;
   absl::Time next_tick;
   const auto read = [&](std::string_view bytes) {
-    source->Feed(bytes);
+    bytes.empty() ? source->Poll() : source->Feed(bytes);
     while (source->ShouldWait() && !stop.stop_requested()) absl::SleepFor(absl::Milliseconds(100));
     if (absl::Now() < next_tick) return;
     source->Tick();
@@ -25,7 +25,7 @@ void FollowOne(const Feed& feed, const Host& host, Intake& intake, prometheus::G
   };
   const auto change = [&](const absl::Status& state) {
     source.reset();
-    if (state.ok()) source.emplace(feed.receiver, LineSource::kStream, host, intake);
+    if (state.ok()) source.emplace(feed.receiver, LineSource::Kind::kStream, host, intake);
     connected.Set(state.ok() ? 1 : 0);
     if (!stop.stop_requested()) failures.Note(state);
   };

@@ -35,6 +35,7 @@ Intake::Intake(const Host& host)
 }
 
 Intake::Answer Intake::Submit(Reading reading) {
+  tally_.CountUnreadableTimes(reading.items);
   const auto answer = std::make_shared<std::promise<absl::StatusOr<v1::Acknowledgement>>>();
   Answer future = answer->get_future();
   BatchWriter& writer = std::any_of(reading.items.begin(), reading.items.end(), IsObservation)
@@ -52,6 +53,7 @@ Intake::Answer Intake::Submit(Reading reading) {
 }
 
 void Intake::TakeLines(const std::string& sender, std::vector<Received> lines, bool can_wait) {
+  tally_.CountUnreadableTimes(lines);
   std::vector<Received> distress, tests, refusals;
   const auto traffic_end = std::remove_if(lines.begin(), lines.end(), [&](Received& line) {
     if (std::holds_alternative<Traffic>(line.arrival.content)) return false;

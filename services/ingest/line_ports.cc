@@ -25,6 +25,7 @@ using asio::ip::udp;
 constexpr size_t kMostSources = 512;  // Of each protocol.
 constexpr int kMostFromOneAddress = 64;
 constexpr auto kTick = std::chrono::seconds(5);
+constexpr auto kPoll = std::chrono::milliseconds(50);
 constexpr auto kPause = std::chrono::milliseconds(100);
 
 class AsioLinePorts final : public LinePorts {
@@ -43,6 +44,7 @@ class AsioLinePorts final : public LinePorts {
     datagrams_.set_option(udp::socket::receive_buffer_size(8 << 20));
     Accept();
     ReceiveDatagram();
+    Poll();
     Tick();
     thread_ = std::thread([this] { io_.run(); });
   }
@@ -59,7 +61,7 @@ class AsioLinePorts final : public LinePorts {
         : address(peer),
           socket(std::move(accepted)),
           pause(socket.get_executor()),
-          source(peer.to_string(), LineSource::kStream, host, intake) {}
+          source(peer.to_string(), LineSource::Kind::kStream, host, intake) {}
     asio::ip::address address;
     tcp::socket socket;
     asio::steady_timer pause;
@@ -119,25 +121,37 @@ class AsioLinePorts final : public LinePorts {
   }
 
   void ReceiveDatagram() {
-    datagrams_.async_receive_from(asio::buffer(datagram_), sender_,
-                                  [this](std::error_code error, size_t size) {
-                                    if (!error)
-                                      TakeDatagram(sender_.address(), {datagram_.data(), size});
-                                    ReceiveDatagram();
-                                  });
+    datagrams_.async_receive_from(
+        asio::buffer(datagram_), sender_, [this](std::error_code error, size_t size) {
+          if (!error) TakeDatagram(sender_.address(), sender_.port(), {datagram_.data(), size});
+          ReceiveDatagram();
+        });
   }
 
-  // By address alone, as some senders use a new port for every sentence.
-  void TakeDatagram(const asio::ip::address& address, std::string_view bytes) {
+  // A sender is an address, as some use a new port for every sentence of a message.
+  void TakeDatagram(const asio::ip::address& address, uint16_t port, std::string_view bytes) {
     auto sender = senders_.find(address);
     if (sender == senders_.end()) {
       if (!allowed_.Allows(address.to_string())) return Deny("it is not in line_allow", address);
       if (senders_.size() == kMostSources) senders_.erase(senders_.begin());
-      sender =
-          senders_.try_emplace(address, address.to_string(), LineSource::kDatagrams, host_, intake_)
-              .first;
+      sender = senders_
+                   .try_emplace(address, address.to_string(), LineSource::Kind::kDatagrams, host_,
+                                intake_)
+                   .first;
     }
-    sender->second.Feed(bytes);
+    sender->second.Feed(bytes, port);
+  }
+
+  // A sender has not paused if what it sent is waiting to be read.
+  void Poll() {
+    std::error_code ignored;
+    for (Connection& connection : connections_) {
+      if (connection.source.has_unfinished_line() && connection.socket.available(ignored) == 0)
+        connection.source.Poll();
+    }
+    for (auto& [address, source] : senders_) source.Poll();
+    poll_.expires_after(kPoll);
+    poll_.async_wait([this](std::error_code) { Poll(); });
   }
 
   void Tick() {
@@ -163,6 +177,7 @@ class AsioLinePorts final : public LinePorts {
   std::string datagram_ = std::string(65'536, '\0');
   std::map<asio::ip::address, LineSource> senders_;
   asio::steady_timer accept_pause_{io_};
+  asio::steady_timer poll_{io_};
   asio::steady_timer tick_{io_};
   std::thread thread_;
 };

@@ -1,5 +1,7 @@
 #include "services/ingest/line_source.h"
 
+#include <algorithm>
+
 #include "absl/time/clock.h"
 #include "services/api/messages.h"
 #include "services/runtime/gate.h"
@@ -14,21 +16,39 @@ LineSource::LineSource(std::string name, Kind kind, const Host& host, Intake& in
       reader_({.may_be_utf16 = false}, [this](Entry&& entry) { Take(std::move(entry)); }) {}
 
 LineSource::~LineSource() {
+  for (Unfinished& each : unfinished_) each.line.Finish();
   reader_.Finish();
   Deliver();
 }
 
-void LineSource::Feed(std::string_view bytes) {
-  reader_.Feed(bytes);
-  if (kind_ == kDatagrams) reader_.EndLine();
+void LineSource::Feed(std::string_view bytes, uint16_t port) {
+  constexpr size_t kMostUnfinished = 16;
+  auto own = std::find_if(unfinished_.begin(), unfinished_.end(),
+                          [&](const Unfinished& each) { return each.port == port; });
+  if (own == unfinished_.end()) {
+    if (unfinished_.size() == kMostUnfinished) {
+      unfinished_.front().line.Finish();
+      unfinished_.pop_front();
+    }
+    own = unfinished_.insert(
+        own, {port, {kind_, [this](std::string_view lines) { reader_.Feed(lines); }}});
+  }
+  own->line.Feed(bytes, absl::Now());
+  if (!own->line.holding()) unfinished_.erase(own);
   heard_ = true;
+  Deliver();
+}
+
+void LineSource::Poll() {
+  for (Unfinished& each : unfinished_) each.line.Poll(absl::Now());
+  std::erase_if(unfinished_, [](const Unfinished& each) { return !each.line.holding(); });
   Deliver();
 }
 
 bool LineSource::Tick() {
   reader_.Expire();
   Deliver();
-  return std::exchange(heard_, false);
+  return std::exchange(heard_, false) || !unfinished_.empty();
 }
 
 void LineSource::Take(Entry&& entry) {
@@ -44,7 +64,7 @@ void LineSource::Take(Entry&& entry) {
 }
 
 void LineSource::Deliver() {
-  if (!read_.empty()) intake_.TakeLines(name_, std::exchange(read_, {}), kind_ != kDatagrams);
+  if (!read_.empty()) intake_.TakeLines(name_, std::exchange(read_, {}), kind_ == Kind::kStream);
 }
 
 }  // namespace beaconwatch::ingest

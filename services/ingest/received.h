@@ -13,6 +13,7 @@ struct Received {
   // How far ahead of that the receiver dated it. Nothing for a heartbeat without a time.
   std::optional<absl::Duration> clock_offset;
   bool heartbeat = false;  // Its content is then Traffic with no news.
+  bool unreadable_time = false;
 };
 
 }  // namespace beaconwatch::ingest

@@ -1,5 +1,6 @@
 #include "services/ingest/submission.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "decoder/log/log_reader.h"
@@ -46,7 +47,9 @@ Received Receive(Entry&& entry, absl::Time now, const Rules& rules) {
   const absl::Time dated = entry.reception.heard.value_or(now);
   const bool in_future = dated - now > rules.clock_tolerance;
   if (in_future) entry.reception.heard = now;
+  const bool unreadable_time = entry.reception.unreadable_time;
   Received received = {Classify(std::move(entry), now), now, dated - now};
+  received.unreadable_time = unreadable_time;
   if (auto* observation = std::get_if<v1::Observation>(&received.arrival.content)) {
     *observation->mutable_received_time() = StampOf(now);
     if (in_future) *observation->mutable_claimed_time() = StampOf(dated);
@@ -100,6 +103,8 @@ Reading ReadSubmission(const v1::Submission& submission, const std::string& boun
   LogReader reader({.sgb_self_test = submission.sgb_self_test()}, take);
   reader.Feed(submission.message());
   reader.Finish();
+  if (std::ranges::any_of(reading.items, &Received::unreadable_time))
+    reading.warnings.emplace_back("a time in the message cannot be read and was left out");
   if (reading.items.empty()) {
     take({.raw = submission.message(),
           .content = Rejection{.reason = "there is no 406 MHz frame or AIS sentence in it"}});

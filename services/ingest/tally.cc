@@ -36,6 +36,9 @@ Tally::Tally(prometheus::Registry& metrics)
           AddCounters(metrics, "duplicates", "Observations that had been stored before.").Add({})),
       repaired_bits_(
           AddCounters(metrics, "bits_repaired", "Bits repaired in the observations stored.")
+              .Add({})),
+      unreadable_times_(
+          AddCounters(metrics, "unreadable_times", "Messages with a time that could not be read.")
               .Add({})) {
   // Present from the start, so that a first increase can be seen.
   for (int cause = 1; cause <= v1::Cause_MAX; ++cause)
@@ -69,6 +72,11 @@ void Tally::Stored(const std::vector<Received>& items, const std::vector<bool>& 
       repaired_bits_.Increment(message.corrected_bits());
     }
   }
+}
+
+void Tally::CountUnreadableTimes(std::span<const Received> items) {
+  if (const auto count = std::ranges::count_if(items, &Received::unreadable_time); count > 0)
+    unreadable_times_.Increment(static_cast<double>(count));
 }
 
 void Tally::TrafficTaken(size_t count) {

@@ -15,6 +15,7 @@ class Tally {
   explicit Tally(prometheus::Registry& metrics);
 
   void Stored(const std::vector<Received>& items, const std::vector<bool>& duplicate);
+  void CountUnreadableTimes(std::span<const Received> items);
   void TrafficTaken(size_t count);
   // The log is the last place where a beacon's message can be kept, so each goes there whole.
   void Lost(std::span<const Received> items, const absl::Status& cause);
@@ -30,6 +31,7 @@ class Tally {
   prometheus::Counter& traffic_;
   prometheus::Counter& duplicates_;
   prometheus::Counter& repaired_bits_;
+  prometheus::Counter& unreadable_times_;
 };
 
 }  // namespace beaconwatch::ingest
