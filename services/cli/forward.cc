@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <atomic>
 #include <csignal>
 
+#include "decoder/log/line_assembler.h"
 #include "services/api/live_clock.h"
 #include "services/cli/commands.h"
 #include "services/cli/courier.h"
@@ -22,6 +24,22 @@ constexpr absl::Duration kBetweenExpiries = absl::Seconds(5);
 
 void Tell(const std::string& news) { fmt::print(stderr, "beaconwatch: {}\n", news); }
 
+std::atomic<bool> stop_signalled = false;
+static_assert(decltype(stop_signalled)::is_always_lock_free);
+
+// What has been decoded is on the disk, so any end is a clean one.
+void ExitAtOnce(int /*signal*/) { _exit(0); }
+
+// The alarm is for when the spool is full, and what was last heard cannot be written.
+void AskToStop(int /*signal*/) {
+  if (!stop_signalled.exchange(true)) alarm(20);
+}
+
+void OnStopSignal(void (*handler)(int)) {
+  std::signal(SIGALRM, ExitAtOnce);
+  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, handler);
+}
+
 // Reads one input into the spool.
 class Station {
  public:
@@ -32,14 +50,20 @@ class Station {
         courier_(call.settings, spool, submissions_.receiver()) {}
 
   // Returns when it has ended and all is delivered.
-  absl::Status ReadToEnd(const std::string& input, const RecordingOptions& recordings) {
-    courier_.SetListening(clock_offset_);
+  absl::Status ReadToEnd(const std::string& input, const RecordingOptions& recordings,
+                         absl::Duration stall_after) {
+    OnStopSignal(AskToStop);
+    const LiveInput live = {.stop = [] { return stop_signalled.load(); },
+                            .alive = [&](bool alive) { alive_ = alive; },
+                            .stall_after = stall_after};
     const InputReport report = ReadInputs(
         {input}, {}, [&](const std::string&, Entry&& entry) { Take(entry); }, [&] { Commit(); },
-        recordings);
+        recordings, &live);
+    alive_ = false;
     Commit();
-    courier_.SetListening(std::nullopt);
-    while (spool_.state().bytes > 0) absl::SleepFor(absl::Milliseconds(10));
+    if (report.stalled) Leave(1);
+    while (spool_.state().bytes > 0 && !stop_signalled) absl::SleepFor(absl::Milliseconds(10));
+    if (stop_signalled) Leave(0);
     if (backlog_.dropped() > 0)
       Tell(fmt::format("{} tests and ordinary messages were dropped in all", backlog_.dropped()));
     return report.all_read ? absl::OkStatus() : AlreadyReported();
@@ -47,11 +71,13 @@ class Station {
 
   [[noreturn]] void FollowFile(const std::string& path) {
     forward::GrowingFile file(path, spool_.bookmark());
-    LogReader reader = NewReader();
+    OnStopSignal(ExitAtOnce);
+    LogReader reader = NewReader(path);
     for (live_ = false;;) {
       const absl::StatusOr<std::string> lines = file.Read();
       NoteInput(lines.status());
-      Feed(reader, lines.value_or(""));
+      reader.Feed(lines.value_or(""));
+      ExpireIfDue(reader);
       Commit(&file.bookmark());
       if (!lines.value_or("").empty()) continue;
       live_ = true;
@@ -59,30 +85,47 @@ class Station {
     }
   }
 
-  void FollowTcp(const std::string& address) {
-    LogReader reader = NewReader();
+  [[noreturn]] void FollowTcp(const std::string& address) {
+    OnStopSignal(AskToStop);
+    LogReader reader = NewReader(address);
+    LineAssembler lines(LineAssembler::kStream, [&](std::string_view text) { reader.Feed(text); });
     FollowFeed(address, {.connected = [&] { NoteInput(absl::OkStatus()); },
                          .read =
                              [&](std::string_view bytes) {
-                               Feed(reader, bytes);
+                               bytes.empty() ? lines.Poll(absl::Now())
+                                             : lines.Feed(bytes, absl::Now());
+                               ExpireIfDue(reader);
                                Commit();
                              },
                          .lost =
                              [&](const absl::Status& cause) {
+                               lines.Finish();
                                reader.Finish();
-                               NoteInput(cause);
+                               if (!stop_signalled) NoteInput(cause);
                                Commit();
                              },
-                         .stop = [] { return false; }});
+                         .stop = [] { return stop_signalled.load(); }});
+    Leave(0);
   }
 
  private:
-  LogReader NewReader() {
-    return {{.may_be_utf16 = false}, [this](Entry&& entry) { Take(entry); }};
+  // Gives the last of the spool a moment to be delivered, but does not wait out an outage.
+  [[noreturn]] void Leave(int status) {
+    const absl::Time deadline = absl::Now() + absl::Seconds(2);
+    while (spool_.state().bytes > 0 && absl::Now() < deadline)
+      absl::SleepFor(absl::Milliseconds(10));
+    if (spool_.state().bytes > 0) Tell("what is still in the spool will be sent at the next start");
+    _exit(status);
   }
 
-  void Feed(LogReader& reader, std::string_view bytes) {
-    reader.Feed(bytes);
+  LogReader NewReader(const std::string& input) {
+    return {{.may_be_utf16 = false}, [this, &input](Entry&& entry) {
+              time_warning_.Note(input, entry);
+              Take(entry);
+            }};
+  }
+
+  void ExpireIfDue(LogReader& reader) {
     if (absl::Now() < next_expiry_) return;
     reader.Expire();
     next_expiry_ = absl::Now() + kBetweenExpiries;
@@ -99,7 +142,7 @@ class Station {
 
   void Commit(const v1::SpoolBatch::Bookmark* bookmark = nullptr) {
     backlog_.Commit(bookmark);
-    courier_.SetListening(input_.ok() ? std::optional(clock_offset_) : std::nullopt);
+    courier_.SetListening(input_.ok() && alive_ ? std::optional(clock_offset_) : std::nullopt);
   }
 
   void NoteInput(const absl::Status& state) {
@@ -116,6 +159,8 @@ class Station {
   absl::Duration clock_offset_;
   absl::Time next_expiry_;
   absl::Status input_;
+  bool alive_ = true;
+  TimeWarning time_warning_;
   Courier courier_;
 };
 
@@ -146,19 +191,18 @@ absl::Status Forward(const Invocation& call) {
       !std::filesystem::is_directory(std::filesystem::absolute(input).parent_path(), missing))
     return absl::NotFoundError("cannot read " + input + ": there is no such folder");
 
+  absl::Duration stall_after = call.Span("--stall-after").value_or(absl::Seconds(10));
+  if (stall_after == absl::ZeroDuration()) stall_after = absl::InfiniteDuration();
   const auto bound =
       static_cast<uint64_t>(call.Number("--spool-size", 0.1, 1e5).value_or(64) * 1e6);
   // A segment stays on the disk until the whole of it is delivered.
   const uint64_t segment = bound / 16;
   ASSIGN_OR_RETURN(const auto spool,
                    forward::Spool::Open(call.Text("--spool", DefaultDataDir() / "spool"), segment));
-  // What has been decoded is on the disk, so any end is a clean one.
-  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, [](int) { _exit(0); });
   Station station(call, *spool, bound - 2 * segment);
   if (grows) station.FollowFile(input);
-  if (!is_tcp) return station.ReadToEnd(input, recordings);
-  station.FollowTcp(input.substr(kTcpScheme.size()));
-  return absl::OkStatus();
+  if (is_tcp) station.FollowTcp(input.substr(kTcpScheme.size()));
+  return station.ReadToEnd(input, recordings, stall_after);
 }
 
 }  // namespace
@@ -175,6 +219,8 @@ Commands ForwardCommands() {
                  "-, a pipe or a recording, to its end; a log, as it grows; or tcp://HOST:PORT"},
                 {"--spool DIR", "One for each input; by default ~/.local/share/beaconwatch/spool"},
                 {"--spool-size MB", "By default 64"},
+                {"--stall-after SPAN",
+                 "Fail when samples stop for so long; by default 10s, 0s for never"},
                 kReceiverOption}),
            Forward}};
 }

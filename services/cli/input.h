@@ -12,14 +12,25 @@
 namespace beaconwatch::cli {
 
 // Gives a file, or "-" for standard input, piece by piece as it comes, until `sink` returns false.
-// Calls `idle` whenever a second passes with nothing.
+// With `when_idle`, it gives an empty piece whenever a tenth of a second passes with nothing.
 absl::Status ReadPieces(const std::string& path, const std::function<bool(std::string_view)>& sink,
-                        const std::function<void()>& idle = {});
+                        bool when_idle = false);
 
 struct InputReport {
   bool all_read = true;                   // Whether every input could be; the causes are printed.
   std::array<uint64_t, 64> ais_counts{};  // By message type.
   int recordings = 0;                     // That were read to their ends.
+  bool stalled = false;                   // Whether live samples stopped coming.
+};
+
+// For a command that reads a receiver for as long as it runs.
+struct LiveInput {
+  // Once it is true, what has arrived is read and the input ends there.
+  std::function<bool()> stop;
+  // Told often whether the input is alive. Samples are while they come; text may be quiet for days.
+  std::function<void(bool)> alive;
+  // Samples that stop for so long are a failure.
+  absl::Duration stall_after = absl::InfiniteDuration();
 };
 
 // Reads each input in turn: "-", a file or else a message. The first two may be text or recordings.
@@ -29,7 +40,16 @@ struct InputReport {
 InputReport ReadInputs(const std::vector<std::string>& inputs, const LogReader::Options& options,
                        const std::function<void(const std::string& file, Entry&& entry)>& sink,
                        const std::function<void()>& caught_up = {},
-                       const RecordingOptions& recordings = {});
+                       const RecordingOptions& recordings = {}, const LiveInput* live = nullptr);
+
+// Says on standard error, the first time, that a message came with a time that cannot be read.
+class TimeWarning {
+ public:
+  void Note(const std::string& file, const Entry& entry);
+
+ private:
+  bool given_ = false;
+};
 
 // "feed.log line 12: " or "rx.wav at 3.2 s: ", or nothing for a message that was an argument.
 std::string PlaceIn(const std::string& file, const Entry& entry);

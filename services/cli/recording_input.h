@@ -49,6 +49,8 @@ class RecordingInput {
   void CatchUp();
   absl::Status Finish();
 
+  double seconds_read() const { return reader_ ? reader_->seconds_read() : 0; }
+
  private:
   absl::Status Open(std::string_view start);
   void Give(Entry&& entry);

@@ -64,7 +64,7 @@ def test_systemd_accepts_the_units_and_finds_them_confined(installed, folder):
         (folder / unit.name).write_text(text)
     wanted = re.findall(r"Wants=beaconwatch@(\w+)", (folder / "beaconwatch.target").read_text())
     assert set(wanted) == SERVICES
-    services = [folder / "beaconwatch@ingest.service", folder / "beaconwatch-forward.service"]
+    services = [folder / f"beaconwatch{name}.service" for name in ["@ingest", "-forward", "-radio"]]
     # It only warns of an unknown key or a bad value.
     assert "beaconwatch" not in output(
         "systemd-analyze", "verify", folder / "beaconwatch.target", *services
