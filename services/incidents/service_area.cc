@@ -57,7 +57,11 @@ absl::Status ReadPolygon(const Json& rings, std::vector<ServiceArea::Polygon>& p
 absl::Status ReadObject(const Json& object, std::vector<ServiceArea::Polygon>& polygons) {
   const std::string type = object.at("type").get<std::string>();
   if (type == "Polygon") return ReadPolygon(object.at("coordinates"), polygons);
-  if (type == "Feature") return ReadObject(object.at("geometry"), polygons);
+  if (type == "Feature") {
+    // RFC 7946 3.2: a feature that is nowhere has a null geometry.
+    const Json& geometry = object.at("geometry");
+    return geometry.is_null() ? absl::OkStatus() : ReadObject(geometry, polygons);
+  }
   if (type == "MultiPolygon") {
     for (const Json& rings : object.at("coordinates"))
       RETURN_IF_ERROR(ReadPolygon(rings, polygons));
