@@ -1,12 +1,13 @@
 # The Debian package: the executable, and these, which a plain `cmake --install` leaves out.
 set(in_package COMPONENT package EXCLUDE_FROM_ALL)
 install(DIRECTORY systemd/ DESTINATION lib/systemd/system ${in_package})
-install(DIRECTORY grafana prometheus DESTINATION share/beaconwatch ${in_package})
+install(DIRECTORY grafana nginx prometheus DESTINATION share/beaconwatch ${in_package})
 install(DIRECTORY ../proto/beaconwatch DESTINATION share/beaconwatch/proto ${in_package})
 install(DIRECTORY ../docs DESTINATION share/doc/beaconwatch ${in_package})
 install(FILES ../README.md ${PROJECT_BINARY_DIR}/services/console/bundle/licences.txt
   DESTINATION share/doc/beaconwatch ${in_package})
-install(FILES debian/beaconwatch.toml debian/forward.env DESTINATION /etc/beaconwatch ${in_package})
+install(FILES debian/beaconwatch.toml debian/forward.env debian/radio.env
+  DESTINATION /etc/beaconwatch ${in_package})
 
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The Beaconwatch project")

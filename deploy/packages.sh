@@ -13,7 +13,7 @@ BUILD_PACKAGES=(
 TEST_PACKAGES=(
   libbenchmark-dev libgmock-dev libgtest-dev gpsd-clients time
   python3 python3-grpcio python3-openpyxl python3-prometheus-client python3-protobuf python3-pytest
-  openssl python3-numpy python3-pytest-xdist
+  nginx-light openssl python3-numpy python3-pytest-xdist
 )
 DEB_PACKAGES=(dpkg-dev file)
 DEPLOYMENT_TEST_PACKAGES=("${DEB_PACKAGES[@]}" docker-compose prometheus python3-yaml systemd)

@@ -6,6 +6,7 @@
 
 #include "absl/strings/escaping.h"
 #include "registry/base/status_macros.h"
+#include "registry/base/text.h"
 #include "services/runtime/tokens.h"
 
 namespace beaconwatch::console {
@@ -15,12 +16,22 @@ constexpr size_t kMostBodyBytes = 256 << 10;
 constexpr size_t kMostActorBytes = 200;
 
 // The page sends the token itself, so another site has none to use. This is a second guard.
-bool IsFromAnotherSite(const httplib::Request& request) {
-  if (request.has_header("Sec-Fetch-Site"))
-    return request.get_header_value("Sec-Fetch-Site") != "same-origin";
+absl::Status CheckSameSite(const httplib::Request& request) {
+  if (request.has_header("Sec-Fetch-Site")) {
+    return request.get_header_value("Sec-Fetch-Site") == "same-origin"
+               ? absl::OkStatus()
+               : absl::PermissionDeniedError("the request is from another site");
+  }
+  // Browsers send that header only over HTTPS and to their own machine.
   const std::string origin = request.get_header_value("Origin");
   const std::string host = request.get_header_value("Host");
-  return !origin.empty() && origin != "http://" + host && origin != "https://" + host;
+  if (origin.empty() || origin == "http://" + host || origin == "https://" + host)
+    return absl::OkStatus();
+  return absl::PermissionDeniedError(
+      "the request seems to be from another site: its Origin is " + Printable(origin, 100) +
+      " but its Host is " + Printable(host, 100) +
+      ". A proxy in front of the console must pass on the browser's Host header; for nginx, set "
+      "proxy_set_header Host $http_host");
 }
 
 std::string ErrorJson(const absl::Status& status) {
@@ -62,8 +73,7 @@ int HttpStatusOf(const absl::Status& status) {
 absl::StatusOr<Exchange> Exchange::Admit(const httplib::Request& request,
                                          httplib::Response& response,
                                          const httplib::ContentReader& body) {
-  if (IsFromAnotherSite(request))
-    return absl::PermissionDeniedError("the request is from another site");
+  RETURN_IF_ERROR(CheckSameSite(request));
   Exchange exchange = {request, response, body};
   constexpr std::string_view kScheme = "Bearer ";
   const std::string authorization = request.get_header_value("Authorization");
