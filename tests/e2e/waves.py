@@ -80,7 +80,7 @@ def encoded(samples, kind):
 
 
 def wav(samples, rate, kind="<i2", coding=None):
-    channels = 2 if np.iscomplexobj(samples) or samples.ndim == 2 else 1
+    channels = 2 if np.iscomplexobj(samples) else samples.size // len(samples)
     size, data = int(kind[2]), encoded(samples, kind)
     coding = coding or (3 if kind[1] == "f" else 1)
     form = struct.pack(
