@@ -80,6 +80,14 @@ void MeasureSweep(const std::vector<Glide>& glides, const std::vector<Flyback>& 
   signal.measured[Quantity::kSweepLow] = MeanOf(falls ? ends : starts, 10);
 }
 
+// Quick speech can rise twice alike from its pitch to a vowel's formant, which is lower and faster
+// than a beacon sweeps (300 to 1600 Hz, 2 to 4 times a second). A faulty beacon goes on doing it.
+bool MayBeSyllables(const Signal& signal, size_t flybacks) {
+  const double rate = signal.measured.at(Quantity::kSweepRate).value;
+  return rate < 0 && flybacks < 4 &&
+         (rate < -5 || signal.measured.at(Quantity::kSweepLow).value < 200);
+}
+
 // One cycle of the modulation, averaged over many. Its peak is at the start.
 class Cycle {
  public:
@@ -151,6 +159,7 @@ std::optional<Signal> FindSweeps(std::span<const float> audio, bool is_envelope)
   if (flybacks.size() < 2) return std::nullopt;
   Signal signal;
   MeasureSweep(glides, flybacks, signal);
+  if (MayBeSyllables(signal, flybacks.size())) return std::nullopt;
   if (is_envelope) MeasureEnvelope(audio, glides, signal);
   // A piece of a sweep too short to be a glide may lie between two, but no pause is so short.
   constexpr double kShortestPauseS = 0.1;

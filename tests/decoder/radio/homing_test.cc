@@ -94,6 +94,20 @@ TEST(Homing, HearsARisingSweepInComplexSamplesAndInAudioUnlessAskedNotTo) {
   EXPECT_TRUE(Hear(kAmAudio, audio, {.rising_sweeps = false}).empty());
 }
 
+TEST(Homing, TakesARiseThatIsLowerOrFasterThanABeaconsOnlyIfItGoesOn) {
+  const auto heard = [](double low_hz, double rate_hz, int sweeps) {
+    Samples audio =
+        Tone(sweeps / rate_hz, [&](double s) { return low_hz + 750 * std::fmod(rate_hz * s, 1); });
+    audio.resize(24'000);
+    return Hear(kAmAudio, audio).size();
+  };
+  EXPECT_EQ(heard(300, 4, 3), 1U);
+  for (const auto& [low_hz, rate_hz] : {std::pair(150.0, 3.0), std::pair(400.0, 5.5)}) {
+    EXPECT_EQ(heard(low_hz, rate_hz, 3), 0U) << low_hz;
+    EXPECT_EQ(heard(low_hz, rate_hz, 6), 1U) << low_hz;
+  }
+}
+
 TEST(Homing, HearsNothingInNoise) {
   const Samples noise = Record(24'000, 40, 30, {});
   EXPECT_TRUE(Hear(kAirBand, noise).empty());
