@@ -81,7 +81,9 @@ void LogReader::ReadLine(uint64_t number, std::string_view text, bool overlong) 
     announced_.reset();
     return;
   }
-  if (number == 1 && IsHeading(text)) return;
+  // A table's heading, or its empty row.
+  if ((number == 1 && IsHeading(text)) || text.find_first_not_of(",;\t ") == text.npos) return;
+  if (text.ends_with("},")) text.remove_suffix(1);  // An element of a JSON array.
   // Objects that run together.
   for (size_t end = 0; text.front() == '{' && (end = text.find("}{")) != text.npos &&
                        ReadJson(text.substr(0, end + 1));) {

@@ -33,6 +33,7 @@ TEST(FreeText, LeavesCommentsAndAHeadingAlone) {
               ElementsAre(kFrame, kSentence));
   EXPECT_THAT(Raws(Read("timestamp,type,message\ntimestamp,type,message\n")),
               ElementsAre("refused"));
+  EXPECT_THAT(Raws(Read(",,\n;;\n,x,\n")), ElementsAre("refused"));
 }
 
 TEST(FreeText, GivesHexOnlyIfItsBchHolds) {

@@ -144,6 +144,7 @@ TEST(WrittenTime, GoesWithItsOwnMessageOnALineOfSeveral) {
 TEST(WrittenTime, InJsonIsOfArrivalBeforeThatOfRelaying) {
   for (const std::string& line :
        {R"({"rxuxtime":1760090000,"toa":1760000000,"nmea":[")" + kSentence + "\"]}",
+        R"(  {"rxuxtime":1760090000,"toa":1760000000,"nmea":[")" + kSentence + "\"]},",
         R"(ais/pier {"rxtime":"20251010085320","toa":1760000000000000,"nmea":")" + kSentence +
             "\"}",
         R"({"time":"2025-10-09T08:53:20Z","frame":")" + kFrame + "\"}",
