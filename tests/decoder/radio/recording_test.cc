@@ -127,7 +127,9 @@ TEST(RecordingReader, ReadsOnWhereAWavFileIsLongerThanItsHeaderSays) {
       WavHeader(recording) + samples.substr(0, 800) + "junk\0\x90\1\0"s + samples;
   const WholeReading with_chunk = ReadWhole({}, file);
   EXPECT_TRUE(with_chunk.status.ok() && with_chunk.entries.empty());
-  EXPECT_THAT(std::string(ReadWhole({}, file + std::string(17'000'000, '\0')).status.message()),
+  std::string longer = file;
+  longer.resize(file.size() + 17'000'000);
+  EXPECT_THAT(std::string(ReadWhole({}, longer).status.message()),
               testing::HasSubstr("17 MB after the 0.01 s"));
 }
 
