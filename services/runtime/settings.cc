@@ -127,7 +127,7 @@ std::vector<Setting> SettingsOf(Settings& settings) {
       {"vessel_report_age", S::kRule, &rules.vessel_report_age,
        "How old a vessel's report may be and still count"},
       {"vessel_silent_after", S::kRule, &rules.vessel_silent_after,
-       "A vessel under way and not heard for this long has gone silent"},
+       "A vessel that is not heard for this long has gone silent, unless it reports slowly"},
       {"related_within", S::kRule, &rules.related_within,
        "A vessel's other alerts, and its last report, bear on an incident within this time"},
       {"nearby_range_m", S::kRule, &rules.nearby_range_m,
