@@ -94,6 +94,7 @@ class FixDater {
   }
 
   void AddCoded(const Fix& fix, const Sighting& sighting) {
+    fixes_each_burst_ = sighting.type == v1::BEACON_TYPE_ELT_DT;
     if (!sighting.dates_its_fix && IsCoarseCopyOfOldFix(fix)) return;
     Repeats* repeats = Repeated(fix, sighting.heard);
     if (repeats == nullptr) {
@@ -111,9 +112,14 @@ class FixDater {
     // What a burst says outranks a guess, and of two that say, the later may be of a new fix.
     if (known.repeated || (!fix.last_known && (known.last_known || fix.time > known.time))) {
       known = AsGiven(fix, sighting);
-      // A second-generation beacon rounds the age down to the minute.
-      if (sighting.hex_id.size() == HexId::kLongDigits && sighting.type != v1::BEACON_TYPE_ELT_DT)
-        known.hidden_age = std::min(sighting.heard - repeats->first_heard + age, absl::Minutes(1));
+      // A second-generation beacon rounds the age down to the minute. The fix may be as old as the
+      // last burst that gave another.
+      if (sighting.hex_id.size() == HexId::kLongDigits && !fixes_each_burst_) {
+        const absl::Time earliest = repeats == coded_.data()
+                                        ? repeats->first_heard
+                                        : std::min(repeats->first_heard, (repeats - 1)->last_heard);
+        known.hidden_age = std::min(sighting.heard - earliest + age, absl::Minutes(1));
+      }
     }
   }
 
@@ -129,6 +135,9 @@ class FixDater {
                             fix.since - before->time <= rules_.silent_after;
     fix.hidden_age =
         was_moving && span <= kLongestFixRepeated ? span : std::min(span, kLongestFixInterval);
+    // It may have been taken at any time since the last was heard, and its first bursts missed.
+    if (before != nullptr && !fixes_each_burst_)
+      fix.hidden_age += std::clamp(fix.since - before->time, {}, kUsualFixInterval);
   }
 
   // Whether another source shows movement, enough to have changed the position, as it was repeated.
@@ -162,6 +171,7 @@ class FixDater {
   std::optional<Fix> unverified_;
   const Fix* last_on_ais_ = nullptr;
   absl::Time on_ais_since_;
+  bool fixes_each_burst_ = false;
 };
 
 }  // namespace

@@ -128,7 +128,8 @@ void DecodingFlags(SightingSpan sightings, size_t burst_count, v1::Facts& facts)
   if (burst_count == 1) add_from(of_all, Caveat::kUnconfirmedRepair);
   for (const Caveat caveat :
        {Caveat::kUnchecked, Caveat::kUnreadableSync, Caveat::kUnknownDeviceState,
-        Caveat::kOldLongMessage, Caveat::kPositionOutOfRange, Caveat::kIncomplete}) {
+        Caveat::kOldLongMessage, Caveat::kPositionOutOfRange, Caveat::kIncomplete,
+        Caveat::kUnreadableTime}) {
     add_from(of_all, caveat);
   }
   for (const Caveat caveat : {Caveat::kMixedSigns, Caveat::kUnallocatedCountry,

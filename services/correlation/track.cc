@@ -142,7 +142,7 @@ void SetAltitude(SightingSpan sightings, absl::Time oldest, v1::Incident& incide
 }
 
 // A clock that is a little fast makes a fix seem newer than it is. This is the most by which a
-// report since `time` was dated after its own arrival.
+// report since `time` was dated after its own arrival. One that was delayed does not show it.
 absl::Duration MostAhead(SightingSpan sightings, absl::Time time) {
   absl::Duration most;
   for (const Sighting* sighting : Between(sightings, time, absl::InfiniteFuture()))
@@ -205,9 +205,10 @@ void SummariseTrack(SightingSpan sightings, SightingSpan doubtful, const Rules& 
   if (motion.drift) *incident.mutable_drift() = *motion.drift;
   const double conflict_m =
       MeasureError(fixes.usable, speeds, motion.search_speed_kn, rules, incident, facts);
-  SetSearchRadius(std::max(motion.search_radius_m, conflict_m) +
-                      RunM(motion.search_speed_kn, MostAhead(on_track, best->time)),
-                  motion.search_speed_kn, incident);
+  SetSearchRadius(
+      std::max(motion.search_radius_m, conflict_m) +
+          RunM(motion.search_speed_kn, MostAhead(on_track, best->since - rules.drift_window)),
+      motion.search_speed_kn, incident);
 }
 
 }  // namespace beaconwatch::correlation

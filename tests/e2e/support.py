@@ -25,7 +25,14 @@ PROGRAM = pathlib.Path(os.environ.get("TEST_PROGRAM", ROOT / "build/bin/beaconwa
 EXAMPLES = ROOT / "docs/examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PATIENCE = 60
-PORTS = {"ingest": 0, "alerts": 1, "registry": 2, "lines": 3, "console": 4, "correlator": 5}
+PORTS = {
+    "ingest": 0,
+    "alerts": 1,
+    "registry": 2,
+    "lines": 3,
+    "console": 4,
+    "correlator": 5,
+}
 METRICS_PORTS = {"ingest": 10, "alerts": 11, "registry": 12, "correlator": 13}
 
 # MMSI 235999123 at 50.12333 N 4.56778 W.
@@ -141,15 +148,20 @@ class Bearer(
 
     def _intercept(self, proceed, details, request):
         return proceed(
-            details._replace(metadata=[*(details.metadata or []), *self._metadata]), request
+            details._replace(metadata=[*(details.metadata or []), *self._metadata]),
+            request,
         )
 
-    intercept_unary_unary = intercept_unary_stream = intercept_stream_stream = _intercept
+    intercept_unary_unary = (
+        intercept_unary_stream
+    ) = intercept_stream_stream = _intercept
 
 
 def channel_to(address, secret, **options):
     options = {"enable_http_proxy": 0, "use_local_subchannel_pool": 1, **options}
-    plain = grpc.insecure_channel(address, [(f"grpc.{k}", v) for k, v in options.items()])
+    plain = grpc.insecure_channel(
+        address, [(f"grpc.{k}", v) for k, v in options.items()]
+    )
     return grpc.intercept_channel(plain, Bearer(secret))
 
 
@@ -244,7 +256,10 @@ class Stack:
 
     def settle(self):
         eventually(
-            lambda: self.sql("SELECT count(*) FROM observations WHERE state = 'pending'") == "0"
+            lambda: self.sql(
+                "SELECT count(*) FROM observations WHERE state = 'pending'"
+            )
+            == "0"
         )
 
     def incidents(self, *arguments):
@@ -274,7 +289,9 @@ class Stack:
         return self.run("tokens", "create", name, "--role", role, *more).stdout.strip()
 
     def channel(self, name, secret=None):
-        return channel_to(self.address(name), self.secret() if secret is None else secret)
+        return channel_to(
+            self.address(name), self.secret() if secret is None else secret
+        )
 
     def database(self, name="postgres"):
         """A connection string. It goes by a descriptor, as a path may be too long for a socket."""
@@ -294,12 +311,16 @@ class Stack:
 
     def metrics_page(self, service):
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with opener.open(f"http://127.0.0.1:{self.base + METRICS_PORTS[service]}/metrics") as page:
+        with opener.open(
+            f"http://127.0.0.1:{self.base + METRICS_PORTS[service]}/metrics"
+        ) as page:
             return page.read().decode()
 
     def metric(self, service, name, **labels):
         families = text_string_to_metric_families(self.metrics_page(service))
         samples = [sample for family in families for sample in family.samples]
         return sum(
-            s.value for s in samples if s.name == name and labels.items() <= s.labels.items()
+            s.value
+            for s in samples
+            if s.name == name and labels.items() <= s.labels.items()
         )

@@ -93,9 +93,9 @@ TEST(Doubt, AVesselsPlainWordsAlert) {
 }
 
 TEST(Doubt, ButNotDrillsCancellationsOrPartsOfWords) {
-  for (const char* text : {"MAN OVERBOARD DRILL", "ABANDON SHIP EXERCISE", "TEST SINKING",
-                           "CANCEL MAN OVERBOARD", "BOUND FOR HELSINKING", "NOT SINKING",
-                           "ABANDONED VESSEL ADRIFT", "CONTAINERS OVERBOARD"}) {
+  for (const char* text :
+       {"MAN OVERBOARD DRILL", "ABANDON SHIP EXERCISE", "TEST SINKING", "CANCEL MAN OVERBOARD",
+        "BOUND FOR HELSINKING", "NOT SINKING", "ABANDONED VESSEL ADRIFT", "CONTAINERS OVERBOARD"}) {
     Timeline t;
     t.Hear(0, Text(text, kMmsi));
     EXPECT_TRUE(t.told.empty()) << text;

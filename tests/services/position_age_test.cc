@@ -147,8 +147,8 @@ TEST(SelfReport, AnAircraftGivesItsTriggerAndItsOperator) {
   EXPECT_EQ(second.Only().beacon_status().trigger(), v1::BeaconStatus::TRIGGER_G_SWITCH);
 
   Timeline first;
-  first.Hear(0, InFlight(kHere, {.freshness = Freshness::kRotatingField,
-                                 .operator_designator = "ZZZ"}));
+  first.Hear(
+      0, InFlight(kHere, {.freshness = Freshness::kRotatingField, .operator_designator = "ZZZ"}));
   first.Hear(10, InFlight(kHere, {}));
   EXPECT_EQ(first.Only().aircraft_operator(), "ZZZ");
   EXPECT_EQ(first.Only().beacon_status().activation(), v1::BeaconStatus::ACTIVATION_MANUAL);

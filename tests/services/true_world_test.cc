@@ -36,8 +36,7 @@ struct Delivery {
 class TrueWorld {
  public:
   explicit TrueWorld(unsigned seed) : random_(seed) {
-    for (double& offset : clock_offsets_s_)
-      offset = std::array{0, 0, 0, 20, -30, -400}[Below(6)];
+    for (double& offset : clock_offsets_s_) offset = std::array{0, 0, 0, 20, -30, -400}[Below(6)];
     for (size_t count = 2 + Below(4); casualties.size() < count;) AddCasualty();
     for (size_t i = 0; i < casualties.size(); ++i) Transmit(i);
     std::sort(deliveries.begin(), deliveries.end(),
@@ -70,9 +69,14 @@ class TrueWorld {
     casualties.push_back({kind,
                           kind == Casualty::kSecondGeneration ? 0 : static_cast<int>(Below(2)),
                           40'000.0 * static_cast<double>(casualties.size()) + Within(0, 15'000),
-                          Within(0, 30'000), speed_mps * std::cos(course),
-                          speed_mps * std::sin(course), Within(0, 400), lost_s,
-                          lost_s + Within(200, 1200), Below(4) == 0, {Below(3)}});
+                          Within(0, 30'000),
+                          speed_mps * std::cos(course),
+                          speed_mps * std::sin(course),
+                          Within(0, 400),
+                          lost_s,
+                          lost_s + Within(200, 1200),
+                          Below(4) == 0,
+                          {Below(3)}});
     std::vector<size_t>& receivers = casualties.back().receivers;
     if (Below(2) == 0) receivers.push_back((receivers.front() + 1) % 3);
   }
@@ -158,13 +162,11 @@ void ExpectEachWhereItsOwnIncidentSays(const TrueWorld& world, double second, Ti
 TEST(TrueWorld, EachCasualtyHasItsOwnIncidentWithinItsRadiusAndDriftRaisesNoAlarm) {
   // By then, every casualty has been heard several times.
   constexpr double kToldApartS = 850;
-  const int worlds = std::getenv("WORLDS") ? atoi(std::getenv("WORLDS")) : 60;
-  for (int seed = 0; seed < worlds; ++seed) {
+  for (int seed = 0; seed < 100; ++seed) {
     SCOPED_TRACE(testing::Message() << "seed " << seed);
     const TrueWorld world(seed);
     Timeline t;
     size_t told_while_apart = 0;
-    [&] {
     for (const Delivery& delivery : world.deliveries) {
       t.Deliver(delivery.arrived_s, delivery.dated_s, delivery.line, delivery.receiver);
       for (const v1::Incident& incident : t.All()) {
@@ -176,7 +178,6 @@ TEST(TrueWorld, EachCasualtyHasItsOwnIncidentWithinItsRadiusAndDriftRaisesNoAlar
         ASSERT_NO_FATAL_FAILURE(ExpectEachWhereItsOwnIncidentSays(world, delivery.arrived_s, t));
       }
     }
-    }();
     // From then on, only an outlier is news, and only once.
     const auto outliers = std::count_if(world.casualties.begin(), world.casualties.end(),
                                         [](const Casualty& c) { return c.has_outlier; });
