@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what the build needs on Debian 12, and makes build/beaconwatch_VERSION_ARCH.deb.
+# Installs what the build needs on Debian 12 or 13, and makes build/beaconwatch_VERSION_ARCH.deb.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source deploy/packages.sh

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Debian 12 packages, for the scripts that source this file.
+# The packages of Debian 12 and 13, for the scripts that source this file.
 # shellcheck disable=SC2034
 
 BUILD_PACKAGES=(
@@ -19,12 +19,20 @@ DEB_PACKAGES=(dpkg-dev file)
 DEPLOYMENT_TEST_PACKAGES=("${DEB_PACKAGES[@]}" docker-compose prometheus python3-yaml systemd)
 # Without user namespaces, Chromium starts for a user who is not root only with its own sandbox.
 BROWSER_PACKAGES=(chromium chromium-driver chromium-sandbox fonts-dejavu-core python3-selenium)
-FUZZ_PACKAGES=(clang libclang-rt-14-dev)
+FUZZ_PACKAGES=(clang libclang-rt-dev)
 LINT_PACKAGES=(black clang-format clang-tidy flake8 git mypy mypy-protobuf shellcheck yamllint)
 
-# Installs those that are missing, through sudo unless run as root.
+# Installs those that are missing, through sudo unless run as root. Where it cannot, it names them
+# and fails. BEACONWATCH_SKIP_PACKAGES=1 says that their equivalents are installed.
 install_packages() {
-  local package missing=() as_root=()
+  local package missing=() unknown=() as_root=()
+  if [[ -n ${BEACONWATCH_SKIP_PACKAGES:-} ]]; then
+    return 0
+  elif ! command -v apt-get >/dev/null || ! command -v dpkg-query >/dev/null; then
+    echo "This system has no apt. Install its equivalents of these Debian packages: $*" >&2
+    echo "Then run this again with BEACONWATCH_SKIP_PACKAGES=1." >&2
+    return 1
+  fi
   for package in "$@"; do
     [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
       missing+=("$package")
@@ -39,6 +47,15 @@ install_packages() {
   fi
   echo "Installing ${missing[*]}"
   "${as_root[@]}" apt-get update -qq
+  for package in "${missing[@]}"; do
+    [[ -n $(apt-cache --no-all-versions show "$package" 2>/dev/null) ]] || unknown+=("$package")
+  done
+  if ((${#unknown[@]} > 0)); then
+    echo "apt does not know these packages of Debian 12 and 13: ${unknown[*]}" >&2
+    echo "Install their equivalents, and these: ${missing[*]}" >&2
+    echo "Then run this again with BEACONWATCH_SKIP_PACKAGES=1." >&2
+    return 1
+  fi
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
     apt-get install -qq -y --no-install-recommends "${missing[@]}"
 }

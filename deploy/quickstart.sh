@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what Beaconwatch needs on Debian 12, builds it and runs the demo.
+# Installs what Beaconwatch needs on Debian 12 or 13, builds it and runs the demo.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source deploy/packages.sh

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Installs what the tests need on Debian 12, builds, and runs them. The argument is a CMake preset.
+# Installs what the tests need on Debian 12 or 13, builds, and runs them. The argument is a CMake preset.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 source deploy/packages.sh

@@ -120,15 +120,22 @@ absl::Status HttpServer::Bind(const Settings& settings) {
 bool HttpServer::process_and_close_socket(socket_t socket) {
   Connection connection(socket, tls_.get(), svr_sock_);
   bool closed = false;
-  const bool answered = process_request(connection, /*close_connection=*/true, closed,
-                                        [&](httplib::Request& request) {
-                                          connection.EndHead();
-                                          // No ranges, and no compression either way: a little of
-                                          // it can stand for a great deal.
-                                          request.ranges.clear();
-                                          request.headers.erase("Accept-Encoding");
-                                          request.headers.erase("Content-Encoding");
-                                        });
+  const auto on_head = [&](httplib::Request& request) {
+    connection.EndHead();
+    // No ranges, and no compression either way: a small request could stand for a huge one.
+    request.ranges.clear();
+    request.headers.erase("Accept-Encoding");
+    request.headers.erase("Content-Encoding");
+  };
+  // Newer versions of the library also take both ends' addresses, which no handler here reads.
+  const bool answered = [&](auto& server) {
+    if constexpr (requires { server.process_request(connection, true, closed, on_head); }) {
+      return server.process_request(connection, /*close_connection=*/true, closed, on_head);
+    } else {
+      return server.process_request(connection, "", 0, "", 0, /*close_connection=*/true, closed,
+                                    on_head);
+    }
+  }(*this);
   connection.Finish();
   return answered;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <string_view>
+#include <utility>
 
 #include "services/correlation/nearness.h"
 
@@ -45,6 +46,30 @@ Shifts ShiftsByArrival(SightingSpan sightings) {
       if (own.size() == 1 || in_step(at) || in_step(at + 1))
         shifts[own[at]] = sightings[own[at]]->lag() - least_lag;
     }
+  }
+  return shifts;
+}
+
+Shifts ShiftsByLeastLag(SightingSpan sightings) {
+  struct Clock {
+    const Sighting* latest = nullptr;
+    absl::Duration least_lag = absl::InfiniteDuration();
+    int in_step = 0;  // Less those that were not.
+  };
+  std::map<std::string_view, Clock> clocks;
+  for (const Sighting* sighting : sightings) {
+    Clock& clock = clocks[sighting->receiver];
+    if (sighting->arrived == absl::InfinitePast()) return Shifts(sightings.size());
+    if (const Sighting* last = std::exchange(clock.latest, sighting);
+        last != nullptr && last->heard != sighting->heard)
+      clock.in_step += ArrivedAtTheirOwnPace(*last, *sighting) ? 1 : -1;
+    clock.least_lag = std::min(clock.least_lag, sighting->lag());
+  }
+  Shifts shifts;
+  shifts.reserve(sightings.size());
+  for (const Sighting* sighting : sightings) {
+    const Clock& clock = clocks[sighting->receiver];
+    shifts.push_back(clock.in_step > 0 ? clock.least_lag : absl::ZeroDuration());
   }
   return shifts;
 }

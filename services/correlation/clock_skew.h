@@ -14,6 +14,9 @@ using Shifts = std::vector<absl::Duration>;
 // By how late the sightings arrived, unless they came in a rush, as a backlog does.
 Shifts ShiftsByArrival(SightingSpan sightings);
 
+// By how late each receiver's promptest report arrived, which passes over a few that were delayed.
+Shifts ShiftsByLeastLag(SightingSpan sightings);
+
 // By when each receiver first heard the very positions that another heard too. Every sighting must
 // have a position.
 Shifts ShiftsByCommonPositions(SightingSpan sightings, const Rules& rules);

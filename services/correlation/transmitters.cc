@@ -52,6 +52,7 @@ Division SimplestDivision(SightingSpan located, const Rules& rules) {
     if (other.complexity() < simplest.complexity()) simplest = std::move(other);
   };
   if (simplest.complexity().first > 1) try_with(ShiftsByArrival(located));
+  if (simplest.complexity().first > 1) try_with(ShiftsByLeastLag(located));
   if (simplest.complexity().first > 1) try_with(ShiftsByCommonPositions(located, rules));
   return simplest;
 }

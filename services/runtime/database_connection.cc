@@ -24,6 +24,15 @@ sql::Rows RowsOf(const pqxx::result& result) {
   return rows;
 }
 
+#if BEACONWATCH_PQXX_7_10
+pqxx::params ParamsOf(const std::vector<std::string>& parameters) {
+  pqxx::params params;
+  params.reserve(parameters.size());
+  for (const std::string& parameter : parameters) params.append(pqxx::zview(parameter));
+  return params;
+}
+#endif
+
 }  // namespace
 
 DatabaseConnection::DatabaseConnection(const std::string& connection_string,
@@ -60,7 +69,11 @@ sql::Rows DatabaseConnection::Query(const std::string& statement,
                                     const std::vector<std::string>& parameters) {
   if (plan_once_) return QueryOften(statement, parameters);
   return Execute([&](pqxx::nontransaction& session) {
+#if BEACONWATCH_PQXX_7_10
+    return session.exec(statement, ParamsOf(parameters));
+#else
     return session.exec_params(statement, pqxx::prepare::make_dynamic_params(parameters));
+#endif
   });
 }
 
@@ -70,7 +83,11 @@ sql::Rows DatabaseConnection::QueryOften(const std::string& statement,
     const auto [named, is_new] =
         prepared_.try_emplace(statement, "s" + std::to_string(prepared_.size()));
     if (is_new) pqxx_.prepare(named->second, statement);
+#if BEACONWATCH_PQXX_7_10
+    return session.exec(pqxx::prepped(named->second), ParamsOf(parameters));
+#else
     return session.exec_prepared(named->second, pqxx::prepare::make_dynamic_params(parameters));
+#endif
   });
 }
 

@@ -9,6 +9,9 @@
 #include "registry/base/sql.h"
 #include "services/runtime/database_watchdog.h"
 
+// libpqxx 7.10 replaced the calls that take parameters, and deprecated those of Debian 12's 6.4.
+#define BEACONWATCH_PQXX_7_10 (PQXX_VERSION_MAJOR * 100 + PQXX_VERSION_MINOR >= 710)
+
 namespace beaconwatch {
 
 // Every statement has a deadline. Failures throw libpqxx's exceptions, after which the connection
@@ -43,7 +46,9 @@ class DatabaseConnection final : public sql::Transaction {
   void CheckStillOpen();
 
   pqxx::connection pqxx_;
-  pqxx::quiet_errorhandler quiet_{pqxx_};
+#if !BEACONWATCH_PQXX_7_10
+  pqxx::quiet_errorhandler quiet_{pqxx_};  // Later versions print no notices unless asked to.
+#endif
   const int backend_;
   DatabaseWatchdog::Session watched_;
   std::optional<pqxx::nontransaction> statements_;
