@@ -16,6 +16,8 @@ NOT_RUN = re.compile(
     r"(sudo|docker|kubectl) |cd deploy/containers$|\(umask 077; "
     r"|(deploy/quickstart|deploy/build-deb|tests/run)\.sh\b"
 )
+# These pages begin with installing, and start `up` themselves.
+FROM_SCRATCH = ["README.md", "first-steps.md"]
 # Those that do not end by themselves, and what each prints once it works.
 KEEP_RUNNING = {
     r"beaconwatch up\b": " ready",
@@ -171,7 +173,7 @@ def test_the_commands_work_as_shown(page, folder, new_data):
     folder.chmod(0o755)
     with contextlib.ExitStack() as leaving:
         reader = Reader(folder, leaving)
-        if page.name != "README.md":
+        if page.name not in FROM_SCRATCH:
             reader.start_stack(new_data)
         for commands, shown in blocks(text):
             for command in commands:
@@ -186,6 +188,6 @@ def test_the_commands_work_as_shown(page, folder, new_data):
 def test_what_is_not_run_is_for_installing_and_names_files_that_exist():
     for page in PAGES:
         skipped = [c for block, _ in blocks(page.read_text()) for c in block if NOT_RUN.match(c)]
-        assert not skipped or page.name in ["README.md", "deployment.md"]
+        assert not skipped or page.name in [*FROM_SCRATCH, "deployment.md"]
         for path in re.findall(r"(?<!exec )\b(?:deploy|tests)/[\w./-]+", " ".join(skipped)):
             assert (ROOT / path).exists(), path
