@@ -242,7 +242,9 @@ class FreeTextReader {
     if (!IsMessageLength(digits) && IsMessageLength(HexDigitsOf(text).value_or("").size())) {
       entries_.push_back(Decoded(text));
     } else if (digits > 0 || !RefuseUnsoundHex(text, /*only_with_sync=*/false)) {
-      entries_.push_back(Decoded(bare, reception));
+      Entry& entry = entries_.emplace_back(Decoded(bare, reception));
+      // A refusal shows what was sent, with its punctuation.
+      if (digits == 0 && std::holds_alternative<Rejection>(entry.content)) entry.raw = text;
     }
   }
 

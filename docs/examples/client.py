@@ -44,9 +44,7 @@ def connect(address: str) -> grpc.Channel:
     return grpc.insecure_channel(address, options)
 
 
-def submit(
-    address: str, metadata: Metadata, message: str
-) -> ingest_pb2.Acknowledgement:
+def submit(address: str, metadata: Metadata, message: str) -> ingest_pb2.Acknowledgement:
     """Sends until answered. With its time set, a message that is sent again is stored once."""
     submission = ingest_pb2.Submission(message=message, receiver="example-client")
     submission.heard_time.GetCurrentTime()
@@ -90,8 +88,7 @@ def watch(
     address: str, metadata: Metadata
 ) -> Iterator[incident_pb2.Incident | alert_path_pb2.AlertPath]:
     """Gives what is open and then each change, and resumes after an outage without a gap. Between
-    them it gives the state of the path, which includes the connection to the service.
-    """
+    them it gives the state of the path, which includes the connection to the service."""
     cursor = ""
     while True:
         cause = "the stream ended"
@@ -128,17 +125,13 @@ def describe(incident: incident_pb2.Incident) -> str:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "message", nargs="?", help="a 406 MHz frame in hex, or an AIS sentence"
-    )
+    parser.add_argument("message", nargs="?", help="a 406 MHz frame in hex, or an AIS sentence")
     parser.add_argument(
         "--config",
         type=pathlib.Path,
         default=pathlib.Path.home() / ".local/share/beaconwatch/client.toml",
     )
-    parser.add_argument(
-        "--count", type=int, help="stop after this many incidents and changes"
-    )
+    parser.add_argument("--count", type=int, help="stop after this many incidents and changes")
     arguments = parser.parse_args()
 
     settings = tomllib.loads(arguments.config.read_text())

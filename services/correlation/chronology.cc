@@ -194,7 +194,9 @@ bool HasNewAlert(SightingSpan sightings, const Rules& rules) {
     if (own[i]->incident != 0) known[bursts[i]] = true;
   }
   for (size_t i = 0; i < own.size(); ++i) {
-    if (!known[bursts[i]] && !IsCancellation(own[i])) return true;
+    // One from a fast clock has only its arrival for a date, which does not show it to be a copy.
+    const bool is_new = own[i]->redated ? own[i]->incident == 0 : !known[bursts[i]];
+    if (is_new && !IsCancellation(own[i])) return true;
   }
   return false;
 }

@@ -9,25 +9,15 @@ import subprocess
 
 from support import PATIENCE, eventually, free_base_port
 
-BIN = max(
-    pathlib.Path("/usr/lib/postgresql").glob("*/bin"), key=lambda p: int(p.parent.name)
-)
+BIN = max(pathlib.Path("/usr/lib/postgresql").glob("*/bin"), key=lambda p: int(p.parent.name))
 # PostgreSQL will not run as root.
 ACCOUNT = pwd.getpwnam("postgres") if os.geteuid() == 0 else None
-AS_OWNER = (
-    {"user": ACCOUNT.pw_uid, "group": ACCOUNT.pw_gid, "extra_groups": []}
-    if ACCOUNT
-    else {}
-)
+AS_OWNER = {"user": ACCOUNT.pw_uid, "group": ACCOUNT.pw_gid, "extra_groups": []} if ACCOUNT else {}
 
 
 def tool(name, *arguments):
     subprocess.run(
-        [BIN / name, *map(str, arguments)],
-        check=True,
-        capture_output=True,
-        cwd="/",
-        **AS_OWNER,
+        [BIN / name, *map(str, arguments)], check=True, capture_output=True, cwd="/", **AS_OWNER
     )
 
 
@@ -73,10 +63,7 @@ class Server:
     def sql(self, statement):
         server = f"host=127.0.0.1 port={self.port} user=beaconwatch dbname=postgres"
         done = subprocess.run(
-            ["psql", "-XAtc", statement, server],
-            capture_output=True,
-            text=True,
-            timeout=PATIENCE,
+            ["psql", "-XAtc", statement, server], capture_output=True, text=True, timeout=PATIENCE
         )
         return done.stdout.strip()
 
@@ -92,9 +79,7 @@ class Cluster:
         self.primary = Server(self.folder / "primary", port)
         self.standby = Server(self.folder / "standby", port + 1)
         # The standby first, which clients must pass over until it is promoted.
-        self.uri = (
-            f"postgresql://beaconwatch@127.0.0.1:{port + 1},127.0.0.1:{port}/postgres"
-        )
+        self.uri = f"postgresql://beaconwatch@127.0.0.1:{port + 1},127.0.0.1:{port}/postgres"
 
     def __enter__(self):
         try:
@@ -111,16 +96,7 @@ class Cluster:
             )
             self.primary.start()
             source = ["-h", "127.0.0.1", "-p", self.primary.port, "-U", "beaconwatch"]
-            tool(
-                "pg_basebackup",
-                *source,
-                "-D",
-                self.standby.data,
-                "-R",
-                "-c",
-                "fast",
-                "--no-sync",
-            )
+            tool("pg_basebackup", *source, "-D", self.standby.data, "-R", "-c", "fast", "--no-sync")
             self.standby.start()
             self.primary.sql("ALTER SYSTEM SET synchronous_standby_names = '*'")
             self.primary.sql("SELECT pg_reload_conf()")
@@ -131,10 +107,7 @@ class Cluster:
         return self
 
     def wait_until_synchronous(self):
-        eventually(
-            lambda: self.primary.sql("SELECT sync_state FROM pg_stat_replication")
-            == "sync"
-        )
+        eventually(lambda: self.primary.sql("SELECT sync_state FROM pg_stat_replication") == "sync")
 
     def fail_over(self):
         self.primary.crash()

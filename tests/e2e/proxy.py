@@ -38,9 +38,7 @@ class Proxy:
                     continue
                 for ends in [(near, far), (far, near)]:
                     ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                    threading.Thread(
-                        target=self._pass_on, args=(*ends, lost), daemon=True
-                    ).start()
+                    threading.Thread(target=self._pass_on, args=(*ends, lost), daemon=True).start()
 
     @staticmethod
     def _pass_on(source, sink, lost):

@@ -25,14 +25,7 @@ PROGRAM = pathlib.Path(os.environ.get("TEST_PROGRAM", ROOT / "build/bin/beaconwa
 EXAMPLES = ROOT / "docs/examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PATIENCE = 60
-PORTS = {
-    "ingest": 0,
-    "alerts": 1,
-    "registry": 2,
-    "lines": 3,
-    "console": 4,
-    "correlator": 5,
-}
+PORTS = {"ingest": 0, "alerts": 1, "registry": 2, "lines": 3, "console": 4, "correlator": 5}
 METRICS_PORTS = {"ingest": 10, "alerts": 11, "registry": 12, "correlator": 13}
 
 # MMSI 235999123 at 50.12333 N 4.56778 W.
@@ -110,6 +103,14 @@ def timed(what):
     print(f"{what}: {time.monotonic() - began:.1f} s")
 
 
+def same_but_older(incident, other):
+    """Whether they differ only by the time that has passed. Ages and radii are whole numbers."""
+    ageing = {"position_age_s": 0, "search_radius_m": 0}
+    older, wider = (incident.get(name, 0) - other.get(name, 0) for name in ageing)
+    growth = incident.get("search_growth_mps", 0)
+    return incident | ageing == other | ageing and abs(wider - older * growth) <= 1 + growth
+
+
 def codes(incident):
     return {flag["code"] for flag in incident.get("flags", [])}
 
@@ -148,20 +149,15 @@ class Bearer(
 
     def _intercept(self, proceed, details, request):
         return proceed(
-            details._replace(metadata=[*(details.metadata or []), *self._metadata]),
-            request,
+            details._replace(metadata=[*(details.metadata or []), *self._metadata]), request
         )
 
-    intercept_unary_unary = (
-        intercept_unary_stream
-    ) = intercept_stream_stream = _intercept
+    intercept_unary_unary = intercept_unary_stream = intercept_stream_stream = _intercept
 
 
 def channel_to(address, secret, **options):
     options = {"enable_http_proxy": 0, "use_local_subchannel_pool": 1, **options}
-    plain = grpc.insecure_channel(
-        address, [(f"grpc.{k}", v) for k, v in options.items()]
-    )
+    plain = grpc.insecure_channel(address, [(f"grpc.{k}", v) for k, v in options.items()])
     return grpc.intercept_channel(plain, Bearer(secret))
 
 
@@ -256,10 +252,7 @@ class Stack:
 
     def settle(self):
         eventually(
-            lambda: self.sql(
-                "SELECT count(*) FROM observations WHERE state = 'pending'"
-            )
-            == "0"
+            lambda: self.sql("SELECT count(*) FROM observations WHERE state = 'pending'") == "0"
         )
 
     def incidents(self, *arguments):
@@ -289,9 +282,7 @@ class Stack:
         return self.run("tokens", "create", name, "--role", role, *more).stdout.strip()
 
     def channel(self, name, secret=None):
-        return channel_to(
-            self.address(name), self.secret() if secret is None else secret
-        )
+        return channel_to(self.address(name), self.secret() if secret is None else secret)
 
     def database(self, name="postgres"):
         """A connection string. It goes by a descriptor, as a path may be too long for a socket."""
@@ -311,16 +302,12 @@ class Stack:
 
     def metrics_page(self, service):
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        with opener.open(
-            f"http://127.0.0.1:{self.base + METRICS_PORTS[service]}/metrics"
-        ) as page:
+        with opener.open(f"http://127.0.0.1:{self.base + METRICS_PORTS[service]}/metrics") as page:
             return page.read().decode()
 
     def metric(self, service, name, **labels):
         families = text_string_to_metric_families(self.metrics_page(service))
         samples = [sample for family in families for sample in family.samples]
         return sum(
-            s.value
-            for s in samples
-            if s.name == name and labels.items() <= s.labels.items()
+            s.value for s in samples if s.name == name and labels.items() <= s.labels.items()
         )

@@ -19,6 +19,7 @@ from support import (
     flipped,
     objects,
     run,
+    same_but_older,
     tagged,
 )
 
@@ -239,7 +240,7 @@ def test_replay_and_the_live_services_agree_on_a_shuffled_log(stack):
             for record in [incident.get("registration", {}), *incident.get("near_matches", [])]:
                 for name in ["etag", "update_time", "updated_by"]:
                     record.pop(name, None)
-        return sorted(incidents, key=json.dumps)
+        return sorted(incidents, key=lambda i: (i.get("hex_id", ""), i.get("self_id", "")))
 
     expected = comparable(
         objects(run("replay", "--json", "--registry", registry, "-", stdin="\n".join(log)))
@@ -250,7 +251,12 @@ def test_replay_and_the_live_services_agree_on_a_shuffled_log(stack):
     for start in range(0, len(whole), 150):
         stack.send(*whole[start : start + 150])
     stack.send(*lines[len(whole) :])
+
+    def agree():
+        live = comparable(stack.incidents("--all"))
+        return len(live) == len(expected) and all(map(same_but_older, live, expected))
+
     try:
-        eventually(lambda: comparable(stack.incidents("--all")) == expected)
+        eventually(agree)
     except AssertionError:
         assert comparable(stack.incidents("--all")) == expected

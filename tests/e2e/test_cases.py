@@ -8,9 +8,7 @@ from support import ROOT, objects, run
 
 FOLDER = ROOT.parent / "shared/cases"
 FILES = ["first-generation.jsonl", "second-generation.jsonl", "ais.jsonl"]
-pytestmark = pytest.mark.skipif(
-    not FOLDER.is_dir(), reason="the public cases are not here"
-)
+pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the public cases are not here")
 
 
 def cases(name):
@@ -20,9 +18,7 @@ def cases(name):
 def assert_fields(found, expected, text):
     for name, value in expected.items():
         if isinstance(value, dict):
-            assert {key: found[name][key] for key in value} == pytest.approx(
-                value, abs=1e-5
-            ), text
+            assert {key: found[name][key] for key in value} == pytest.approx(value, abs=1e-5), text
         else:
             assert found.get(name) == value, text
 
@@ -31,9 +27,7 @@ def assert_fields(found, expected, text):
 def test_each_case_decodes(name):
     for case in cases(name):
         status = int(case["expect"].get("kind") == "KIND_REJECTED")
-        (message,) = objects(
-            run("decode", "--all", "--json", case["input"], status=status)
-        )
+        (message,) = objects(run("decode", "--all", "--json", case["input"], status=status))
         assert_fields(message, case["expect"], case["input"])
 
 
@@ -57,24 +51,14 @@ def test_each_case_comes_out_right_through_send(stack, name):
             )
             if i["mode"] == message["mode"]
         ]
-        shared = expected.keys() & {
-            "hex_id",
-            "self_id",
-            "mmsi",
-            "country_code",
-            "mode",
-            "position",
-        }
+        shared = expected.keys() & {"hex_id", "self_id", "mmsi", "country_code", "mode", "position"}
         assert_fields(incident, {key: expected[key] for key in shared}, text)
 
 
 def test_each_framing_gives_one_message_and_no_refusal():
     for case in cases("framings.jsonl"):
         text = case["input"]
-        for result in [
-            run("decode", "--json", text),
-            run("decode", "--json", "-", stdin=text),
-        ]:
+        for result in [run("decode", "--json", text), run("decode", "--json", "-", stdin=text)]:
             (message,) = objects(result)
             assert_fields(message, case["expect"], text)
             assert result.stderr == "", text

@@ -116,8 +116,8 @@ def test_a_stream_that_only_falls_silent_is_known_to_be_down(stack, console):
 def test_the_order_the_filter_and_the_view_of_tests(stack, console):
     stack.send(FRAME, SELF_TEST)
     (distress,) = [int(each["id"]) for each in stack.incidents()]
-    stack.send(*simulated("--beacon", "sart", "--duration", "30s"))
-    stack.send(*simulated("--beacon", "mob", "--duration", "30s"))
+    stack.send(*simulated("--beacon", "sart", "--duration", "30s", "--position", "51,-6"))
+    stack.send(*simulated("--beacon", "mob", "--duration", "30s", "--position", "52,-6"))
     console.sign_in()
     eventually(lambda: listed(console) == [distress, 3, 4])
     console.press(f"Acknowledge incident {distress}")
@@ -278,6 +278,8 @@ def test_an_incident_is_worked_by_keyboard_alone_on_a_tablet(stack, console):
     assert [each["state"] for each in stack.incidents()] == ["STATE_OPEN"]
 
 
+# Alerts that lie close together would change each other's rows.
+@pytest.mark.parametrize("stack", [["--alerts-nearby-m", 0]], indirect=True)
 def test_with_a_thousand_open_a_change_redraws_its_own_row_alone(stack, console):
     stack.send(*simulated("--beacons", 1000, "--no-ais", "--duration", "10s", "--spread", 2000))
     eventually(lambda: "FLAG_REGISTRY_PENDING" not in str(stack.incidents()))

@@ -11,16 +11,7 @@ import tempfile
 import pytest
 import yaml
 from schemas import altered, faults
-from support import (
-    EXAMPLES,
-    FRAME,
-    HEX_ID,
-    PATIENCE,
-    PROGRAM,
-    ROOT,
-    Process,
-    eventually,
-)
+from support import EXAMPLES, FRAME, HEX_ID, PATIENCE, PROGRAM, ROOT, Process, eventually
 from support import free_base_port, objects, run
 
 SERVICES = {"ingest", "correlator", "alerts", "registry", "console"}
@@ -28,17 +19,13 @@ COMPOSE = ROOT / "deploy/containers/compose.yaml"
 KUBERNETES = ROOT / "deploy/kubernetes"
 MANIFESTS = {
     (document["kind"], document["metadata"]["name"]): document
-    for name in yaml.safe_load((KUBERNETES / "kustomization.yaml").read_text())[
-        "resources"
-    ]
+    for name in yaml.safe_load((KUBERNETES / "kustomization.yaml").read_text())["resources"]
     for document in yaml.safe_load_all((KUBERNETES / name).read_text())
 }
 
 
 def output(*command, **options):
-    result = subprocess.run(
-        command, capture_output=True, text=True, timeout=300, **options
-    )
+    result = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
     assert result.returncode == 0, result.stdout + result.stderr
     return result.stdout + result.stderr
 
@@ -48,9 +35,7 @@ def installed():
     """The package, unpacked outside the checkout."""
     with tempfile.TemporaryDirectory(prefix="beaconwatch-") as name:
         folder = pathlib.Path(name)
-        output(
-            "cpack", "--config", PROGRAM.parents[1] / "CPackConfig.cmake", "-B", folder
-        )
+        output("cpack", "--config", PROGRAM.parents[1] / "CPackConfig.cmake", "-B", folder)
         (package,) = folder.glob("beaconwatch_*.deb")
         output("dpkg-deb", "--raw-extract", package, folder / "root")
         yield folder / "root"
@@ -63,21 +48,13 @@ def test_the_package_runs_the_demo_from_anywhere(installed):
 
 
 def test_the_package_names_its_libraries_and_keeps_edited_settings(installed):
-    depends = re.search(
-        "^Depends: (.*)", (installed / "DEBIAN/control").read_text(), re.M
-    )[1]
+    depends = re.search("^Depends: (.*)", (installed / "DEBIAN/control").read_text(), re.M)[1]
     assert "libgrpc++" in depends and "libpqxx" in depends
     settings = {f"/{path.relative_to(installed)}" for path in installed.glob("etc/*/*")}
     assert settings == set((installed / "DEBIAN/conffiles").read_text().split())
-    assert (
-        len(list(installed.glob("usr/share/beaconwatch/grafana/dashboards/*.json")))
-        == 4
-    )
+    assert len(list(installed.glob("usr/share/beaconwatch/grafana/dashboards/*.json"))) == 4
     output(
-        "promtool",
-        "check",
-        "config",
-        installed / "usr/share/beaconwatch/prometheus/prometheus.yml",
+        "promtool", "check", "config", installed / "usr/share/beaconwatch/prometheus/prometheus.yml"
     )
 
 
@@ -85,22 +62,15 @@ def test_systemd_accepts_the_units_and_finds_them_confined(installed, folder):
     for unit in (installed / "usr/lib/systemd/system").iterdir():
         text = unit.read_text().replace("=/usr/bin/", f"={installed}/usr/bin/")
         (folder / unit.name).write_text(text)
-    wanted = re.findall(
-        r"Wants=beaconwatch@(\w+)", (folder / "beaconwatch.target").read_text()
-    )
+    wanted = re.findall(r"Wants=beaconwatch@(\w+)", (folder / "beaconwatch.target").read_text())
     assert set(wanted) == SERVICES
-    services = [
-        folder / f"beaconwatch{name}.service"
-        for name in ["@ingest", "-forward", "-radio"]
-    ]
+    services = [folder / f"beaconwatch{name}.service" for name in ["@ingest", "-forward", "-radio"]]
     # It only warns of an unknown key or a bad value.
     assert "beaconwatch" not in output(
         "systemd-analyze", "verify", folder / "beaconwatch.target", *services
     )
     for service in services:
-        output(
-            "systemd-analyze", "security", "--offline=true", "--threshold=20", service
-        )
+        output("systemd-analyze", "security", "--offline=true", "--threshold=20", service)
 
 
 def comes_up_and_delivers(members, **replaced):
@@ -109,9 +79,7 @@ def comes_up_and_delivers(members, **replaced):
 
     def here(environment):
         moved = {
-            name: re.sub(
-                r"^.*:(\d+)$", lambda port: f"127.0.0.1:{int(port[1]) + shift}", value
-            )
+            name: re.sub(r"^.*:(\d+)$", lambda port: f"127.0.0.1:{int(port[1]) + shift}", value)
             for name, value in environment.items()
             if name.endswith("_ADDRESS")
         }
@@ -127,14 +95,9 @@ def comes_up_and_delivers(members, **replaced):
         for arguments, environment, probe in members.values():
             assert probe[0] == "beaconwatch"
             run(*probe[1:], env=here(environment), status=1)
-            services.append(
-                running.enter_context(Process(*arguments, env=here(environment)))
-            )
+            services.append(running.enter_context(Process(*arguments, env=here(environment))))
         for _, environment, probe in members.values():
-            eventually(
-                lambda: run(*probe[1:], env=here(environment), status=None).returncode
-                == 0
-            )
+            eventually(lambda: run(*probe[1:], env=here(environment), status=None).returncode == 0)
         inside = here(members["alerts"][1])
         made = run("tokens", "create", "first", "--role", "administrator", env=inside)
         client = {"env": inside | {"BEACONWATCH_TOKEN": made.stdout.strip()}}
@@ -150,9 +113,7 @@ def comes_up_and_delivers(members, **replaced):
         assert incident["hex_id"] == HEX_ID
         for service in services:
             service.popen.terminate()
-        assert [service.popen.wait(PATIENCE) for service in services] == [0] * len(
-            members
-        )
+        assert [service.popen.wait(PATIENCE) for service in services] == [0] * len(members)
 
 
 @pytest.fixture
@@ -163,17 +124,13 @@ def database(stack):
 
 
 def scraped_ports(name):
-    (job,) = yaml.safe_load((ROOT / "deploy/prometheus" / name).read_text())[
-        "scrape_configs"
-    ]
+    (job,) = yaml.safe_load((ROOT / "deploy/prometheus" / name).read_text())["scrape_configs"]
     return {each["names"][0]: each["port"] for each in job["dns_sd_configs"]}
 
 
 def compose_services():
     passwords = {"POSTGRES_PASSWORD": "made up", "GRAFANA_PASSWORD": "made up"}
-    checked = output(
-        "docker-compose", "--file", COMPOSE, "config", env=os.environ | passwords
-    )
+    checked = output("docker-compose", "--file", COMPOSE, "config", env=os.environ | passwords)
     return yaml.safe_load(checked)["services"]
 
 
@@ -181,9 +138,7 @@ def test_the_compose_file_is_valid_and_its_parts_agree():
     services = compose_services()
     assert set(services) == SERVICES | {"postgres", "prometheus", "grafana"}
     for name, port in scraped_ports("compose.yml").items():
-        address = services[name]["environment"][
-            f"BEACONWATCH_{name.upper()}_METRICS_ADDRESS"
-        ]
+        address = services[name]["environment"][f"BEACONWATCH_{name.upper()}_METRICS_ADDRESS"]
         assert address == f"0.0.0.0:{port}"
     assert set(scraped_ports("compose.yml")) == SERVICES
     for service in services.values():
@@ -192,18 +147,13 @@ def test_the_compose_file_is_valid_and_its_parts_agree():
             assert not volume.endswith(":ro") or os.path.exists(volume.split(":")[0])
         if build := service.get("build"):
             assert (
-                os.path.samefile(build["context"], ROOT)
-                and (ROOT / build["dockerfile"]).exists()
+                os.path.samefile(build["context"], ROOT) and (ROOT / build["dockerfile"]).exists()
             )
 
 
 def test_the_compose_files_commands_and_settings_make_a_working_service(database):
     members = {
-        name: (
-            service["command"],
-            service["environment"],
-            service["healthcheck"]["test"][1:],
-        )
+        name: (service["command"], service["environment"], service["healthcheck"]["test"][1:])
         for name, service in compose_services().items()
         if name in SERVICES
     }
@@ -211,21 +161,15 @@ def test_the_compose_files_commands_and_settings_make_a_working_service(database
 
 
 def container_of(name):
-    (container,) = MANIFESTS["Deployment", name]["spec"]["template"]["spec"][
-        "containers"
-    ]
+    (container,) = MANIFESTS["Deployment", name]["spec"]["template"]["spec"]["containers"]
     return container
 
 
 def test_manifests_fit_kubernetes_schema_and_spoilt_ones_do_not():
     ingest = MANIFESTS["Deployment", "ingest"]
     spoilt = {
-        ("Deployment", "unknown key"): altered(
-            ingest, '"readinessProbe"', '"readyProbe"'
-        ),
-        ("Deployment", "wrong type"): altered(
-            ingest, '"replicas": 2', '"replicas": "2"'
-        ),
+        ("Deployment", "unknown key"): altered(ingest, '"readinessProbe"', '"readyProbe"'),
+        ("Deployment", "wrong type"): altered(ingest, '"replicas": 2', '"replicas": "2"'),
     }
     found = faults({key: (key[0], each) for key, each in (MANIFESTS | spoilt).items()})
     assert set(found) == set(spoilt), found
@@ -237,31 +181,23 @@ def test_kubernetes_services_lead_to_their_pods():
     for name in SERVICES:
         deployment = MANIFESTS["Deployment", name]["spec"]
         labels = deployment["template"]["metadata"]["labels"]
-        assert (
-            deployment["replicas"] > 1
-            and deployment["selector"]["matchLabels"] == labels
-        )
+        assert deployment["replicas"] > 1 and deployment["selector"]["matchLabels"] == labels
         container = container_of(name)
         ports = {port["name"]: port["containerPort"] for port in container["ports"]}
         own = {each["name"]: each.get("value") for each in container["env"]}
         for service in [name, f"{name}-metrics"]:
             spec = MANIFESTS["Service", service]["spec"]
             (port,) = spec["ports"]
-            assert (
-                spec["selector"] == labels and ports[port["targetPort"]] == port["port"]
-            )
+            assert spec["selector"] == labels and ports[port["targetPort"]] == port["port"]
             setting = f"BEACONWATCH_{service.upper().replace('-', '_')}_ADDRESS"
             assert own[setting] == f"0.0.0.0:{port['port']}"
             assert settings.get(setting) in (None, f"{service}:{port['port']}")
         assert (
-            scraped_ports("kubernetes.yml")[f"{name}-metrics.beaconwatch.svc"]
-            == ports["metrics"]
+            scraped_ports("kubernetes.yml")[f"{name}-metrics.beaconwatch.svc"] == ports["metrics"]
         )
 
 
-def test_the_manifests_commands_and_settings_make_a_working_service_with_tls(
-    database, folder
-):
+def test_the_manifests_commands_and_settings_make_a_working_service_with_tls(database, folder):
     settings = MANIFESTS["ConfigMap", "settings"]["data"]
     make = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=beaconwatch"
     files = "-addext subjectAltName=DNS:beaconwatch -keyout tls.key -out tls.crt"
@@ -270,15 +206,9 @@ def test_the_manifests_commands_and_settings_make_a_working_service_with_tls(
     members = {}
     for name in SERVICES:
         container = container_of(name)
-        mount = next(
-            each for each in container["volumeMounts"] if each["name"] == "tls"
-        )
-        environment = {
-            k: v.replace(mount["mountPath"], str(folder)) for k, v in settings.items()
-        }
-        environment |= {
-            each["name"]: each.get("value", "") for each in container["env"]
-        }
+        mount = next(each for each in container["volumeMounts"] if each["name"] == "tls")
+        environment = {k: v.replace(mount["mountPath"], str(folder)) for k, v in settings.items()}
+        environment |= {each["name"]: each.get("value", "") for each in container["env"]}
         probe = container["readinessProbe"]["exec"]["command"]
         members[name] = (container["args"], environment, probe)
     comes_up_and_delivers(members, BEACONWATCH_DATABASE=database)

@@ -21,31 +21,14 @@ class NameServer(threading.Thread):
             while True:
                 query, client = self.port.recvfrom(512)
                 question = query[12 : query.index(0, 12) + 5]
-                self.asked.append(
-                    (question[1 : 1 + question[0]].decode(), time.monotonic())
-                )
+                self.asked.append((question[1 : 1 + question[0]].decode(), time.monotonic()))
                 if not self.mended and b"dropped" in question:
                     continue
-                has_answer = self.mended and question.endswith(
-                    b"\0\1\0\1"
-                )  # Type A, class IN.
+                has_answer = self.mended and question.endswith(b"\0\1\0\1")  # Type A, class IN.
                 # RFC 1035, 4.1: flags with NOERROR or SERVFAIL, the four counts, and one record.
-                header = [
-                    0x81,
-                    0x80 if self.mended else 0x82,
-                    0,
-                    1,
-                    0,
-                    has_answer,
-                    0,
-                    0,
-                    0,
-                    0,
-                ]
+                header = [0x81, 0x80 if self.mended else 0x82, 0, 1, 0, has_answer, 0, 0, 0, 0]
                 record = bytes.fromhex("c00c 0001 0001 00000000 0004 7f000001")
-                self.port.sendto(
-                    query[:2] + bytes(header) + question + record * has_answer, client
-                )
+                self.port.sendto(query[:2] + bytes(header) + question + record * has_answer, client)
 
 
 def test_clients_are_back_soon_after_an_outage_that_included_dns(stack):
@@ -62,9 +45,7 @@ def test_clients_are_back_soon_after_an_outage_that_included_dns(stack):
             flags = [f"--{service}-address={address}", "--allow-plaintext=true"]
             return held.enter_context(stack.spawn(*command, *flags, merged=True))
 
-        senders = [
-            client(name, "ingest", "send", FRAME) for name in ["failed", "dropped"]
-        ]
+        senders = [client(name, "ingest", "send", FRAME) for name in ["failed", "dropped"]]
         watch = client("watched", "alerts", "watch")
         # Left to itself, gRPC would by now be waiting six seconds between look-ups.
         time.sleep(13)

@@ -8,15 +8,7 @@ import threading
 
 import pytest
 from cluster import Cluster
-from support import (
-    METRICS_PORTS,
-    Process,
-    Stack,
-    eventually,
-    free_base_port,
-    simulated,
-    timed,
-)
+from support import METRICS_PORTS, Process, Stack, eventually, free_base_port, simulated, timed
 
 
 class Leaders(threading.Thread):
@@ -73,11 +65,7 @@ def pair(folder):
 def opened(watch, count):
     """The ids of the incidents that the watch was told of, up to the one with this number."""
     watch.until(lambda line: "TYPE_OPENED" in line and f'"id":"{count}"' in line)
-    return [
-        json.loads(line)["incident"]["id"]
-        for line in watch.seen
-        if "TYPE_OPENED" in line
-    ]
+    return [json.loads(line)["incident"]["id"] for line in watch.seen if "TYPE_OPENED" in line]
 
 
 FRAMES = ["--beacon", "plb", "--beacons", 3, "--duration", "0s"]
@@ -98,22 +86,11 @@ def test_a_frozen_primary_is_reported_and_left_for_good(pair):
             watch.until(lambda line: "NOT WATCHING since" in line and "\a" in line)
         for name in METRICS_PORTS:
             eventually(lambda: stack.metric(name, "beaconwatch_database_up") == 0)
-            assert (
-                "cannot use its database" in stack.run("health", name, status=1).stderr
-            )
-        eventually(
-            lambda: leaders.count()
-            == stack.metric("alerts", "beaconwatch_watching")
-            == 0
-        )
+            assert "cannot use its database" in stack.run("health", name, status=1).stderr
+        eventually(lambda: leaders.count() == stack.metric("alerts", "beaconwatch_watching") == 0)
         assert "beaconwatch_backlog_observations" not in stack.metrics_page("ingest")
-        assert "beaconwatch_unacknowledged_incidents" not in stack.metrics_page(
-            "alerts"
-        )
-        assert (
-            "not acknowledged"
-            in stack.run("send", "--timeout", "2s", during, status=1).stderr
-        )
+        assert "beaconwatch_unacknowledged_incidents" not in stack.metrics_page("alerts")
+        assert "not acknowledged" in stack.run("send", "--timeout", "2s", during, status=1).stderr
 
         with timed("from promotion to the alert"):
             cluster.promote()

@@ -10,16 +10,7 @@ import grpc
 import pytest
 from beaconwatch.v1 import alerts_pb2, alerts_pb2_grpc, ingest_pb2, ingest_pb2_grpc
 from cluster import Cluster
-from support import (
-    FRAME,
-    HEX_ID,
-    METRICS_PORTS,
-    Process,
-    Stack,
-    eventually,
-    free_base_port,
-    run,
-)
+from support import FRAME, HEX_ID, METRICS_PORTS, Process, Stack, eventually, free_base_port, run
 
 START = 1_760_000_000
 BEACONS = 300
@@ -62,9 +53,7 @@ class Subscriber(threading.Thread):
     def __init__(self, stack):
         super().__init__(daemon=True)
         self.stub = alerts_pb2_grpc.AlertsServiceStub(stack.channel("alerts"))
-        self.cursor = next(
-            self.stub.WatchIncidents(alerts_pb2.WatchIncidentsRequest())
-        ).cursor
+        self.cursor = next(self.stub.WatchIncidents(alerts_pb2.WatchIncidentsRequest())).cursor
         self.events, self.done, self.refused = [], False, None
 
     def run(self):
@@ -79,9 +68,7 @@ class Subscriber(threading.Thread):
                             f"{news.incident.id}|{news.event.SerializeToString().hex()}"
                         )
             except grpc.RpcError as error:
-                self.refused = (
-                    error if error.code() == grpc.StatusCode.OUT_OF_RANGE else None
-                )
+                self.refused = error if error.code() == grpc.StatusCode.OUT_OF_RANGE else None
                 time.sleep(0.1)
 
 
@@ -99,14 +86,7 @@ def second_correlator(stack, database):
 @pytest.mark.concurrent
 def test_numbered_observations_survive_kills_a_restart_a_stall_and_a_failover(folder):
     frames = run(
-        "simulate",
-        "--beacon",
-        "plb",
-        "--beacons",
-        BEACONS,
-        "--duration",
-        "0s",
-        "--no-tags",
+        "simulate", "--beacon", "plb", "--beacons", BEACONS, "--duration", "0s", "--no-tags"
     ).stdout.split()
     with Cluster(folder) as cluster, Stack(
         folder / "data", "--database", cluster.uri, "--lead-timeout", "1m"
@@ -120,16 +100,10 @@ def test_numbered_observations_survive_kills_a_restart_a_stall_and_a_failover(fo
             """Until more has been acknowledged to each, and correlated."""
 
             def correlated():
-                return int(
-                    server.sql("SELECT count(incident_id) FROM observations") or 0
-                )
+                return int(server.sql("SELECT count(incident_id) FROM observations") or 0)
 
             marks, before = [r.acknowledged for r in receivers], correlated()
-            eventually(
-                lambda: all(
-                    r.acknowledged > mark + 20 for r, mark in zip(receivers, marks)
-                )
-            )
+            eventually(lambda: all(r.acknowledged > mark + 20 for r, mark in zip(receivers, marks)))
             eventually(lambda: correlated() > before + 20)
 
         try:
@@ -151,8 +125,7 @@ def test_numbered_observations_survive_kills_a_restart_a_stall_and_a_failover(fo
                     standby.until(lambda line: "had stalled" in line)
                     flowing()
                 eventually(
-                    lambda: stack.metric("correlator", "beaconwatch_correlator_leading")
-                    == 0
+                    lambda: stack.metric("correlator", "beaconwatch_correlator_leading") == 0
                 )
                 cluster.fail_over()
                 server = cluster.standby
@@ -161,9 +134,7 @@ def test_numbered_observations_survive_kills_a_restart_a_stall_and_a_failover(fo
             stop.set()
         eventually(lambda: not any(receiver.is_alive() for receiver in receivers))
         eventually(
-            lambda: server.sql(
-                "SELECT count(*) FROM observations WHERE state <> 'correlated'"
-            )
+            lambda: server.sql("SELECT count(*) FROM observations WHERE state <> 'correlated'")
             == "0"
         )
 
@@ -173,23 +144,16 @@ def test_numbered_observations_survive_kills_a_restart_a_stall_and_a_failover(fo
                 f" WHERE receiver = '{receiver.name}' ORDER BY 1"
             )
             assert list(map(int, stored.split())) == list(range(receiver.acknowledged))
-            assert (
-                ingest_pb2.Acknowledgement.DISPOSITION_REFUSED not in receiver.answers
-            )
+            assert ingest_pb2.Acknowledgement.DISPOSITION_REFUSED not in receiver.answers
         incidents = stack.incidents()
-        assert (
-            len(incidents)
-            == len({incident["hex_id"] for incident in incidents})
-            == BEACONS
-        )
+        assert len(incidents) == len({incident["hex_id"] for incident in incidents}) == BEACONS
         assert sum(i["observation_count"] for i in incidents) == sum(
             r.acknowledged for r in receivers
         )
-        events = "SELECT incident_id, encode(event, 'hex') FROM events WHERE delivered ORDER BY number"
-        eventually(
-            lambda: subscriber.refused
-            or subscriber.events == server.sql(events).split()
+        events = (
+            "SELECT incident_id, encode(event, 'hex') FROM events WHERE delivered ORDER BY number"
         )
+        eventually(lambda: subscriber.refused or subscriber.events == server.sql(events).split())
         subscriber.done = True
         assert subscriber.refused is None and len(subscriber.events) > BEACONS
 
@@ -212,13 +176,9 @@ def test_nothing_is_acknowledged_that_the_standby_lacks(folder):
             first = eventually(lambda: cluster.primary.sql(f"SELECT pid {waiting}"))
             # The row is then there on the primary alone, and the resend finds it.
             cluster.primary.sql(f"SELECT pg_terminate_backend({first})")
-            eventually(
-                lambda: cluster.primary.sql(f"SELECT pid {waiting} AND pid <> {first}")
-            )
+            eventually(lambda: cluster.primary.sql(f"SELECT pid {waiting} AND pid <> {first}"))
             assert cluster.primary.sql("SELECT count(*) FROM observations") == "1"
-            eventually(
-                lambda: "waiting for its synchronous standby" in path_of(stack).cause
-            )
+            eventually(lambda: "waiting for its synchronous standby" in path_of(stack).cause)
             assert send.popen.poll() is None
             cluster.standby.start()
             send.until(lambda line: "1 stored before" in line)
@@ -236,9 +196,7 @@ def test_up_replaces_a_service_that_hangs(stack):
 def test_an_observation_that_breaks_the_correlator_is_set_aside_alone_and_can_be_retried(
     stack, harm
 ):
-    frames = run(
-        "simulate", "--beacon", "plb", "--beacons", 200, "--duration", "0s"
-    ).stdout.split()
+    frames = run("simulate", "--beacon", "plb", "--beacons", 200, "--duration", "0s").stdout.split()
     action = "RAISE 'no'" if harm == "error" else "PERFORM pg_sleep(30)"
     stack.sql(
         f"CREATE FUNCTION harm() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN {action}; END $$;"
@@ -251,26 +209,17 @@ def test_an_observation_that_breaks_the_correlator_is_set_aside_alone_and_can_be
         stack.run("send", *frames[100:])
 
     def kill_it_in_the_act():
-        if session := stack.sql(
-            "SELECT pid FROM pg_stat_activity WHERE wait_event = 'PgSleep'"
-        ):
+        if session := stack.sql("SELECT pid FROM pg_stat_activity WHERE wait_event = 'PgSleep'"):
             os.kill(stack.pid("correlator"), signal.SIGKILL)
             stack.sql(f"SELECT pg_terminate_backend({session}, 10000)")
-        return (
-            stack.sql("SELECT count(*) FROM observations WHERE state = 'pending'")
-            == "0"
-        )
+        return stack.sql("SELECT count(*) FROM observations WHERE state = 'pending'") == "0"
 
     eventually(kill_it_in_the_act)
     assert len(stack.incidents()) == 200
-    eventually(
-        lambda: stack.metric("ingest", "beaconwatch_set_aside_observations") == 1
-    )
+    eventually(lambda: stack.metric("ingest", "beaconwatch_set_aside_observations") == 1)
     assert "MISSED ALERT" in (status := stack.run("status").stdout) and HEX_ID in status
     stack.sql("DROP TRIGGER harm ON observations")
     assert stack.run("retry").stdout == "1 observation put back.\n"
     stack.settle()
     assert stack.incidents()[-1]["hex_id"] == HEX_ID
-    eventually(
-        lambda: stack.metric("ingest", "beaconwatch_set_aside_observations") == 0
-    )
+    eventually(lambda: stack.metric("ingest", "beaconwatch_set_aside_observations") == 0)

@@ -3,17 +3,7 @@
 import socket
 
 from beaconwatch.v1 import ingest_pb2, ingest_pb2_grpc
-from support import (
-    FRAME,
-    HEX_ID,
-    PORTS,
-    codes,
-    eventually,
-    objects,
-    run,
-    simulated,
-    summed,
-)
+from support import FRAME, HEX_ID, PORTS, codes, eventually, objects, run, simulated, summed
 
 COPIED_IDS = ["HEX ID: 1d65e-7da60-ffbff", "1D65E.7DA60.FFBFF", f"{HEX_ID} A11F6"]
 
@@ -35,33 +25,22 @@ def test_a_time_that_cannot_be_read_is_warned_of_once_by_each_command(stack, fol
         stack.run("forward", "-", "--spool", folder / "spool", stdin=log),
     ]
     for result in results:
-        assert (
-            result.stderr.count("a time cannot be read") == 1
-            and "line 2: " in result.stderr
-        )
-    assert [codes(m) for m in objects(results[0])] == [set()] + [
-        {"FLAG_UNREADABLE_TIME"}
-    ] * 2
+        assert result.stderr.count("a time cannot be read") == 1 and "line 2: " in result.stderr
+    assert [codes(m) for m in objects(results[0])] == [set()] + [{"FLAG_UNREADABLE_TIME"}] * 2
 
 
-def test_ingest_flags_and_counts_a_time_that_cannot_be_read_and_keeps_the_message(
-    stack,
-):
+def test_ingest_flags_and_counts_a_time_that_cannot_be_read_and_keeps_the_message(stack):
     def warnings(time):
         request = ingest_pb2.SubmitRequest(submission={"message": f"{time} {FRAME}"})
         stub = ingest_pb2_grpc.IngestServiceStub(stack.channel("ingest"))
         return list(stub.Submit(request).acknowledgement.warnings)
 
     assert warnings("1760000000") == []
-    assert warnings("09/10/2025") == [
-        "a time in the message cannot be read and was left out"
-    ]
+    assert warnings("09/10/2025") == ["a time in the message cannot be read and was left out"]
     (traffic, *_) = simulated("--beacons", 0, "--vessels", 1, "--no-tags")
     with socket.create_connection(("127.0.0.1", stack.base + PORTS["lines"])) as port:
         port.sendall(f"{traffic}\n08:53:20 {traffic}\n08:53:20 {FRAME}\n".encode())
-    eventually(
-        lambda: sum(i["observation_count"] for i in stack.incidents("--all")) == 3
-    )
+    eventually(lambda: sum(i["observation_count"] for i in stack.incidents("--all")) == 3)
     assert stack.metric("ingest", "beaconwatch_unreadable_times_total") == 3
     flagged = [
         "FLAG_UNREADABLE_TIME" in codes(observation["message"])
@@ -72,9 +51,7 @@ def test_ingest_flags_and_counts_a_time_that_cannot_be_read_and_keeps_the_messag
 
 
 def test_a_hex_id_is_taken_as_people_copy_it_by_every_command(stack, folder):
-    (folder / "beacons.csv").write_text(
-        f"hex_id,owner_name\n{COPIED_IDS[0]},Example Owner\n"
-    )
+    (folder / "beacons.csv").write_text(f"hex_id,owner_name\n{COPIED_IDS[0]},Example Owner\n")
     stack.run("registry", "import", folder / "beacons.csv")
     stack.send(FRAME)
     for copied in COPIED_IDS:
@@ -87,13 +64,8 @@ def test_a_hex_id_is_taken_as_people_copy_it_by_every_command(stack, folder):
         ]
         assert [each["hex_id"] for each in found] == [HEX_ID] * 5, copied
     slip = f"{HEX_ID} A11F7"
-    assert (
-        "checksum A11F7 does not match"
-        in stack.run("registry", "get", slip, status=1).stderr
-    )
-    assert codes(objects(run("decode", "--json", slip))[0]) == {
-        "FLAG_WRONG_ID_CHECKSUM"
-    }
+    assert "checksum A11F7 does not match" in stack.run("registry", "get", slip, status=1).stderr
+    assert codes(objects(run("decode", "--json", slip))[0]) == {"FLAG_WRONG_ID_CHECKSUM"}
 
 
 def test_the_self_test_mark_and_a_cropped_report_survive_sending(stack):

@@ -15,16 +15,7 @@ import pytest
 from browser import Console
 from cluster import Cluster
 from proxy import Proxy
-from support import (
-    EXAMPLES,
-    METRICS_PORTS,
-    PORTS,
-    Process,
-    Stack,
-    codes,
-    eventually,
-    run,
-)
+from support import EXAMPLES, METRICS_PORTS, PORTS, Process, Stack, codes, eventually, run
 from support import simulated, timed
 
 OUTAGE_HZ = (300, 470)
@@ -41,18 +32,14 @@ class Services(Stack):
         ports["database"] = self.cluster.primary.port
         links = [f"{name}-database" for name in METRICS_PORTS] + ["correlator-registry"]
         links += ["sender-ingest", "watch-alerts", "console-alerts", "browser-console"]
-        self.links = {
-            name: held.enter_context(Proxy(ports[name.split("-")[1]])) for name in links
-        }
+        self.links = {name: held.enter_context(Proxy(ports[name.split("-")[1]])) for name in links}
 
         def database(port):
             return ["--database", f"postgresql://beaconwatch@127.0.0.1:{port}/postgres"]
 
         direct = database(ports["database"])
         run("migrate", *direct)
-        secret = run(
-            "tokens", "create", "tester", "--role", "administrator", *direct
-        ).stdout
+        secret = run("tokens", "create", "tester", "--role", "administrator", *direct).stdout
         (self.folder / "client.toml").write_text(
             f'token = "{secret.strip()}"\n'
             f'ingest_address = "{self.links["sender-ingest"].address}"\n'
@@ -60,43 +47,29 @@ class Services(Stack):
         )
         self.processes = {}
         for name, metrics in {**METRICS_PORTS, "console": 9}.items():
-            addresses = {
-                f"{each}-address": f"127.0.0.1:{ports[each]}" for each in CALLED
-            }
+            addresses = {f"{each}-address": f"127.0.0.1:{ports[each]}" for each in CALLED}
             addresses[f"{name}-address"] = f"127.0.0.1:{ports[name]}"
             addresses[f"{name}-metrics-address"] = f"127.0.0.1:{self.base + metrics}"
             addresses["line-address"] = f"127.0.0.1:{ports['lines']}"
-            arguments = [
-                "--probe-timeout=5s",
-                "--database-timeout=3s",
-                "--lead-timeout=3s",
-            ]
+            arguments = ["--probe-timeout=5s", "--database-timeout=3s", "--lead-timeout=3s"]
             for link, proxy in self.links.items():
                 if link == f"{name}-database":
                     arguments += database(proxy.port)
                 elif link.startswith(f"{name}-"):
                     addresses[f"{link.split('-')[1]}-address"] = proxy.address
             arguments += [f"--{flag}={address}" for flag, address in addresses.items()]
-            process = held.enter_context(
-                Process("serve", name, *arguments, merged=True)
-            )
+            process = held.enter_context(Process("serve", name, *arguments, merged=True))
             process.until(lambda line: '"serving"' in line)
             self.processes[name] = process
         for process in self.processes.values():
             held.callback(process.popen.terminate)  # So that they stop side by side.
-        self.frames = iter(
-            simulated("--beacon", "plb", "--beacons", 50, "--duration", "0s")
-        )
+        self.frames = iter(simulated("--beacon", "plb", "--beacons", 50, "--duration", "0s"))
 
     def pid(self, name):
         return self.processes[name].popen.pid
 
     def address(self, name):
-        return (
-            self.links["browser-console"].address
-            if name == "console"
-            else super().address(name)
-        )
+        return self.links["browser-console"].address if name == "console" else super().address(name)
 
     def failing(self, *parts):
         """Freezes each part that is a process, and black-holes each that is a connection."""
@@ -121,9 +94,7 @@ class Services(Stack):
 def services():
     with contextlib.ExitStack() as held:
         yield Services(
-            pathlib.Path(
-                held.enter_context(tempfile.TemporaryDirectory(prefix="beaconwatch-"))
-            ),
+            pathlib.Path(held.enter_context(tempfile.TemporaryDirectory(prefix="beaconwatch-"))),
             held,
         )
 
@@ -140,12 +111,7 @@ def watch(services):
 
 @pytest.fixture
 def example(services, watch):
-    command = [
-        "-B",
-        EXAMPLES / "client.py",
-        "--config",
-        services.folder / "client.toml",
-    ]
+    command = ["-B", EXAMPLES / "client.py", "--config", services.folder / "client.toml"]
     with Process(*command, program=sys.executable, merged=True) as client:
         yield client
 
@@ -166,13 +132,9 @@ def assert_arrives_once(services, watch, sender, hex_id):
     with later:
         watch.until(lambda line: last in line)
     news = [json.loads(line) for line in watch.seen if line.startswith("{")]
-    opened = [
-        n["incident"] for n in news if n.get("event", {}).get("type") == "TYPE_OPENED"
-    ]
+    opened = [n["incident"] for n in news if n.get("event", {}).get("type") == "TYPE_OPENED"]
     assert [incident["hex_id"] for incident in opened] == [hex_id, last]
-    assert [
-        i["observation_count"] for i in services.incidents("--identity", hex_id)
-    ] == [1]
+    assert [i["observation_count"] for i in services.incidents("--identity", hex_id)] == [1]
     assert all(n["path"]["watching"] for n in news if "path" in n)
     return opened[0]
 
@@ -197,9 +159,7 @@ def test_each_watch_is_told_of_a_hang_and_misses_nothing(
     with services.failing(*part.split()):
         with timed(f"{part}: told"):
             watch.until(lambda line: "NOT WATCHING" in line and cause in line)
-            example.until(
-                lambda line: "NOT WATCHING" in line and cause.rstrip(".") in line
-            )
+            example.until(lambda line: "NOT WATCHING" in line and cause.rstrip(".") in line)
             tab.shows("NOT WATCHING since", "#outage")
             eventually(lambda: cause in tab.text("#outage").lower())
         tab.skip_ahead(5)
@@ -224,9 +184,7 @@ def test_a_browser_is_told_of_a_hang_on_its_own_way(services, watch, tab, part):
     eventually(lambda: tab.texts("#outage") == [])
 
 
-@pytest.mark.parametrize(
-    "part", ["registry", "registry-database", "correlator-registry"]
-)
+@pytest.mark.parametrize("part", ["registry", "registry-database", "correlator-registry"])
 def test_a_hang_at_the_registry_holds_up_no_alert(services, watch, part):
     with services.failing(part):
         incident = assert_arrives_once(services, watch, *services.send_another())
@@ -241,14 +199,8 @@ def test_a_hang_at_the_registry_holds_up_no_alert(services, watch, part):
 def test_a_sender_gives_up_a_connection_that_has_gone_silent(services, watch):
     frame = next(services.frames)
     hex_id = json.loads(run("decode", "--json", frame).stdout)["hex_id"]
-    with services.spawn(
-        "send", "--json", "-", stdin=subprocess.PIPE, merged=True
-    ) as sender:
-        print(
-            *simulated("--self-test", "--duration", "0s"),
-            file=sender.popen.stdin,
-            flush=True,
-        )
+    with services.spawn("send", "--json", "-", stdin=subprocess.PIPE, merged=True) as sender:
+        print(*simulated("--self-test", "--duration", "0s"), file=sender.popen.stdin, flush=True)
         sender.next_object()
         with services.failing("sender-ingest"):
             with sender.popen.stdin:

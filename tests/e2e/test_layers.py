@@ -7,7 +7,8 @@ from support import ROOT
 # A folder may use those in earlier rows. The services, which share a row, may not use each other.
 LAYERS = [
     "decoder",
-    "decoder/fgb decoder/sgb decoder/ais",
+    "decoder/fgb decoder/sgb",
+    "decoder/ais",
     "decoder/log",
     "decoder/radio",
     "decoder/check decoder/simulation",

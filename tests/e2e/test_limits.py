@@ -134,7 +134,7 @@ def test_an_outage_costs_tests_before_distress_and_each_loss_is_counted(stack, f
             with socket.socket(type=socket.SOCK_DGRAM) as sender:
                 sender.bind((source, 0))
                 for start in range(0, len(lines), 50):
-                    sender.sendto("\n".join(lines[start : start + 50]).encode(), port)
+                    sender.sendto("\n".join([*lines[start : start + 50], ""]).encode(), port)
 
         def lost():
             return second.metric("ingest", "beaconwatch_lines_lost_total", kind="observation")

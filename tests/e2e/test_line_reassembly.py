@@ -15,9 +15,7 @@ def stored(stack):
 def test_datagrams_are_joined_for_each_sender_and_a_whole_one_needs_no_line_end(stack):
     port = ("127.0.0.1", stack.base + PORTS["lines"])
     sentence = simulated("--beacon", "sart", "--no-tags")[0].encode()
-    with socket.socket(type=socket.SOCK_DGRAM) as one, socket.socket(
-        type=socket.SOCK_DGRAM
-    ) as two:
+    with socket.socket(type=socket.SOCK_DGRAM) as one, socket.socket(type=socket.SOCK_DGRAM) as two:
         one.sendto(sentence[:20], port)
         two.sendto(FRAME[:20].encode(), port)
         one.sendto(sentence[20:] + b"\r\n", port)
@@ -45,24 +43,17 @@ def test_a_stream_that_stays_open_needs_no_line_ends(folder):
 
             def is_heard(write, receiver):
                 before = stored(stack)
-                lines = [
-                    tagged(FRAME, 1_760_000_000 + n, receiver).encode()
-                    for n in range(3)
-                ]
+                lines = [tagged(FRAME, 1_760_000_000 + n, receiver).encode() for n in range(3)]
                 write(lines[0] + lines[1] + lines[2][:50])
                 eventually(lambda: stored(stack) == before + 2)
                 write(lines[2][50:])
                 eventually(lambda: stored(stack) == before + 3)
 
-            with socket.create_connection(
-                ("127.0.0.1", stack.base + PORTS["lines"])
-            ) as port:
+            with socket.create_connection(("127.0.0.1", stack.base + PORTS["lines"])) as port:
                 is_heard(port.sendall, "port")
             with feed.accept()[0] as ingest:
                 is_heard(ingest.sendall, "feed")
-                with stack.spawn(
-                    "forward", f"tcp://{address}", "--spool", folder / "tcp"
-                ):
+                with stack.spawn("forward", f"tcp://{address}", "--spool", folder / "tcp"):
                     with feed.accept()[0] as station:
                         is_heard(station.sendall, "station")
             piped = ["forward", "-", "--spool", folder / "pipe"]

@@ -12,16 +12,7 @@ import urllib.request
 import pytest
 import yaml
 from schemas import altered, faults
-from support import (
-    EXAMPLES,
-    FRAME,
-    PATIENCE,
-    ROOT,
-    SELF_TEST,
-    Stack,
-    eventually,
-    flipped,
-)
+from support import EXAMPLES, FRAME, PATIENCE, ROOT, SELF_TEST, Stack, eventually, flipped
 from support import free_base_port, run, tagged, timed
 
 PROMETHEUS = ROOT / "deploy/prometheus"
@@ -45,9 +36,7 @@ QUERIES = [
 
 
 def promtool(*arguments):
-    result = subprocess.run(
-        ["promtool", *arguments], capture_output=True, text=True, timeout=300
-    )
+    result = subprocess.run(["promtool", *arguments], capture_output=True, text=True, timeout=300)
     assert result.returncode == 0, result.stdout + result.stderr
 
 
@@ -67,12 +56,9 @@ def test_every_alert_has_a_case_in_which_it_fires_and_a_section_in_the_runbook()
         if check["exp_samples"]
     }
     assert fired == set(alerts)
-    sections = re.findall(
-        r"^### (\w+)$", (ROOT / "docs/runbook.md").read_text(), re.MULTILINE
-    )
+    sections = re.findall(r"^### (\w+)$", (ROOT / "docs/runbook.md").read_text(), re.MULTILINE)
     assert {name: rule["annotations"]["runbook"] for name, rule in alerts.items()} == {
-        f"Beaconwatch{section}": f"docs/runbook.md#{section.lower()}"
-        for section in sections
+        f"Beaconwatch{section}": f"docs/runbook.md#{section.lower()}" for section in sections
     }
 
 
@@ -84,9 +70,7 @@ def test_dashboards_fit_grafanas_schema_and_spoilt_ones_do_not():
         "unknown value": altered(floor, '"colorMode": "value"', '"colorMode": "loud"'),
         "missing key": altered(floor, '"schemaVersion"', '"version"'),
     }
-    found = faults(
-        {name: ("Dashboard", each) for name, each in (DASHBOARDS | spoilt).items()}
-    )
+    found = faults({name: ("Dashboard", each) for name, each in (DASHBOARDS | spoilt).items()})
     assert set(found) == set(spoilt), found
 
 
@@ -107,12 +91,8 @@ def prometheus(stack, folder, often=True):
     text = (PROMETHEUS / "prometheus.yml").read_text()
     if often:
         text = re.sub(r"interval: \d+s", "interval: 250ms", text)
-    text = re.sub(
-        r":(40\d\d)", lambda port: f":{int(port[1]) - 4060 + stack.base}", text
-    )
-    (folder / "prometheus.yml").write_text(
-        text.replace("rules.yml", str(PROMETHEUS / "rules.yml"))
-    )
+    text = re.sub(r":(40\d\d)", lambda port: f":{int(port[1]) - 4060 + stack.base}", text)
+    (folder / "prometheus.yml").write_text(text.replace("rules.yml", str(PROMETHEUS / "rules.yml")))
     address = f"127.0.0.1:{free_base_port()}"
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -125,14 +105,8 @@ def prometheus(stack, folder, often=True):
         with contextlib.suppress(OSError):
             return ask("query", query="beaconwatch_watching")["result"]
 
-    command = [
-        "prometheus",
-        "--config.file=prometheus.yml",
-        "--storage.tsdb.path=series",
-    ]
-    with subprocess.Popen(
-        [*command, f"--web.listen-address={address}"], cwd=folder
-    ) as server:
+    command = ["prometheus", "--config.file=prometheus.yml", "--storage.tsdb.path=series"]
+    with subprocess.Popen([*command, f"--web.listen-address={address}"], cwd=folder) as server:
         try:
             eventually(ready)
             yield ask
@@ -151,14 +125,7 @@ def do_some_of_everything(stack, turn):
     stack.run("send", "not a message", status=1)
     stack.run("incidents", "show", "999999", status=1)
     first = stack.incidents()[0]["id"]
-    stack.run(
-        "incidents",
-        "close",
-        first,
-        "false-alert",
-        "--cause",
-        "Knocked from its bracket",
-    )
+    stack.run("incidents", "close", first, "false-alert", "--cause", "Knocked from its bracket")
 
 
 def test_a_real_prometheus_has_an_answer_to_every_panel_and_raises_an_alert(folder):
@@ -170,14 +137,10 @@ def test_a_real_prometheus_has_an_answer_to_every_panel_and_raises_an_alert(fold
         ask = held.enter_context(prometheus(stack, folder))
 
         def values(query):
-            return [
-                float(each["value"][1]) for each in ask("query", query=query)["result"]
-            ]
+            return [float(each["value"][1]) for each in ask("query", query=query)["result"]]
 
         def unanswered():
-            return [
-                query for query in QUERIES if not any(v == v for v in values(query))
-            ]
+            return [query for query in QUERIES if not any(v == v for v in values(query))]
 
         # A rate needs a series to have been scraped before it rises.
         for turn in range(1, 11):
@@ -193,22 +156,14 @@ def test_a_real_prometheus_has_an_answer_to_every_panel_and_raises_an_alert(fold
         assert [rule["health"] for rule in rules] == ["ok"] * len(RULES)
         manual = (ROOT / "docs/metrics.md").read_text()
         names = [name for name in ask("metadata") if name.startswith("beaconwatch_")]
-        assert [
-            name for name in names if f"`{name.split('_', 1)[1]}`" not in manual
-        ] == []
+        assert [name for name in names if f"`{name.split('_', 1)[1]}`" not in manual] == []
 
         critical = 'ALERTS{severity="critical"}'
         eventually(lambda: values(critical) == [])
         stack.sql("UPDATE observations SET state = 'set aside' WHERE id = 1")
         eventually(lambda: values(critical))
-        (alert,) = [
-            a for a in ask("alerts")["alerts"] if a["labels"]["severity"] == "critical"
-        ]
-        assert (
-            alert["labels"]["alertname"],
-            alert["state"],
-            alert["annotations"]["summary"],
-        ) == (
+        (alert,) = [a for a in ask("alerts")["alerts"] if a["labels"]["severity"] == "critical"]
+        assert (alert["labels"]["alertname"], alert["state"], alert["annotations"]["summary"]) == (
             "BeaconwatchObservationSetAside",
             "firing",
             "1 set aside, each of which may be a missed alert",
@@ -217,9 +172,7 @@ def test_a_real_prometheus_has_an_answer_to_every_panel_and_raises_an_alert(fold
 
 # So that `up` does not replace it first.
 @pytest.mark.parametrize("stack", [("--lead-timeout", "1m")], indirect=True)
-def test_a_real_prometheus_tells_of_a_hung_correlator_at_its_shipped_pace(
-    stack, folder
-):
+def test_a_real_prometheus_tells_of_a_hung_correlator_at_its_shipped_pace(stack, folder):
     with prometheus(stack, folder, often=False) as ask:
 
         def firing():

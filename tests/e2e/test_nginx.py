@@ -29,9 +29,7 @@ def nginx(folder, port, server):
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", port)) == 0
 
-    with Process(
-        "-p", folder, "-e", "stderr", "-c", folder / "nginx.conf", program=NGINX
-    ):
+    with Process("-p", folder, "-e", "stderr", "-c", folder / "nginx.conf", program=NGINX):
         eventually(listens)
         yield
 
@@ -39,26 +37,20 @@ def nginx(folder, port, server):
 def post(stack, port, method, body="{}", trust=None, origin=None):
     """As a browser on another machine does, which over plain HTTP sends no Sec-Fetch-Site."""
     if trust:
-        connection = http.client.HTTPSConnection(
-            "127.0.0.1", port, context=trust, timeout=PATIENCE
-        )
+        connection = http.client.HTTPSConnection("127.0.0.1", port, context=trust, timeout=PATIENCE)
     else:
         connection = http.client.HTTPConnection("127.0.0.1", port, timeout=PATIENCE)
     headers = {
         "Host": f"beaconwatch.example:{port}",
         "Origin": origin or f"http{'s' if trust else ''}://beaconwatch.example:{port}",
         "Authorization": f"Bearer {stack.secret()}",
-        "Content-Type": "application/json"
-        if body == "{}"
-        else "application/octet-stream",
+        "Content-Type": "application/json" if body == "{}" else "application/octet-stream",
     }
     connection.request("POST", f"/api/{method}", body, headers)
     return connection.getresponse()
 
 
-def test_behind_a_bare_proxy_pass_the_refusal_names_the_cause_and_the_cure(
-    stack, folder
-):
+def test_behind_a_bare_proxy_pass_the_refusal_names_the_cause_and_the_cure(stack, folder):
     port = free_base_port()
     location = f"location / {{ proxy_pass http://{stack.address('console')}; }}"
     with nginx(folder, port, f"server {{ listen 127.0.0.1:{port}; {location} }}"):
@@ -68,40 +60,27 @@ def test_behind_a_bare_proxy_pass_the_refusal_names_the_cause_and_the_cure(
     assert "proxy_set_header Host $http_host" in message
 
 
-def test_the_example_carries_calls_alerts_and_large_uploads_with_and_without_tls(
-    stack, folder
-):
+def test_the_example_carries_calls_alerts_and_large_uploads_with_and_without_tls(stack, folder):
     port = free_base_port()
     make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=a"
     make += " -addext subjectAltName=IP:127.0.0.1 -keyout tls.key -out tls.crt"
     subprocess.run(make.split(), cwd=folder, check=True)
     server = (ROOT / "deploy/nginx/beaconwatch.conf").read_text()
     for written, here in [
-        (
-            "listen 443 ssl;",
-            f"listen 127.0.0.1:{port} ssl; listen 127.0.0.1:{port + 1};",
-        ),
+        ("listen 443 ssl;", f"listen 127.0.0.1:{port} ssl; listen 127.0.0.1:{port + 1};"),
         ("/etc/beaconwatch", str(folder)),
         ("127.0.0.1:4064", stack.address("console")),
     ]:
         assert written in server
         server = server.replace(written, here)
-    ways = [
-        (port, ssl.create_default_context(cafile=folder / "tls.crt")),
-        (port + 1, None),
-    ]
+    ways = [(port, ssl.create_default_context(cafile=folder / "tls.crt")), (port + 1, None)]
     with nginx(folder, port + 1, server):
         watches = [post(stack, at, "WatchIncidents", trust=trust) for at, trust in ways]
         stack.send(FRAME)
         for watch, (at, trust) in zip(watches, ways):
             eventually(lambda: b"TYPE_OPENED" in watch.readline())
             assert post(stack, at, "WhoAmI", trust=trust).status == 200
-            assert (
-                post(stack, at, "WhoAmI", trust=trust, origin="http://a.example").status
-                == 403
-            )
-            answer = post(
-                stack, at, "ImportRegistrations?options={}", LARGE_FILE, trust
-            )
+            assert post(stack, at, "WhoAmI", trust=trust, origin="http://a.example").status == 403
+            answer = post(stack, at, "ImportRegistrations?options={}", LARGE_FILE, trust)
             assert answer.status == 200 and b'"error"' not in answer.read()
     assert len(stack.objects("registry", "list")) == 3

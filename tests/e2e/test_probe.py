@@ -10,15 +10,7 @@ import time
 import grpc
 import pytest
 from beaconwatch.v1 import alerts_pb2, alerts_pb2_grpc, message_pb2
-from support import (
-    FRAME,
-    HEX_ID,
-    PATIENCE,
-    SELF_TEST,
-    Process,
-    eventually,
-    free_base_port,
-)
+from support import FRAME, HEX_ID, PATIENCE, SELF_TEST, Process, eventually, free_base_port
 from support import run, simulated, tagged
 
 QUICK = ("--probe-timeout", "5s", "--database-timeout", "3s", "--lead-timeout", "1m")
@@ -52,9 +44,7 @@ def in_transaction(stack, statement):
 def second_ingest(stack, port):
     addresses = [f"--ingest-address=127.0.0.1:{port}", "--line-address", ""]
     addresses.append(f"--ingest-metrics-address=127.0.0.1:{port + 1}")
-    process = Process(
-        "serve", "ingest", "--database", stack.database(), *addresses, merged=True
-    )
+    process = Process("serve", "ingest", "--database", stack.database(), *addresses, merged=True)
     process.until(lambda line: '"serving"' in line)
     eventually(lambda: stack.sql(f"SELECT 1 FROM probes WHERE ingest LIKE '%:{port}'"))
     return process
@@ -73,9 +63,7 @@ def test_restarts_and_the_loss_of_one_ingest_of_several_raise_no_alarm(stack):
             time.sleep(2)
             stack.up.popen.send_signal(signal.SIGCONT)
             watch.until(lambda line: f"WARNING: Ingest has stalled at {name}. " in line)
-            eventually(
-                lambda: stack.metric("alerts", "beaconwatch_stalled_ingests") == 1
-            )
+            eventually(lambda: stack.metric("alerts", "beaconwatch_stalled_ingests") == 1)
         finally:
             other.popen.send_signal(signal.SIGCONT)
         watch.until(lambda line: "No longer so: Ingest has stalled" in line)
@@ -93,12 +81,7 @@ def test_an_ingest_that_cannot_open_a_port_sends_no_probe(stack, taken):
     port = free_base_port()
     addresses = {"ingest": f"127.0.0.1:{port}", "lines": f"127.0.0.1:{port + 1}"}
     addresses[taken] = stack.address(taken)
-    flags = [
-        "--ingest-address",
-        addresses["ingest"],
-        "--line-address",
-        addresses["lines"],
-    ]
+    flags = ["--ingest-address", addresses["ingest"], "--line-address", addresses["lines"]]
     flags += ["--ingest-metrics-address", f"127.0.0.1:{port + 2}"]
     # The one that is running goes by the same name if its port is the one that is taken.
     stack.sql(
@@ -115,9 +98,7 @@ def test_an_ingest_that_cannot_open_a_port_sends_no_probe(stack, taken):
 
 
 def test_a_long_backlog_is_a_warning_while_the_correlator_gets_on_with_it(stack):
-    an_hour_ago = message_pb2.Observation(
-        received_time={"seconds": int(time.time()) - 3600}
-    )
+    an_hour_ago = message_pb2.Observation(received_time={"seconds": int(time.time()) - 3600})
     stack.sql(
         "CREATE FUNCTION age() RETURNS trigger LANGUAGE plpgsql AS $$ BEGIN"
         f" NEW.body = NEW.body || '\\x{an_hour_ago.SerializeToString().hex()}'; RETURN NEW; END $$;"
@@ -129,9 +110,7 @@ def test_a_long_backlog_is_a_warning_while_the_correlator_gets_on_with_it(stack)
         "CREATE TRIGGER slow BEFORE UPDATE ON observations FOR EACH ROW"
         " WHEN (NEW.id % 100 = 0) EXECUTE FUNCTION slow()"
     )
-    backlog = simulated(
-        "--beacon", "plb", "--beacons", 12_000, "--duration", "0s", "--self-test"
-    )
+    backlog = simulated("--beacon", "plb", "--beacons", 12_000, "--duration", "0s", "--self-test")
     with watching(stack) as watch:
         stack.send(*backlog)
         watch.until(lambda line: "WARNING: The correlator is over 30 s behind" in line)
@@ -150,9 +129,7 @@ def test_a_lock_that_would_hold_up_an_alert_is_reported_and_waited_out(stack):
         eventually(lambda: "Alerts can get through." in stack.run("status").stdout)
         with in_transaction(stack, "LOCK observations IN SHARE MODE"):
             watch.until(lambda line: "NOT WATCHING: ingest is not" in line)
-            eventually(
-                lambda: stack.run("health", "ingest", status=None).returncode == 1
-            )
+            eventually(lambda: stack.run("health", "ingest", status=None).returncode == 1)
             assert stack.metric("ingest", "beaconwatch_database_up") == 1
         watch.until(lambda line: "Watching; up to date" in line)
     # The server was at work on those statements, so they outlasted database_timeout.
@@ -161,9 +138,7 @@ def test_a_lock_that_would_hold_up_an_alert_is_reported_and_waited_out(stack):
 
 
 @pytest.mark.parametrize("stack", [QUICK], indirect=True)
-def test_a_client_that_does_not_read_the_path_gets_no_heartbeat_while_it_is_broken(
-    stack,
-):
+def test_a_client_that_does_not_read_the_path_gets_no_heartbeat_while_it_is_broken(stack):
     alerts = alerts_pb2_grpc.AlertsServiceStub(stack.channel("alerts"))
     stack.send(FRAME)
 
@@ -180,24 +155,15 @@ def test_a_client_that_does_not_read_the_path_gets_no_heartbeat_while_it_is_brok
     assert not next(news for news in first if news.cursor).HasField("path")
     with stack.paused("correlator"):
         until_it_ends(first)
-        second = alerts.WatchIncidents(
-            alerts_pb2.WatchIncidentsRequest(), timeout=PATIENCE
-        )
+        second = alerts.WatchIncidents(alerts_pb2.WatchIncidentsRequest(), timeout=PATIENCE)
         assert [news.incident.hex_id for news in until_it_ends(second)] == [HEX_ID]
-        third = alerts.WatchIncidents(
-            alerts_pb2.WatchIncidentsRequest(), timeout=PATIENCE
-        )
+        third = alerts.WatchIncidents(alerts_pb2.WatchIncidentsRequest(), timeout=PATIENCE)
         assert next(third).incident.hex_id == HEX_ID
     assert next(third).cursor
 
 
 def test_silent_receivers_and_what_was_set_aside_show_on_the_watch(stack, console):
-    stack.send(
-        *(
-            tagged(SELF_TEST, int(time.time()), name)
-            for name in ["north", "south", "west"]
-        )
-    )
+    stack.send(*(tagged(SELF_TEST, int(time.time()), name) for name in ["north", "south", "west"]))
     stack.token("not-yet-installed", "receiver")
     console.sign_in().shows("No incident is open.")
     with watching(stack) as watch:
@@ -210,10 +176,7 @@ def test_silent_receivers_and_what_was_set_aside_show_on_the_watch(stack, consol
         warning = "2 receivers silent for over 30 min: north, west."
         watch.until(lambda line: f"WARNING: {warning}" in line)
         console.shows(warning, "#warnings")
-        assert stack.objects("status")[0]["path"]["silent_receivers"] == [
-            "north",
-            "west",
-        ]
+        assert stack.objects("status")[0]["path"]["silent_receivers"] == ["north", "west"]
         assert console.texts("#outage") == [] and console.is_quiet()
 
         stack.sql("UPDATE observations SET state = 'set aside' WHERE id = 1")

@@ -31,8 +31,7 @@ def decoded(*arguments):
 
 
 @pytest.mark.parametrize(
-    "rate, kind",
-    [(8000, "<u1"), (22050, "<i2"), (44100, "<i3"), (48000, "<f4"), (192000, "<i4")],
+    "rate, kind", [(8000, "<u1"), (22050, "<i2"), (44100, "<i3"), (48000, "<f4"), (192000, "<i4")]
 )
 def test_audio_in_each_sample_format(folder, rate, kind):
     message = decoded(written(folder / "a.wav", waves.wav(-audio(rate), rate, kind)))
@@ -47,18 +46,13 @@ def test_audio_in_each_sample_format(folder, rate, kind):
         lambda f: 1 / (1 + 1j * f / 2122),
         lambda f: 1 / (1 + 1j * f / 212),
         lambda f: 1j * f / (300 + 1j * f) / (1 + 1j * f / 3000) ** 2,
-        lambda f: (1j * f / (250 + 1j * f)) ** 2
-        / (1 + 1j * f / 300)
-        / (1 + 1j * f / 3000),
+        lambda f: (1j * f / (250 + 1j * f)) ** 2 / (1 + 1j * f / 300) / (1 + 1j * f / 3000),
     ],
     ids=["75us", "750us", "voice band", "loudspeaker"],
 )
 def test_audio_that_a_receiver_has_filtered(folder, response):
     heard = waves.filtered(audio(), 22050, response).real.copy()
-    assert (
-        decoded(written(folder / "a.wav", waves.wav(heard, 22050)))["message_hex"]
-        == FRAME[6:]
-    )
+    assert decoded(written(folder / "a.wav", waves.wav(heard, 22050)))["message_hex"] == FRAME[6:]
 
 
 @pytest.mark.parametrize(
@@ -69,9 +63,7 @@ def test_audio_that_a_receiver_has_filtered(folder, response):
         (2400000, 406.5e6, "cu8", "<u1"),
     ],
 )
-def test_sigmf_gives_frequency_channel_and_strength(
-    folder, rate, centre, datatype, kind
-):
+def test_sigmf_gives_frequency_channel_and_strength(folder, rate, centre, datatype, kind):
     samples = burst(rate, 406_037_250 - centre, 40, SELF_TEST) + 2
     message = decoded(waves.sigmf(folder / "a", samples, rate, centre, datatype, kind))
     assert (message["hex_id"], message["mode"]) == (HEX_ID, "MODE_SELF_TEST")
@@ -80,13 +72,9 @@ def test_sigmf_gives_frequency_channel_and_strength(
     assert message["cn0_dbhz"] == pytest.approx(40, abs=1)
 
 
-@pytest.mark.parametrize(
-    "self_test, square", [(False, False), (True, False), (False, True)]
-)
+@pytest.mark.parametrize("self_test, square", [(False, False), (True, False), (False, True)])
 def test_second_generation(folder, self_test, square):
-    signal = waves.second_generation(
-        SPREAD, 192000, self_test, square, 38400 * (1 + 30e-6)
-    )
+    signal = waves.second_generation(SPREAD, 192000, self_test, square, 38400 * (1 + 30e-6))
     samples = waves.on_air(signal, 192000, -11500, 34, lead=0.1)
     message = decoded(written(folder / "rx_406050kHz.wav", waves.wav(samples, 192000)))
     assert message["message_hex"] == SPREAD
@@ -95,9 +83,7 @@ def test_second_generation(folder, self_test, square):
     assert "inverted" not in message
 
 
-@pytest.mark.parametrize(
-    "start, end", [(1500, 500), (500, 1500)], ids=["downward", "upward"]
-)
+@pytest.mark.parametrize("start, end", [(1500, 500), (500, 1500)], ids=["downward", "upward"])
 def test_homing_in_audio_and_in_complex_samples(folder, start, end):
     samples = waves.on_air(waves.homing(3, 24000, start, end), 24000, 1800, 50)
     for path in (
@@ -106,9 +92,7 @@ def test_homing_in_audio_and_in_complex_samples(folder, start, end):
         waves.sigmf(folder / "c", samples, 24000, 121.5e6),
     ):
         message = decoded(path)
-        assert [decoded(path, "--listen", kind) for kind in ["homing", "rising"]] == [
-            message
-        ] * 2
+        assert [decoded(path, "--listen", kind) for kind in ["homing", "rising"]] == [message] * 2
         assert message["kind"] == "KIND_HOMING"
         expected = {"sweep_from_hz": start, "sweep_to_hz": end, "sweep_rate_hz": 3}
         assert message["homing_signal"] == pytest.approx(expected, rel=0.03)
@@ -125,13 +109,8 @@ def test_bare_samples_and_the_option_for_two_channels(folder):
 
 def test_audio_with_hum_in_it(folder):
     heard = audio()
-    heard += 0.3 * np.sin(
-        2 * np.pi * 50 * np.arange(len(heard)) / 22050
-    )  # A swing of 1 kHz.
-    assert (
-        decoded(written(folder / "a.wav", waves.wav(heard, 22050)))["message_hex"]
-        == FRAME[6:]
-    )
+    heard += 0.3 * np.sin(2 * np.pi * 50 * np.arange(len(heard)) / 22050)  # A swing of 1 kHz.
+    assert decoded(written(folder / "a.wav", waves.wav(heard, 22050)))["message_hex"] == FRAME[6:]
 
 
 def test_a_file_that_is_cut_off_gives_what_it_has_and_says_so(folder):
@@ -146,11 +125,7 @@ def test_a_file_that_is_cut_off_gives_what_it_has_and_says_so(folder):
     [
         ("a.wav", b"", "it is empty"),
         ("a.wav", b"RIFF\0\0\0\0WAVEfmt ", "cut off within its header"),
-        (
-            "a.wav",
-            waves.wav(np.ones(9), 8000, coding=0x11),
-            "compressed (WAV format 0x11)",
-        ),
+        ("a.wav", waves.wav(np.ones(9), 8000, coding=0x11), "compressed (WAV format 0x11)"),
         ("a.wav", waves.wav(np.ones(9), 4000), "sample rate of 4000 Hz"),
         ("a.wav", bytes(99), "no WAV header"),
         ("a.flac", b"fLaC" + bytes(99), "it is FLAC"),
@@ -158,16 +133,8 @@ def test_a_file_that_is_cut_off_gives_what_it_has_and_says_so(folder):
         ("a.raw", bytes(99), "need --format and --rate"),
         ("a.sigmf", bytes(99), "unpack it with tar"),
         ("a.sigmf-meta", b'{"global": {"core:dat', "cut off"),
-        (
-            "a.sigmf-meta",
-            b'{"global": {"core:datatype": "cf16"}}',
-            '"cf16" is not supported',
-        ),
-        (
-            "a.sigmf-meta",
-            b'{"global": {"core:datatype": "cu8"}}',
-            "a.sigmf-data: No such file",
-        ),
+        ("a.sigmf-meta", b'{"global": {"core:datatype": "cf16"}}', '"cf16" is not supported'),
+        ("a.sigmf-meta", b'{"global": {"core:datatype": "cu8"}}', "a.sigmf-data: No such file"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -195,71 +162,37 @@ def test_simulate_writes_what_decode_reads(folder, name, options, kind):
     assert (message["mode"] == "MODE_SELF_TEST") == ("--self-test" in options)
 
 
-def test_samples_piped_into_forward_reach_a_subscriber_while_the_pipe_is_open(
-    stack, folder
-):
-    options = [
-        "--format",
-        "s16",
-        "--rate",
-        22050,
-        "--spool",
-        folder / "spool",
-        "--receiver",
-        "rx9",
-    ]
+def test_samples_piped_into_forward_reach_a_subscriber_while_the_pipe_is_open(stack, folder):
+    options = ["--format", "s16", "--rate", 22050, "--spool", folder / "spool", "--receiver", "rx9"]
     with stack.spawn("watch", "--json") as watch:
         with stack.spawn("forward", "-", *options, stdin=subprocess.PIPE) as forward:
             forward.popen.stdin.buffer.write(waves.encoded(audio(), "<i2"))
             forward.popen.stdin.flush()
             incident = watch.next_object()
             assert (incident["hex_id"], incident["receivers"]) == (HEX_ID, ["rx9"])
-            assert incident["position"]["latitude_deg"] == pytest.approx(
-                50.12333, abs=1e-5
-            )
+            assert incident["position"]["latitude_deg"] == pytest.approx(50.12333, abs=1e-5)
             forward.popen.stdin.close()
             assert forward.popen.wait(PATIENCE) == 0
 
 
-def test_a_homing_signal_opens_an_incident_that_the_beacon_then_takes_over(
-    stack, folder
-):
+def test_a_homing_signal_opens_an_incident_that_the_beacon_then_takes_over(stack, folder):
     tone = written(folder / "a.wav", waves.wav(abs(waves.homing(3, 8000)), 8000))
-    stack.run(
-        "forward",
-        tone,
-        "--site",
-        "50.2,-4.5",
-        "--bearing",
-        210,
-        "--spool",
-        folder / "spool",
-    )
+    stack.run("forward", tone, "--site", "50.2,-4.5", "--bearing", 210, "--spool", folder / "spool")
     stack.settle()
     (alone,) = stack.incidents()
     assert codes(alone) == {"FLAG_HOMING_ONLY"}
     assert alone["position"]["source"] == "SOURCE_RECEIVER"
-    stack.run(
-        "send",
-        waves.sigmf(folder / "b", burst(16000), 16000, 406.025e6),
-        "--receiver",
-        "b",
-    )
+    stack.run("send", waves.sigmf(folder / "b", burst(16000), 16000, 406.025e6), "--receiver", "b")
     stack.settle()
     stack.run("send", "HOMING at=50,-4.5", "--receiver", "c")
     stack.settle()
     (joined,) = stack.incidents()
     assert joined["hex_id"] == HEX_ID and "FLAG_HOMING_HEARD" in codes(joined)
-    assert [signal.get("bearing_deg") for signal in joined["homing_signals"]] == [
-        None,
-        210,
-    ]
+    assert [signal.get("bearing_deg") for signal in joined["homing_signals"]] == [None, 210]
 
 
 def test_ingest_takes_a_short_recording_from_a_receiver(stack):
-    stub = ingest_pb2_grpc.IngestServiceStub(
-        stack.channel("ingest", stack.token("rx", "receiver"))
-    )
+    stub = ingest_pb2_grpc.IngestServiceStub(stack.channel("ingest", stack.token("rx", "receiver")))
     request = ingest_pb2.SubmitRecordingRequest(
         samples=waves.encoded(burst(16000, 3000), "<u1"),
         format="cu8",

@@ -18,19 +18,8 @@ AUDIO = waves.encoded(waves.discriminated(BURST, RATE), "<i2")
 
 
 def forward(stack, folder, *more, source="-"):
-    options = [
-        "--format",
-        "s16",
-        "--rate",
-        RATE,
-        "--spool",
-        folder / "spool",
-        "--receiver",
-        "sdr",
-    ]
-    return stack.spawn(
-        "forward", source, *options, *more, stdin=subprocess.PIPE, merged=True
-    )
+    options = ["--format", "s16", "--rate", RATE, "--spool", folder / "spool", "--receiver", "sdr"]
+    return stack.spawn("forward", source, *options, *more, stdin=subprocess.PIPE, merged=True)
 
 
 def write(station, samples):
@@ -39,9 +28,7 @@ def write(station, samples):
 
 
 def heard_from(stack):
-    return [
-        r["name"] for r in stack.objects("receivers", "list") if "last_heard_time" in r
-    ]
+    return [r["name"] for r in stack.objects("receivers", "list") if "last_heard_time" in r]
 
 
 def test_without_samples_there_is_no_heartbeat_and_the_command_fails(stack, folder):
@@ -54,39 +41,23 @@ def test_without_samples_there_is_no_heartbeat_and_the_command_fails(stack, fold
 
 
 def test_samples_bring_heartbeats_and_quiet_text_is_no_stall(stack, folder):
-    text = [
-        "forward",
-        "-",
-        "--stall-after",
-        "1s",
-        "--spool",
-        folder / "text",
-        "--receiver",
-        "ais",
-    ]
+    text = ["forward", "-", "--stall-after", "1s", "--spool", folder / "text", "--receiver", "ais"]
     with stack.spawn(*text, stdin=subprocess.PIPE) as quiet:
         with forward(stack, folder, "--stall-after", "0s") as station:
-            eventually(
-                lambda: write(station, bytes(2000))
-                or heard_from(stack) == ["ais", "sdr"]
-            )
+            eventually(lambda: write(station, bytes(2000)) or heard_from(stack) == ["ais", "sdr"])
             with pytest.raises(subprocess.TimeoutExpired):
                 quiet.popen.wait(2)
             assert station.popen.poll() is None
 
 
 def test_a_stall_ends_it_even_in_an_outage_and_loses_nothing(stack, folder):
-    with stack.paused("ingest"), forward(
-        stack, folder, "--stall-after", "1s"
-    ) as station:
+    with stack.paused("ingest"), forward(stack, folder, "--stall-after", "1s") as station:
         write(station, AUDIO)
         station.until(lambda line: "still in the spool" in line)
         assert station.popen.wait(PATIENCE) == 1
     stack.run("forward", "-", "--spool", folder / "spool", stdin="")
     stack.settle()
-    assert [(i["hex_id"], i["observation_count"]) for i in stack.incidents()] == [
-        (HEX_ID, 1)
-    ]
+    assert [(i["hex_id"], i["observation_count"]) for i in stack.incidents()] == [(HEX_ID, 1)]
 
 
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
@@ -117,9 +88,7 @@ def run_radio_unit(stack, folder, token, radio, stall_after):
         "BEACONWATCH_INGEST_ADDRESS": stack.address("ingest"),
         "BEACONWATCH_TOKEN": token,
     }
-    with Process(
-        *arguments, program=shell, env=environment, start_new_session=True
-    ) as station:
+    with Process(*arguments, program=shell, env=environment, start_new_session=True) as station:
         try:
             return station.popen.wait(PATIENCE)
         finally:

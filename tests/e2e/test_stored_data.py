@@ -4,7 +4,18 @@ import json
 import subprocess
 
 import pytest
-from support import EXAMPLES, FRAME, HEX_ID, ROOT, SELF_TEST, Stack, eventually, free_base_port, run
+from support import (
+    EXAMPLES,
+    FRAME,
+    HEX_ID,
+    ROOT,
+    SELF_TEST,
+    Stack,
+    eventually,
+    free_base_port,
+    run,
+    same_but_older,
+)
 
 FIXTURES = ROOT / "tests/fixtures"
 
@@ -31,7 +42,8 @@ def test_a_backup_restores_whole_and_a_later_cursor_is_not_believed(stack, folde
     again = ["up", "--data-dir", folder / "new", "--base-port", free_base_port(), "--restore"]
     assert "cannot restore" in run(*again, EXAMPLES / "beacons.csv", status=1).stderr
     with Stack(folder / "new", "--restore", folder / "backup") as restored:
-        assert restored.objects("incidents", "show", 1) == shown
+        (now,), (then,) = restored.objects("incidents", "show", 1), shown
+        assert same_but_older(now.pop("incident"), then.pop("incident")) and now == then
         assert restored.run("registry", "export").stdout == stack.run("registry", "export").stdout
         # This alert gets the number that the lost note had.
         restored.run("send", "--token", station, beacon("plb"))

@@ -9,9 +9,7 @@ import pytest
 from support import ROOT, codes, eventually, objects, run, tagged
 
 FOLDER = ROOT.parent / "shared/cases/timelines"
-pytestmark = pytest.mark.skipif(
-    not FOLDER.is_dir(), reason="the public cases are not here"
-)
+pytestmark = pytest.mark.skipif(not FOLDER.is_dir(), reason="the public cases are not here")
 TAGGED = re.compile(r"\\s:(\w+),c:(\d+)\*\w\w\\(.*)")
 KNOT = 1852 / 3600
 
@@ -21,9 +19,7 @@ class Outcome:
 
     def __init__(self, log, incidents):
         self.all = sorted(incidents, key=lambda i: i["first_heard_time"])
-        self.said = [
-            m.get("position") for m in objects(run("decode", "--all", "--json", log))
-        ]
+        self.said = [m.get("position") for m in objects(run("decode", "--all", "--json", log))]
 
     def one(self, *flags):
         (incident,) = self.all
@@ -34,20 +30,14 @@ class Outcome:
 
     def two(self):
         first, second = self.all
-        assert (first["related_ids"], second["related_ids"]) == (
-            [second["id"]],
-            [first["id"]],
-        )
+        assert (first["related_ids"], second["related_ids"]) == ([second["id"]], [first["id"]])
         assert "FLAG_SHARED_IDENTITY" in codes(first) & codes(second)
-        assert not first.get("possible_false_alert") and not second.get(
-            "possible_false_alert"
-        )
+        assert not first.get("possible_false_alert") and not second.get("possible_false_alert")
         return first, second
 
     def at(self, incident, message, field="position"):
         return all(
-            incident[field].get(name, 0)
-            == pytest.approx(self.said[message].get(name, 0), abs=1e-5)
+            incident[field].get(name, 0) == pytest.approx(self.said[message].get(name, 0), abs=1e-5)
             for name in ["latitude_deg", "longitude_deg"]
         )
 
@@ -55,10 +45,7 @@ class Outcome:
 def is_aged(incident, seconds, knots):
     # Live, up to a minute has passed since.
     age = incident["position_age_s"]
-    return (
-        seconds <= age <= seconds + 60
-        and incident["search_radius_m"] >= age * knots * KNOT
-    )
+    return seconds <= age <= seconds + 60 and incident["search_radius_m"] >= age * knots * KNOT
 
 
 def rests_on(incident):
@@ -77,10 +64,8 @@ RIGHT = {
     "ack-jump": lambda o: o.at(o.one("IMPOSSIBLE_JUMP"), 1, "unverified_position"),
     "ack-second-mob": lambda o: o.at(o.two()[1], -1),
     "active-then-status15": lambda o: o.at(o.one("MIXED_SIGNS"), -1),
-    "cancel-then-30s-slow": lambda o: "FLAG_CANCELLATION_UNCONFIRMED"
-    not in codes(o.one()),
-    "dup-hex-cancel": lambda o: o.at(o.two()[0], 0)
-    and o.all[0]["state"] == "STATE_OPEN",
+    "cancel-then-30s-slow": lambda o: "FLAG_CANCELLATION_UNCONFIRMED" not in codes(o.one()),
+    "dup-hex-cancel": lambda o: o.at(o.two()[0], 0) and o.all[0]["state"] == "STATE_OPEN",
     "eltdt-freshness": lambda o: is_aged(o.one("OLD_FIX"), 120, 450),
     "eltdt-stale": lambda o: is_aged(o.one(), 120, 450),
     "fgb-eltdt-stale": lambda o: is_aged(o.one("OLD_FIX"), 600, 450),
@@ -107,8 +92,7 @@ RIGHT = {
     "sgb-hdop": lambda o: o.one()["position"]["uncertainty_m"] > 200,
     "sgb-rls": lambda o: o.one()["beacon_status"]["return_link"]
     and o.one()["beacon_status"]["automatic_acknowledgement_received"],
-    "sgb-stale-poor": lambda o: o.one("OLD_FIX", "LOST_FIX")["search_radius_m"]
-    > 10_000,
+    "sgb-stale-poor": lambda o: o.one("OLD_FIX", "LOST_FIX")["search_radius_m"] > 10_000,
     "slow-ship-sinks": lambda o: o.one("VESSEL_SILENT")["urgent"],
     "stale-406-beats-ais": lambda o: o.one()["position"]["source"] == "SOURCE_AIS",
     "two-mobs-close": lambda o: are_apart(o, -2, -1),
@@ -117,7 +101,7 @@ RIGHT = {
 # Replay has no officer to close an incident.
 RIGHT_LIVE = RIGHT | {
     "yesterdays-position": lambda o: "position" not in o.one()
-    and o.at(o.one(), 1, "previous_position"),
+    and o.at(o.one(), 1, "previous_position")
 }
 
 
@@ -139,22 +123,16 @@ def test_the_service_gives_the_right_answer(stack, name):
     for path in registry_of(log):
         stack.run("registry", "import", path)
     lines = log.read_text().splitlines()
-    shift = math.floor(time.time()) - max(
-        int(m[2]) for m in map(TAGGED.match, lines) if m
-    )
+    shift = math.floor(time.time()) - max(int(m[2]) for m in map(TAGGED.match, lines) if m)
     for line in lines:
         if match := TAGGED.match(line):
             stack.run("send", tagged(match[3], int(match[2]) + shift, match[1]))
         elif line.startswith("# officer"):
             stack.settle()
             closing = ["close", 1, "false-alert", "--cause", "Dropped"]
-            stack.run(
-                "incidents", *(closing if "closes" in line else ["acknowledge", 1])
-            )
+            stack.run("incidents", *(closing if "closes" in line else ["acknowledge", 1]))
     stack.settle()
-    eventually(
-        lambda: stack.sql("SELECT count(*) FROM incidents WHERE lookup_owed") == "0"
-    )
+    eventually(lambda: stack.sql("SELECT count(*) FROM incidents WHERE lookup_owed") == "0")
     outcome = Outcome(log, stack.incidents())
     assert RIGHT_LIVE[name](outcome), outcome.all
     # In each, the last news calls for an officer, whatever one did before.

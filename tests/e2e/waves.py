@@ -18,16 +18,12 @@ def bits_of(text, count):
 
 def first_generation(frame, rate, bit_rate=400.0):
     """T.001 2.2 and 2.3, with straight edges."""
-    levels = np.repeat(2 * bits_of(frame, 4 * len(frame)) - 1, 2) * np.tile(
-        [1, -1], 4 * len(frame)
-    )
+    levels = np.repeat(2 * bits_of(frame, 4 * len(frame)) - 1, 2) * np.tile([1, -1], 4 * len(frame))
     edges = 0.16 + np.arange(len(levels)) / (2 * bit_rate)
     before = np.concatenate([[0], levels[:-1]])
     times = np.arange(int((edges[-1] + 0.5 / bit_rate) * rate)) / rate
     corners = np.stack([edges - 80e-6, edges + 80e-6], 1).ravel()
-    return np.exp(
-        1.1j * np.interp(times, corners, np.stack([before, levels], 1).ravel())
-    )
+    return np.exp(1.1j * np.interp(times, corners, np.stack([before, levels], 1).ravel()))
 
 
 def chips_from(first):
@@ -46,17 +42,13 @@ def second_generation(frame, rate, self_test=False, square=False, chip_rate=3840
         levels = 1 - 2 * (chips_from(first) ^ np.repeat(bits[branch::2], 256))
         place = np.arange(int(1.0001 * rate)) / rate * chip_rate - branch / 2
         shape = 0.707 if square else np.sin(np.pi * (place % 1))
-        parts.append(
-            levels[place.astype(int) % 38400] * shape * (place >= 0) * (place < 38400)
-        )
+        parts.append(levels[place.astype(int) % 38400] * shape * (place >= 0) * (place < 38400))
     return parts[0] + 1j * parts[1]
 
 
 def homing(seconds, rate, start=1500, end=500, sweeps=3.0):
     """EN 302 961 8.2, as a sine whose pitch falls exponentially."""
-    pitch = start * (end / start) ** (
-        np.arange(int(seconds * rate)) / rate * sweeps % 1
-    )
+    pitch = start * (end / start) ** (np.arange(int(seconds * rate)) / rate * sweeps % 1)
     return (1 + 0.95 * np.sin(2 * np.pi * np.cumsum(pitch) / rate)) / 1.205 + 0j
 
 
@@ -68,9 +60,7 @@ def on_air(signal, rate, offset=0.0, cn0=60.0, lead=0.3):
 
 
 def filtered(samples, rate, response):
-    return np.fft.ifft(
-        np.fft.fft(samples) * response(np.fft.fftfreq(len(samples), 1 / rate))
-    )
+    return np.fft.ifft(np.fft.fft(samples) * response(np.fft.fftfreq(len(samples), 1 / rate)))
 
 
 def discriminated(samples, rate, bandwidth=12500):
@@ -83,15 +73,9 @@ def encoded(samples, kind):
     values = samples.view(float) if np.iscomplexobj(samples) else samples.ravel()
     values = 0.9 * values / abs(values).max()
     if kind == "<i3":
-        return (
-            (values * 2**31).astype("<i4").view("u1").reshape(-1, 4)[:, 1:].tobytes()
-        )
+        return (values * 2**31).astype("<i4").view("u1").reshape(-1, 4)[:, 1:].tobytes()
     half = 2 ** (8 * int(kind[2]) - 1)
-    scaled = {
-        "f": values,
-        "i": np.round(values * half),
-        "u": np.floor(values * half + half),
-    }
+    scaled = {"f": values, "i": np.round(values * half), "u": np.floor(values * half + half)}
     return scaled[kind[1]].astype(kind).tobytes()
 
 
@@ -100,28 +84,16 @@ def wav(samples, rate, kind="<i2", coding=None):
     size, data = int(kind[2]), encoded(samples, kind)
     coding = coding or (3 if kind[1] == "f" else 1)
     form = struct.pack(
-        "<HHIIHH",
-        coding,
-        channels,
-        rate,
-        rate * channels * size,
-        channels * size,
-        8 * size,
+        "<HHIIHH", coding, channels, rate, rate * channels * size, channels * size, 8 * size
     )
     chunks = [(b"fmt ", form), (b"LIST", b"odd"), (b"data", data)]
-    body = b"".join(
-        n + struct.pack("<I", len(c)) + c + bytes(len(c) % 2) for n, c in chunks
-    )
+    body = b"".join(n + struct.pack("<I", len(c)) + c + bytes(len(c) % 2) for n, c in chunks)
     return b"RIFF" + struct.pack("<I", len(body) + 4) + b"WAVE" + body
 
 
 def sigmf(stem, samples, rate, centre, datatype="cf32_le", kind="<f4"):
     metadata = {
-        "global": {
-            "core:datatype": datatype,
-            "core:sample_rate": rate,
-            "core:version": "1.0.0",
-        },
+        "global": {"core:datatype": datatype, "core:sample_rate": rate, "core:version": "1.0.0"},
         "captures": [{"core:sample_start": 0, "core:frequency": centre}],
     }
     stem.with_suffix(".sigmf-data").write_bytes(encoded(samples, kind))
