@@ -33,14 +33,18 @@ find_package(nlohmann_json REQUIRED)
 pkg_check_modules(GeographicLib REQUIRED IMPORTED_TARGET geographiclib)
 pkg_check_modules(KissFft REQUIRED IMPORTED_TARGET kissfft-float)
 
-# Parsing the libraries' headers costs far more than compiling our code, so the files of each folder
-# are compiled, and linted, as one unit. File-local names must therefore differ within a folder.
+# Parsing the libraries' headers costs far more than compiling our code, so files are compiled, and
+# linted, in units: one for each of a library's top folders, with all that is under it. File-local
+# names must therefore differ within a unit.
 function(beaconwatch_compile_by_folder name)
   set_target_properties(${name} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
   get_target_property(sources ${name} SOURCES)
   foreach(source IN LISTS sources)
-    cmake_path(GET source PARENT_PATH folder)
-    cmake_path(GET folder FILENAME group)
+    cmake_path(RELATIVE_PATH source OUTPUT_VARIABLE relative)
+    set(group top)
+    if(relative MATCHES "^([a-z]+)/")
+      set(group ${CMAKE_MATCH_1})
+    endif()
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP "${group}")
   endforeach()
 endfunction()

@@ -19,9 +19,8 @@ install(TARGETS beaconwatch_decoder EXPORT decoder COMPONENT decoder)
 install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/beaconwatch/decoder COMPONENT decoder
   FILES_MATCHING PATTERN "*.h"
   REGEX "/(alarm|baudot|findings|layout|main_field|position_coding|second_field)\\.h$" EXCLUDE
-  REGEX "/(written_hex|log/(free_text|line_items|written_time)|radio/receiver_bank)\\.h$" EXCLUDE
-  REGEX "/radio/(estimation|fft|fgb_.*|glides|homing_.*|hum|interference|lane.*|paths|power_edges)\\.h$" EXCLUDE
-  REGEX "/radio/(sgb_(demodulator|receiver|search|symbols)|soft_decoding|sweeps|wide_fft)\\.h$" EXCLUDE)
+  REGEX "/(status_macros|written_hex|simulated_beacons|log/(free_text|line_items|written_time))\\.h$" EXCLUDE
+  REGEX "/radio/(dsp|fgb|homing|pipeline|recording|sgb)$" EXCLUDE)
 install(EXPORT decoder NAMESPACE Beaconwatch:: FILE targets.cmake DESTINATION ${package_dir}
   COMPONENT decoder)
 write_basic_package_version_file(BeaconwatchDecoderConfigVersion.cmake COMPATIBILITY AnyNewerVersion)

@@ -1,4 +1,4 @@
-#include "registry/cell_spelling.h"
+#include "registry/cell_normalization.h"
 
 #include <fmt/core.h>
 
@@ -9,8 +9,8 @@
 #include "absl/strings/numbers.h"
 #include "decoder/country.h"
 #include "decoder/log/hex_message.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
+#include "decoder/status_macros.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

@@ -1,7 +1,7 @@
 #include "registry/changes.h"
 
-#include "registry/base/text.h"
 #include "registry/columns.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 

@@ -8,9 +8,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "registry/cell_spelling.h"
+#include "decoder/status_macros.h"
+#include "registry/cell_normalization.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/time/civil_time.h"
-#include "registry/base/text.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

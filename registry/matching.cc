@@ -4,8 +4,8 @@
 #include <set>
 #include <unordered_map>
 
-#include "registry/base/text.h"
-#include "registry/cell_spelling.h"
+#include "registry/cell_normalization.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

@@ -1,4 +1,4 @@
-#include "registry/base/text.h"
+#include "registry/text.h"
 
 #include <fmt/core.h>
 #include <unicode/normalizer2.h>

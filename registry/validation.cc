@@ -8,9 +8,9 @@
 #include "absl/strings/str_join.h"
 #include "decoder/country.h"
 #include "decoder/log/hex_message.h"
-#include "registry/base/beacon_types.h"
-#include "registry/base/text.h"
+#include "proto/support/beacon_types.h"
 #include "registry/columns.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "decoder/check/findings.h"
-#include "decoder/radio/estimation.h"
+#include "decoder/radio/dsp/estimators.h"
 
 namespace beaconwatch::check {
 namespace {

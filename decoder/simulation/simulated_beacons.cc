@@ -1,9 +1,9 @@
-#include "services/cli/made_up_beacons.h"
+#include "decoder/simulation/simulated_beacons.h"
 
 #include "decoder/log/hex_message.h"
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
 
-namespace beaconwatch::cli {
+namespace beaconwatch::simulation {
 namespace {
 
 constexpr int kCountry = 235;
@@ -57,17 +57,16 @@ sgb::Content SecondGeneration(const MadeUpBeacon& beacon, std::optional<int> sel
 }
 
 // Also sets the Hex ID that the transmitter turns out to have.
-absl::StatusOr<simulation::Transmitter> On406(const MadeUpBeacon& beacon,
-                                              std::optional<int> self_id,
-                                              const simulation::Plan& plan, HexId& hex_id) {
+absl::StatusOr<Transmitter> On406(const MadeUpBeacon& beacon, std::optional<int> self_id,
+                                  const Plan& plan, HexId& hex_id) {
   if (beacon.hex_id ? beacon.hex_id->second_generation() : beacon.kind.starts_with("sgb")) {
     const sgb::Content content = SecondGeneration(beacon, self_id);
     ASSIGN_OR_RETURN(const sgb::Frame frame, sgb::Encode(content));
     hex_id = sgb::Decode(frame)->beacon.hex_id;
-    return simulation::SecondGenerationBeacon(content, plan);
+    return SecondGenerationBeacon(content, plan);
   }
   fgb::Content content = FirstGeneration(beacon);
-  simulation::Plan sent = plan;
+  Plan sent = plan;
   const fgb::Family family = content.protocol->family;
   if (family == fgb::Family::kOpaqueUser || family == fgb::Family::kSpare) sent.position.reset();
   // A user protocol is short unless it has a position to give.
@@ -75,7 +74,7 @@ absl::StatusOr<simulation::Transmitter> On406(const MadeUpBeacon& beacon,
   ASSIGN_OR_RETURN(const fgb::Frame frame, fgb::Encode(content));
   ASSIGN_OR_RETURN(const fgb::Message read_back, fgb::Decode(frame));
   hex_id = read_back.beacon.hex_id;
-  return simulation::FirstGenerationBeacon(content, sent);
+  return FirstGenerationBeacon(content, sent);
 }
 
 }  // namespace
@@ -86,8 +85,8 @@ const std::vector<std::string>& BeaconKinds() {
   return kKinds;
 }
 
-absl::StatusOr<std::vector<simulation::Transmitter>> TransmittersOf(const MadeUpBeacon& beacon,
-                                                                    const simulation::Plan& plan) {
+absl::StatusOr<std::vector<Transmitter>> TransmittersOf(const MadeUpBeacon& beacon,
+                                                        const Plan& plan) {
   const bool ais_only = beacon.kind == "sart" || beacon.kind == "mob";
   std::optional<int> self_id = beacon.self_id;
   if (!self_id && (ais_only || (beacon.with_ais && beacon.kind.ends_with("epirb")))) {
@@ -96,7 +95,7 @@ absl::StatusOr<std::vector<simulation::Transmitter>> TransmittersOf(const MadeUp
                                                   : 974,
                            beacon.number);
   }
-  std::vector<simulation::Transmitter> transmitters;
+  std::vector<Transmitter> transmitters;
   std::optional<HexId> hex_id;
   if (!ais_only) {
     ASSIGN_OR_RETURN(transmitters.emplace_back(), On406(beacon, self_id, plan, hex_id.emplace()));
@@ -107,9 +106,9 @@ absl::StatusOr<std::vector<simulation::Transmitter>> TransmittersOf(const MadeUp
     }
   }
   if (self_id) {
-    ASSIGN_OR_RETURN(transmitters.emplace_back(), simulation::AisDevice(*self_id, hex_id, plan));
+    ASSIGN_OR_RETURN(transmitters.emplace_back(), AisDevice(*self_id, hex_id, plan));
   }
   return transmitters;
 }
 
-}  // namespace beaconwatch::cli
+}  // namespace beaconwatch::simulation

@@ -8,7 +8,7 @@
 #include "absl/status/statusor.h"
 #include "decoder/simulation/transmitter.h"
 
-namespace beaconwatch::cli {
+namespace beaconwatch::simulation {
 
 // "epirb", "sgb-plb", "sart" and so on.
 const std::vector<std::string>& BeaconKinds();
@@ -23,7 +23,7 @@ struct MadeUpBeacon {
 };
 
 // Its transmitters: on 406 MHz, AIS or both.
-absl::StatusOr<std::vector<simulation::Transmitter>> TransmittersOf(const MadeUpBeacon& beacon,
-                                                                    const simulation::Plan& plan);
+absl::StatusOr<std::vector<Transmitter>> TransmittersOf(const MadeUpBeacon& beacon,
+                                                        const Plan& plan);
 
-}  // namespace beaconwatch::cli
+}  // namespace beaconwatch::simulation

@@ -7,9 +7,9 @@
 #include <fstream>
 
 #include "absl/cleanup/cleanup.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
+#include "decoder/status_macros.h"
 #include "registry/files/table.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "registry/cell_spelling.h"
+#include "registry/cell_normalization.h"
 #include "registry/columns.h"
 
 namespace beaconwatch::registry {

@@ -7,10 +7,10 @@
 
 #include "absl/container/flat_hash_map.h"
 #include "absl/strings/str_join.h"
-#include "registry/base/status_macros.h"
-#include "registry/cell_spelling.h"
+#include "decoder/status_macros.h"
+#include "registry/cell_normalization.h"
 #include "registry/changes.h"
-#include "registry/files/survey.h"
+#include "registry/files/layout_detection.h"
 #include "registry/validation.h"
 
 namespace beaconwatch::registry {

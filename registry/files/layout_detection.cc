@@ -1,12 +1,12 @@
-#include "registry/files/survey.h"
+#include "registry/files/layout_detection.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
 
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
+#include "decoder/status_macros.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

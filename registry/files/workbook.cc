@@ -7,10 +7,10 @@
 #include <map>
 
 #include "absl/strings/numbers.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
+#include "decoder/status_macros.h"
 #include "registry/files/table.h"
 #include "registry/files/workbook_archive.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

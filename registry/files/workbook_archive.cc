@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 #include <zip.h>
 
-#include "registry/base/text.h"
 #include "registry/files/table.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

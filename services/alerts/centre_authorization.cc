@@ -1,11 +1,11 @@
-#include "services/alerts/scope.h"
+#include "services/alerts/centre_authorization.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
 #include "absl/time/clock.h"
-#include "services/incidents/position_age.h"
+#include "services/common/incidents/position_age.h"
 
 namespace beaconwatch::alerts {
 

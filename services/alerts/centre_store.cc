@@ -1,13 +1,11 @@
-#include "services/alerts/arrangements.h"
+#include "services/alerts/centre_store.h"
 
 #include <fmt/core.h>
 
 #include "absl/strings/str_join.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
-#include "services/incidents/keys.h"
-#include "services/incidents/service_area.h"
+#include "decoder/status_macros.h"
+#include "registry/text.h"
+#include "services/common/incidents/service_area.h"
 
 namespace beaconwatch::alerts {
 namespace {
@@ -62,21 +60,6 @@ absl::Status CheckCentreExists(sql::Transaction& transaction, const std::string&
   return absl::NotFoundError(fmt::format(
       "there is no centre named \"{}\"; {}", TidyText(name, 64).value_or(Printable(name, 64)),
       names.empty() ? "none is set up" : "there are " + absl::StrJoin(names, ", ")));
-}
-
-absl::StatusOr<v1::TestWindow> AnnounceTest(sql::Transaction& transaction, const std::string& actor,
-                                            v1::TestWindow window) {
-  ASSIGN_OR_RETURN(const std::string key, keys::ForBeaconId(window.beacon_id()));
-  ASSIGN_OR_RETURN(*window.mutable_reason(), TidyText(window.reason(), 500));
-  const absl::Duration length = TimeOf(window.end_time()) - TimeOf(window.start_time());
-  if (!IsUsable(window.start_time()) || !IsUsable(window.end_time()) ||
-      length <= absl::ZeroDuration() || length > absl::Hours(7 * 24)) {
-    return absl::InvalidArgumentError(
-        "a test window needs a start, and an end at most seven days after it");
-  }
-  transaction.Query("INSERT INTO test_windows (key, announced_by, body) VALUES ($1, $2, $3)",
-                    {key, actor, sql::Value(window)});
-  return window;
 }
 
 }  // namespace beaconwatch::alerts

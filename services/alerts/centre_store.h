@@ -1,4 +1,4 @@
-// What centres set up in advance: the centres themselves, and announced tests.
+// The table of rescue centres.
 #pragma once
 
 #include <string>
@@ -6,19 +6,16 @@
 
 #include "absl/status/statusor.h"
 #include "beaconwatch/v1/incident.pb.h"
-#include "registry/base/sql.h"
+#include "services/common/database/sql.h"
 
 namespace beaconwatch::alerts {
 
-// Each that stores something checks it first, and returns it as stored.
+// Validates the centre, stores it, and returns it as stored.
 absl::StatusOr<v1::Centre> PutCentre(sql::Transaction& transaction, v1::Centre centre);
 absl::Status DeleteCentre(sql::Transaction& transaction, const std::string& name);
 std::vector<v1::Centre> AllCentres(sql::Transaction& transaction);
 // NOT_FOUND, with the names there are, unless a centre has this one. A mistyped name would
 // otherwise quietly get no alerts.
 absl::Status CheckCentreExists(sql::Transaction& transaction, const std::string& name);
-
-absl::StatusOr<v1::TestWindow> AnnounceTest(sql::Transaction& transaction, const std::string& actor,
-                                            v1::TestWindow window);
 
 }  // namespace beaconwatch::alerts

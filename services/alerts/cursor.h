@@ -5,7 +5,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "registry/base/sql.h"
+#include "services/common/database/sql.h"
 
 namespace beaconwatch::alerts {
 

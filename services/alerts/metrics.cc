@@ -1,9 +1,9 @@
-#include "services/alerts/tally.h"
+#include "services/alerts/metrics.h"
 
 #include <map>
 
-#include "registry/base/text.h"
-#include "services/api/messages.h"
+#include "registry/text.h"
+#include "services/common/api/messages.h"
 
 namespace beaconwatch::alerts {
 namespace {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "beaconwatch/v1/incident.pb.h"
-#include "services/runtime/host.h"
-#include "services/runtime/metrics.h"
+#include "services/common/monitoring/metrics.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch::alerts {
 

@@ -2,9 +2,9 @@
 
 #include <cmath>
 
-#include "services/runtime/metrics.h"
-#include "services/runtime/probe.h"
-#include "services/runtime/repeat.h"
+#include "services/common/monitoring/metrics.h"
+#include "services/common/process/periodic_task.h"
+#include "services/common/server/probe.h"
 
 namespace beaconwatch::alerts {
 namespace {

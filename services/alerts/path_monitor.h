@@ -6,8 +6,8 @@
 #include <thread>
 
 #include "beaconwatch/v1/alert_path.pb.h"
-#include "services/runtime/host.h"
-#include "services/runtime/log.h"
+#include "services/common/monitoring/log.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch::alerts {
 

@@ -5,14 +5,14 @@
 #include <algorithm>
 
 #include "absl/strings/numbers.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
-#include "registry/store.h"
-#include "services/alerts/scope.h"
-#include "services/api/messages.h"
-#include "services/incidents/keys.h"
-#include "services/runtime/rpc.h"
+#include "decoder/status_macros.h"
+#include "proto/support/timestamps.h"
+#include "registry/text.h"
+#include "services/alerts/centre_authorization.h"
+#include "services/common/api/messages.h"
+#include "services/common/grpc/rpc.h"
+#include "services/common/incidents/keys.h"
+#include "services/registry/registry_store.h"
 
 namespace beaconwatch::alerts {
 namespace {

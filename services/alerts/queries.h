@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "beaconwatch/v1/access.pb.h"
 #include "beaconwatch/v1/alerts.pb.h"
-#include "services/incidents/incident_table.h"
+#include "services/common/incidents/incident_table.h"
 
 namespace beaconwatch::alerts {
 

@@ -4,15 +4,16 @@
 
 #include "absl/time/clock.h"
 #include "beaconwatch/v1/alerts.grpc.pb.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/timestamps.h"
-#include "services/alerts/arrangements.h"
+#include "decoder/status_macros.h"
+#include "proto/support/timestamps.h"
+#include "services/alerts/centre_authorization.h"
+#include "services/alerts/centre_store.h"
+#include "services/alerts/metrics.h"
 #include "services/alerts/queries.h"
-#include "services/alerts/scope.h"
-#include "services/alerts/tally.h"
+#include "services/alerts/test_window_store.h"
 #include "services/alerts/watch.h"
-#include "services/incidents/keys.h"
-#include "services/runtime/gate.h"
+#include "services/common/auth/authorization.h"
+#include "services/common/incidents/keys.h"
 
 namespace beaconwatch::alerts {
 namespace {

@@ -1,7 +1,7 @@
 // Alerts: what rescue centres read, watch and act on.
 #pragma once
 
-#include "services/runtime/host.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch::alerts {
 

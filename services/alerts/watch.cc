@@ -4,12 +4,12 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
+#include "services/alerts/centre_authorization.h"
 #include "services/alerts/cursor.h"
 #include "services/alerts/queries.h"
-#include "services/alerts/scope.h"
-#include "services/incidents/position_age.h"
-#include "services/runtime/lease.h"
+#include "services/common/incidents/position_age.h"
+#include "services/common/process/lease.h"
 
 namespace beaconwatch::alerts {
 namespace {

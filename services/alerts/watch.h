@@ -9,9 +9,9 @@
 
 #include "beaconwatch/v1/alerts.pb.h"
 #include "services/alerts/path_monitor.h"
-#include "services/runtime/gate.h"
-#include "services/runtime/host.h"
-#include "services/runtime/metrics.h"
+#include "services/common/auth/authorization.h"
+#include "services/common/monitoring/metrics.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch::alerts {
 

@@ -1,5 +1,5 @@
-#include "services/cli/commands.h"
-#include "services/runtime/transport.h"
+#include "services/cli/commands/commands.h"
+#include "services/common/grpc/tls.h"
 
 int main(int argc, char** argv) {
   namespace cli = beaconwatch::cli;

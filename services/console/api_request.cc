@@ -1,13 +1,13 @@
-#include "services/console/exchange.h"
+#include "services/console/api_request.h"
 
 #include <google/protobuf/util/json_util.h>
 
 #include <nlohmann/json.hpp>
 
 #include "absl/strings/escaping.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "services/runtime/tokens.h"
+#include "decoder/status_macros.h"
+#include "registry/text.h"
+#include "services/common/auth/tokens.h"
 
 namespace beaconwatch::console {
 namespace {

@@ -10,14 +10,14 @@
 #include "beaconwatch/v1/ingest.grpc.pb.h"
 #include "beaconwatch/v1/registry.grpc.pb.h"
 #include "decoder/log/log_reader.h"
-#include "registry/base/status_macros.h"
-#include "services/api/decoded_message.h"
-#include "services/api/json.h"
+#include "decoder/status_macros.h"
+#include "services/common/api/decoded_message.h"
+#include "services/common/api/json.h"
+#include "services/common/formats/track_export.h"
+#include "services/common/grpc/stream_deadline.h"
+#include "services/common/grpc/tls.h"
 #include "services/console/http_server.h"
 #include "services/console/upstream.h"
-#include "services/presentation/track_export.h"
-#include "services/runtime/stream_deadline.h"
-#include "services/runtime/transport.h"
 
 namespace beaconwatch::console {
 namespace {
@@ -201,7 +201,7 @@ class Methods final : public Gateway {
       ASSIGN_OR_RETURN(const auto page,
                        Call(alerts_, &Alerts::ListObservations, exchange, request));
       for (v1::Position& position :
-           presentation::TrackOf({page.observations().begin(), page.observations().end()})) {
+           formats::TrackOf({page.observations().begin(), page.observations().end()})) {
         track.push_back(std::move(position));
       }
       request.set_page_token(page.next_page_token());

@@ -6,7 +6,7 @@
 #include <memory>
 
 #include "absl/status/statusor.h"
-#include "services/runtime/settings.h"
+#include "services/common/settings/settings.h"
 
 namespace beaconwatch::console {
 

@@ -1,9 +1,9 @@
 #include "services/console/http_server.h"
 
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
-#include "services/runtime/network.h"
-#include "services/runtime/transport.h"
+#include "decoder/status_macros.h"
+#include "services/common/grpc/tls.h"
+#include "services/common/settings/addresses.h"
 
 namespace beaconwatch::console {
 namespace {

@@ -3,9 +3,9 @@
 #include <fmt/core.h>
 
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
+#include "services/common/settings/addresses.h"
 #include "services/console/assets.h"
-#include "services/runtime/network.h"
 
 namespace beaconwatch::console {
 namespace {

@@ -4,7 +4,7 @@
 #include <httplib.h>
 
 #include "absl/status/status.h"
-#include "services/runtime/settings.h"
+#include "services/common/settings/settings.h"
 
 namespace beaconwatch::console {
 

@@ -3,17 +3,17 @@
 #include <thread>
 
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
-#include "services/console/exchange.h"
+#include "decoder/status_macros.h"
+#include "services/common/grpc/tls.h"
+#include "services/common/monitoring/log.h"
+#include "services/common/monitoring/metrics.h"
+#include "services/common/process/signals.h"
+#include "services/common/server/service_process.h"
+#include "services/common/settings/addresses.h"
+#include "services/console/api_request.h"
 #include "services/console/gateway.h"
 #include "services/console/http_server.h"
 #include "services/console/pages.h"
-#include "services/runtime/log.h"
-#include "services/runtime/metrics.h"
-#include "services/runtime/network.h"
-#include "services/runtime/process.h"
-#include "services/runtime/signals.h"
-#include "services/runtime/transport.h"
 
 namespace beaconwatch::console {
 namespace {

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "absl/status/status.h"
-#include "services/runtime/settings.h"
+#include "services/common/settings/settings.h"
 
 namespace beaconwatch::console {
 

@@ -1,7 +1,7 @@
 #include "services/console/upstream.h"
 
-#include "services/runtime/rpc.h"
-#include "services/runtime/transport.h"
+#include "services/common/grpc/rpc.h"
+#include "services/common/grpc/tls.h"
 
 namespace beaconwatch::console {
 

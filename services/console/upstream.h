@@ -9,8 +9,8 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "services/console/exchange.h"
-#include "services/runtime/dialer.h"
+#include "services/common/grpc/reconnecting_channel.h"
+#include "services/console/api_request.h"
 
 namespace beaconwatch::console {
 

@@ -5,7 +5,7 @@
 #include <unordered_map>
 #include <vector>
 
-#include "services/incidents/incident_table.h"
+#include "services/common/incidents/incident_table.h"
 
 namespace beaconwatch::correlator {
 

@@ -3,12 +3,12 @@
 #include <algorithm>
 
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
-#include "services/api/observations.h"
-#include "services/correlation/engine.h"
-#include "services/correlator/queue.h"
+#include "decoder/status_macros.h"
+#include "services/common/api/observations.h"
+#include "services/common/server/probe.h"
+#include "services/correlator/engine/engine.h"
+#include "services/correlator/pending_queue.h"
 #include "services/correlator/retention.h"
-#include "services/runtime/probe.h"
 
 namespace beaconwatch::correlator {
 namespace {
@@ -152,15 +152,14 @@ absl::Status Leader::CorrelatePending(bool& busy) {
       busy = true;
       return {};
     }
-    std::vector<correlation::Sighting> fresh;
+    std::vector<engine::Sighting> fresh;
     fresh.reserve(batch.size());
     for (const Waiting& waiting : batch) {
-      fresh.push_back(
-          correlation::Sighting::Of(waiting.id, sql::Body<v1::Observation>(waiting.body)));
+      fresh.push_back(engine::Sighting::Of(waiting.id, sql::Body<v1::Observation>(waiting.body)));
       arrivals.push_back(fresh.back().arrived);
     }
     SqlWorld world(transaction, registry_, memory_);
-    correlation::Correlate(fresh, host_.settings.rules, world);
+    engine::Correlate(fresh, host_.settings.rules, world);
     // Like an alert from a receiver of its own, the probe goes with every batch, whatever the
     // backlog.
     probe::Pass(transaction, absl::Now() - *std::min_element(arrivals.begin(), arrivals.end()));
@@ -183,7 +182,7 @@ absl::Status Leader::ReviewNext(bool busy) {
     for (const IncidentId id :
          NextWhere(transaction, "lookup_owed", reviewed_at_once_, owed_through_))
       ids.push_back(id);
-    correlation::Review(ids, host_.settings.rules, world);
+    engine::Review(ids, host_.settings.rules, world);
     return world.TakeAnnounced();
   });
   const absl::Duration took = absl::Now() - began;

@@ -5,10 +5,10 @@
 #include <functional>
 #include <string>
 
-#include "services/correlator/account.h"
-#include "services/correlator/sql_world.h"
-#include "services/runtime/host.h"
-#include "services/runtime/lease.h"
+#include "services/common/process/lease.h"
+#include "services/common/server/grpc_server.h"
+#include "services/correlator/metrics.h"
+#include "services/correlator/sql_environment.h"
 
 namespace beaconwatch::correlator {
 

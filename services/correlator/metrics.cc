@@ -1,9 +1,9 @@
-#include "services/correlator/account.h"
+#include "services/correlator/metrics.h"
 
 #include "absl/time/clock.h"
 #include "decoder/check/limits.h"
-#include "services/api/messages.h"
-#include "services/runtime/log.h"
+#include "services/common/api/messages.h"
+#include "services/common/monitoring/log.h"
 
 namespace beaconwatch::correlator {
 

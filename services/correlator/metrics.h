@@ -3,8 +3,8 @@
 
 #include <vector>
 
-#include "services/incidents/lifecycle.h"
-#include "services/runtime/metrics.h"
+#include "services/common/incidents/lifecycle.h"
+#include "services/common/monitoring/metrics.h"
 
 namespace beaconwatch::correlator {
 

@@ -5,15 +5,15 @@
 #include <unordered_map>
 #include <vector>
 
-#include "services/correlation/sighting.h"
-#include "services/incidents/lifecycle.h"
+#include "services/common/incidents/lifecycle.h"
+#include "services/correlator/engine/model/observation.h"
 
 namespace beaconwatch::correlator {
 
 // True only while this process has been the one to commit every change. Not thread-safe.
 class SightingCache {
  public:
-  using Members = std::vector<correlation::Sighting>;
+  using Members = std::vector<engine::Sighting>;
 
   // Null if it is not held. It stays where it is until Put or Trim.
   const Members* Find(IncidentId id) const {

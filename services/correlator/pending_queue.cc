@@ -1,10 +1,10 @@
-#include "services/correlator/queue.h"
+#include "services/correlator/pending_queue.h"
 
 #include <algorithm>
 #include <array>
 
-#include "registry/base/timestamps.h"
-#include "services/api/observations.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/observations.h"
 
 namespace beaconwatch::correlator {
 namespace {

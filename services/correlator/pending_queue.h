@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "beaconwatch/v1/correlator.pb.h"
-#include "registry/base/sql.h"
+#include "services/common/database/sql.h"
 
 namespace beaconwatch::correlator {
 

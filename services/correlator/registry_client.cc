@@ -1,10 +1,10 @@
 #include "services/correlator/registry_client.h"
 
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/timestamps.h"
-#include "services/runtime/rpc.h"
-#include "services/runtime/tokens.h"
+#include "decoder/status_macros.h"
+#include "proto/support/timestamps.h"
+#include "services/common/auth/tokens.h"
+#include "services/common/grpc/rpc.h"
 
 namespace beaconwatch::correlator {
 

@@ -7,9 +7,9 @@
 
 #include "absl/time/time.h"
 #include "beaconwatch/v1/registry.grpc.pb.h"
-#include "services/runtime/database.h"
-#include "services/runtime/dialer.h"
-#include "services/runtime/log.h"
+#include "services/common/database/database.h"
+#include "services/common/grpc/reconnecting_channel.h"
+#include "services/common/monitoring/log.h"
 
 namespace beaconwatch::correlator {
 

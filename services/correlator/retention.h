@@ -2,7 +2,7 @@
 #pragma once
 
 #include "absl/time/time.h"
-#include "registry/base/sql.h"
+#include "services/common/database/sql.h"
 
 namespace beaconwatch::correlator {
 

@@ -3,12 +3,12 @@
 #include <thread>
 
 #include "beaconwatch/v1/correlator.grpc.pb.h"
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
+#include "services/common/auth/authorization.h"
+#include "services/common/grpc/tls.h"
+#include "services/common/server/probe.h"
 #include "services/correlator/leader.h"
-#include "services/correlator/queue.h"
-#include "services/runtime/gate.h"
-#include "services/runtime/probe.h"
-#include "services/runtime/transport.h"
+#include "services/correlator/pending_queue.h"
 
 namespace beaconwatch::correlator {
 namespace {

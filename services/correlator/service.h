@@ -1,7 +1,7 @@
 // The correlator: turns stored observations into incidents. One process leads; others stand by.
 #pragma once
 
-#include "services/runtime/host.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch::correlator {
 

@@ -1,17 +1,17 @@
-#include "services/correlator/sql_world.h"
+#include "services/correlator/sql_environment.h"
 
 #include <utility>
 
 #include "absl/time/clock.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/vessels.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/vessels.h"
 
 namespace beaconwatch::correlator {
 namespace {
 
-using correlation::Sighting;
-using correlation::Sightings;
+using engine::Sighting;
+using engine::Sightings;
 
 // From anything named v that has a vessel's columns.
 constexpr const char* kVesselColumns = R"(

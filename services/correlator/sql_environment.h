@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "services/correlation/world.h"
+#include "services/correlator/engine/model/environment.h"
 #include "services/correlator/key_cache.h"
+#include "services/correlator/observation_cache.h"
 #include "services/correlator/registry_client.h"
-#include "services/correlator/sighting_cache.h"
 
 namespace beaconwatch::correlator {
 
@@ -20,7 +20,7 @@ struct Memory {
 };
 
 // Lasts for one transaction, and takes the right to write incidents for it.
-class SqlWorld final : public correlation::World {
+class SqlWorld final : public engine::World {
  public:
   SqlWorld(sql::Transaction& transaction, RegistryClient& registry, Memory& memory);
 
@@ -34,9 +34,9 @@ class SqlWorld final : public correlation::World {
   }
   std::vector<IncidentId> OpenSince(absl::Time time) override;
   std::vector<PlacedAlert> AlertsIn(const std::vector<int>& cells, absl::Time since) override;
-  correlation::Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
+  engine::Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
   IncidentId NewId() override { return table_.NewId(); }
-  void Assign(const std::map<IncidentId, correlation::Sightings>& members) override;
+  void Assign(const std::map<IncidentId, engine::Sightings>& members) override;
   void Save(std::vector<IncidentChange> changes) override;
   std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) override {
     return registry_.Match(request);

@@ -8,9 +8,9 @@
 #include <unordered_map>
 #include <vector>
 
+#include "services/common/database/database.h"
 #include "services/ingest/fair_queue.h"
 #include "services/ingest/store.h"
-#include "services/runtime/database.h"
 
 namespace beaconwatch::ingest {
 

@@ -1,9 +1,9 @@
-#include "services/ingest/gauges.h"
+#include "services/ingest/database_metrics.h"
 
 #include <set>
 
+#include "services/common/monitoring/metrics.h"
 #include "services/ingest/receivers.h"
-#include "services/runtime/metrics.h"
 
 namespace beaconwatch::ingest {
 namespace {

@@ -2,7 +2,7 @@
 // be seen when no correlator runs.
 #pragma once
 
-#include "services/runtime/host.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch::ingest {
 

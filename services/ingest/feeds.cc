@@ -1,11 +1,11 @@
 #include "services/ingest/feeds.h"
 
 #include "absl/time/clock.h"
-#include "services/api/messages.h"
+#include "services/common/api/messages.h"
+#include "services/common/feeds/tcp_feed.h"
+#include "services/common/monitoring/log.h"
+#include "services/common/settings/addresses.h"
 #include "services/ingest/line_source.h"
-#include "services/runtime/log.h"
-#include "services/runtime/network.h"
-#include "services/runtime/tcp_feed.h"
 
 namespace beaconwatch::ingest {
 namespace {

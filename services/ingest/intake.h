@@ -5,12 +5,12 @@
 #include <vector>
 
 #include "beaconwatch/v1/ingest.pb.h"
-#include "services/api/live_clock.h"
+#include "services/common/api/stopped_clocks.h"
+#include "services/common/server/grpc_server.h"
 #include "services/ingest/batch_writer.h"
+#include "services/ingest/metrics.h"
 #include "services/ingest/submission.h"
-#include "services/ingest/tally.h"
 #include "services/ingest/vessel_writer.h"
-#include "services/runtime/host.h"
 
 namespace beaconwatch::ingest {
 

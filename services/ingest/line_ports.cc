@@ -11,10 +11,10 @@
 #include <map>
 #include <thread>
 
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
+#include "services/common/monitoring/log.h"
+#include "services/common/settings/addresses.h"
 #include "services/ingest/line_source.h"
-#include "services/runtime/log.h"
-#include "services/runtime/network.h"
 
 namespace beaconwatch::ingest {
 namespace {

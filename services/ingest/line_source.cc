@@ -3,8 +3,8 @@
 #include <algorithm>
 
 #include "absl/time/clock.h"
-#include "services/api/messages.h"
-#include "services/runtime/gate.h"
+#include "services/common/api/messages.h"
+#include "services/common/auth/authorization.h"
 
 namespace beaconwatch::ingest {
 

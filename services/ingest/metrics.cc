@@ -1,9 +1,9 @@
-#include "services/ingest/tally.h"
+#include "services/ingest/metrics.h"
 
 #include <algorithm>
 
-#include "services/api/messages.h"
-#include "services/runtime/log.h"
+#include "services/common/api/messages.h"
+#include "services/common/monitoring/log.h"
 
 namespace beaconwatch::ingest {
 namespace {

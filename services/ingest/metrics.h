@@ -4,8 +4,8 @@
 #include <span>
 #include <vector>
 
+#include "services/common/monitoring/metrics.h"
 #include "services/ingest/received.h"
-#include "services/runtime/metrics.h"
 
 namespace beaconwatch::ingest {
 

@@ -1,11 +1,11 @@
-#include "services/ingest/prober.h"
+#include "services/ingest/probe_sender.h"
 
 #include <unistd.h>
 
 #include <array>
 
-#include "services/runtime/probe.h"
-#include "services/runtime/repeat.h"
+#include "services/common/process/periodic_task.h"
+#include "services/common/server/probe.h"
 
 namespace beaconwatch::ingest {
 namespace {

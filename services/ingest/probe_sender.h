@@ -5,9 +5,9 @@
 #include <string>
 #include <thread>
 
+#include "services/common/process/lease.h"
+#include "services/common/server/grpc_server.h"
 #include "services/ingest/batch_writer.h"
-#include "services/runtime/host.h"
-#include "services/runtime/lease.h"
 
 namespace beaconwatch::ingest {
 

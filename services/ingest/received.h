@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "services/api/observations.h"
+#include "services/common/api/observations.h"
 
 namespace beaconwatch::ingest {
 

@@ -3,8 +3,8 @@
 #include <cmath>
 
 #include "absl/time/clock.h"
-#include "registry/base/timestamps.h"
-#include "services/runtime/tokens.h"
+#include "proto/support/timestamps.h"
+#include "services/common/auth/tokens.h"
 
 namespace beaconwatch::ingest {
 

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "beaconwatch/v1/ingest.pb.h"
-#include "registry/base/sql.h"
+#include "services/common/database/sql.h"
 #include "services/ingest/received.h"
 
 namespace beaconwatch::ingest {

@@ -2,10 +2,10 @@
 
 #include "decoder/log/annotations.h"
 #include "decoder/radio/recording_reader.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/observations.h"
+#include "decoder/status_macros.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/observations.h"
 #include "services/ingest/submission.h"
 
 namespace beaconwatch::ingest {

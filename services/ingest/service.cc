@@ -4,18 +4,18 @@
 
 #include "absl/time/clock.h"
 #include "beaconwatch/v1/ingest.grpc.pb.h"
-#include "registry/base/status_macros.h"
-#include "services/api/messages.h"
+#include "decoder/status_macros.h"
+#include "services/common/api/messages.h"
+#include "services/common/auth/authorization.h"
+#include "services/common/grpc/rpc.h"
+#include "services/common/process/bounded_queue.h"
+#include "services/ingest/database_metrics.h"
 #include "services/ingest/feeds.h"
-#include "services/ingest/gauges.h"
 #include "services/ingest/intake.h"
 #include "services/ingest/line_ports.h"
-#include "services/ingest/prober.h"
+#include "services/ingest/probe_sender.h"
+#include "services/ingest/rate_limiter.h"
 #include "services/ingest/recordings.h"
-#include "services/ingest/throttle.h"
-#include "services/runtime/bounded_queue.h"
-#include "services/runtime/gate.h"
-#include "services/runtime/rpc.h"
 
 namespace beaconwatch::ingest {
 namespace {

@@ -1,7 +1,7 @@
 // Ingest: takes what receivers hear, over gRPC and the line ports, and stores it.
 #pragma once
 
-#include "services/runtime/host.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch::ingest {
 

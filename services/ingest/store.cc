@@ -4,7 +4,8 @@
 #include <map>
 #include <unordered_map>
 
-#include "services/runtime/sha256.h"
+#include "services/common/api/deduplication.h"
+#include "services/common/auth/sha256.h"
 
 namespace beaconwatch::ingest {
 namespace {

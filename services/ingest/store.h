@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "registry/base/sql.h"
+#include "services/common/database/sql.h"
 #include "services/ingest/receivers.h"
 
 namespace beaconwatch::ingest {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "decoder/log/log_reader.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
 
 namespace beaconwatch::ingest {
 namespace {

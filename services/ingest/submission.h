@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "beaconwatch/v1/ingest.pb.h"
-#include "services/api/live_clock.h"
-#include "services/incidents/rules.h"
+#include "services/common/api/stopped_clocks.h"
+#include "services/common/incidents/rules.h"
 #include "services/ingest/received.h"
 
 namespace beaconwatch::ingest {

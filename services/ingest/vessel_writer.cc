@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "services/runtime/log.h"
+#include "services/common/monitoring/log.h"
 
 namespace beaconwatch::ingest {
 namespace {

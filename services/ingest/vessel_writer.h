@@ -9,8 +9,8 @@
 #include <thread>
 #include <unordered_map>
 
+#include "services/common/database/database.h"
 #include "services/ingest/store.h"
-#include "services/runtime/database.h"
 
 namespace beaconwatch::ingest {
 

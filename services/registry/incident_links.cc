@@ -2,8 +2,8 @@
 
 #include "registry/changes.h"
 #include "registry/records.h"
-#include "services/incidents/incident_table.h"
-#include "services/incidents/keys.h"
+#include "services/common/incidents/incident_table.h"
+#include "services/common/incidents/keys.h"
 
 namespace beaconwatch::registry {
 

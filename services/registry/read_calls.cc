@@ -1,17 +1,17 @@
-#include "services/registry/reading.h"
+#include "services/registry/read_calls.h"
 
 #include <fmt/core.h>
 
 #include <limits>
 
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
-#include "registry/cell_spelling.h"
+#include "decoder/status_macros.h"
+#include "proto/support/timestamps.h"
+#include "registry/cell_normalization.h"
 #include "registry/matching.h"
+#include "registry/text.h"
+#include "services/common/grpc/rpc.h"
 #include "services/registry/incident_links.h"
-#include "services/runtime/rpc.h"
 
 namespace beaconwatch::registry {
 namespace {

@@ -1,4 +1,4 @@
-#include "registry/store.h"
+#include "services/registry/registry_store.h"
 
 #include <algorithm>
 #include <set>
@@ -6,9 +6,9 @@
 #include "absl/strings/str_split.h"
 #include "absl/time/clock.h"
 #include "decoder/hex_id.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
 #include "registry/changes.h"
+#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "beaconwatch/v1/registry.pb.h"
-#include "registry/base/sql.h"
 #include "registry/records.h"
+#include "services/common/database/sql.h"
 
 namespace beaconwatch::registry {
 

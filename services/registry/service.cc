@@ -1,13 +1,13 @@
 #include "services/registry/service.h"
 
 #include "beaconwatch/v1/registry.grpc.pb.h"
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
 #include "registry/files/import.h"
-#include "services/registry/reading.h"
-#include "services/registry/writing.h"
-#include "services/runtime/gate.h"
-#include "services/runtime/metrics.h"
-#include "services/runtime/spool_file.h"
+#include "services/common/auth/authorization.h"
+#include "services/common/monitoring/metrics.h"
+#include "services/common/process/temp_file.h"
+#include "services/registry/read_calls.h"
+#include "services/registry/write_calls.h"
 
 namespace beaconwatch::registry {
 namespace {

@@ -1,7 +1,7 @@
 // The registry service: the register of beacons, over gRPC.
 #pragma once
 
-#include "services/runtime/host.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch::registry {
 

@@ -1,12 +1,12 @@
-#include "services/registry/writing.h"
+#include "services/registry/write_calls.h"
 
 #include <fmt/core.h>
 
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
 #include "registry/changes.h"
 #include "registry/validation.h"
 #include "services/registry/incident_links.h"
-#include "services/registry/reading.h"
+#include "services/registry/read_calls.h"
 
 namespace beaconwatch::registry {
 namespace {

@@ -1,4 +1,4 @@
-#include "services/forward/growing_file.h"
+#include "services/station/log_follower.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -8,9 +8,9 @@
 #include <system_error>
 #include <utility>
 
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
 
-namespace beaconwatch::forward {
+namespace beaconwatch::station {
 namespace {
 
 constexpr size_t kPieceBytes = size_t{16} << 10;
@@ -87,4 +87,4 @@ absl::StatusOr<std::string> GrowingFile::Read() {
   return piece;
 }
 
-}  // namespace beaconwatch::forward
+}  // namespace beaconwatch::station

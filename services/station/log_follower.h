@@ -7,7 +7,7 @@
 #include "absl/status/statusor.h"
 #include "beaconwatch/v1/storage.pb.h"
 
-namespace beaconwatch::forward {
+namespace beaconwatch::station {
 
 // Not thread-safe.
 class GrowingFile {
@@ -34,4 +34,4 @@ class GrowingFile {
   int file_ = -1;
 };
 
-}  // namespace beaconwatch::forward
+}  // namespace beaconwatch::station

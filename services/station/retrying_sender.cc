@@ -1,10 +1,10 @@
-#include "services/cli/sender.h"
+#include "services/station/retrying_sender.h"
 
 #include <fmt/core.h>
 
-#include "services/api/wording.h"
+#include "services/common/api/quantity_format.h"
 
-namespace beaconwatch::cli {
+namespace beaconwatch::station {
 
 Sender::Sender(const Settings& settings, Patience patience, OnAnswer on_answer)
     : client_(settings, &Settings::ingest_address),
@@ -130,4 +130,4 @@ void Sender::WriteTo(Stream& stream, StreamDeadline& deadline, absl::Duration al
   stream.WritesDone();
 }
 
-}  // namespace beaconwatch::cli
+}  // namespace beaconwatch::station

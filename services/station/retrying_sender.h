@@ -8,9 +8,9 @@
 #include <thread>
 
 #include "beaconwatch/v1/ingest.grpc.pb.h"
-#include "services/cli/client.h"
+#include "services/common/grpc/client.h"
 
-namespace beaconwatch::cli {
+namespace beaconwatch::station {
 
 // Keeps each submission until it is answered, and sends again whatever was not. A stream that owes
 // an answer and stays silent counts as an outage. Says on standard error when the connection goes
@@ -68,4 +68,4 @@ class Sender {
   std::thread thread_;
 };
 
-}  // namespace beaconwatch::cli
+}  // namespace beaconwatch::station

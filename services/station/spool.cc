@@ -1,4 +1,4 @@
-#include "services/forward/spool.h"
+#include "services/station/spool.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -12,9 +12,9 @@
 #include "absl/strings/escaping.h"
 #include "absl/strings/numbers.h"
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
 
-namespace beaconwatch::forward {
+namespace beaconwatch::station {
 namespace {
 
 constexpr size_t kChecksumDigits = 8;
@@ -190,4 +190,4 @@ std::filesystem::path Spool::PathOf(uint64_t segment) const {
   return folder_ / fmt::format("{:010}.spool", segment);
 }
 
-}  // namespace beaconwatch::forward
+}  // namespace beaconwatch::station

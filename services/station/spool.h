@@ -17,7 +17,7 @@
 #include "absl/time/time.h"
 #include "beaconwatch/v1/storage.pb.h"
 
-namespace beaconwatch::forward {
+namespace beaconwatch::station {
 
 // One thread appends, one takes the next, and any may call the rest.
 class Spool {
@@ -78,4 +78,4 @@ class Spool {
   uint64_t damaged_lines_ = 0;
 };
 
-}  // namespace beaconwatch::forward
+}  // namespace beaconwatch::station

@@ -1,13 +1,13 @@
-#include "services/forward/backlog.h"
+#include "services/station/spool_limit.h"
 
 #include <fmt/core.h>
 
 #include <map>
 
 #include "absl/time/clock.h"
-#include "services/api/observations.h"
+#include "services/common/api/observations.h"
 
-namespace beaconwatch::forward {
+namespace beaconwatch::station {
 namespace {
 
 constexpr absl::Duration kLookAgain = absl::Milliseconds(10);
@@ -80,4 +80,4 @@ void Backlog::NoteDropped(uint64_t count) {
   next_telling_ = absl::Now() + absl::Minutes(1);
 }
 
-}  // namespace beaconwatch::forward
+}  // namespace beaconwatch::station

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "decoder/log/entry.h"
-#include "services/forward/spool.h"
+#include "services/station/spool.h"
 
-namespace beaconwatch::forward {
+namespace beaconwatch::station {
 
 enum class Worth { kTraffic, kTest, kDistress };
 Worth WorthOf(const Entry& entry);
@@ -47,4 +47,4 @@ class Backlog {
   absl::Time next_telling_;
 };
 
-}  // namespace beaconwatch::forward
+}  // namespace beaconwatch::station

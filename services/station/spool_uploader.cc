@@ -1,17 +1,17 @@
-#include "services/cli/courier.h"
+#include "services/station/spool_uploader.h"
 
 #include <fmt/core.h>
 
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
 
-namespace beaconwatch::cli {
+namespace beaconwatch::station {
 namespace {
 
 constexpr const char* kEndsBatch = "ends its batch";
 
 }  // namespace
 
-Courier::Courier(const Settings& settings, forward::Spool& spool, std::string receiver)
+Courier::Courier(const Settings& settings, Spool& spool, std::string receiver)
     : spool_(spool),
       receiver_(std::move(receiver)),
       sender_(settings, {.spooled = true},
@@ -26,7 +26,7 @@ void Courier::SetListening(std::optional<absl::Duration> clock_offset) {
 void Courier::Run(const std::stop_token& stop) {
   for (uint64_t damaged = 0; !stop.stop_requested();) {
     std::optional<v1::SpoolBatch> batch = spool_.Next(absl::Milliseconds(100));
-    const forward::Spool::State state = spool_.state();
+    const Spool::State state = spool_.state();
     if (std::exchange(damaged, state.damaged_lines) != state.damaged_lines)
       fmt::print(stderr,
                  "beaconwatch: passed over a part of the spool that was cut short or damaged\n");
@@ -61,4 +61,4 @@ void Courier::Answered(const std::string& label, const v1::Acknowledgement& answ
   }
 }
 
-}  // namespace beaconwatch::cli
+}  // namespace beaconwatch::station

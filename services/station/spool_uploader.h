@@ -8,16 +8,16 @@
 #include <string>
 #include <thread>
 
-#include "services/cli/sender.h"
-#include "services/forward/spool.h"
+#include "services/station/retrying_sender.h"
+#include "services/station/spool.h"
 
-namespace beaconwatch::cli {
+namespace beaconwatch::station {
 
 // While the spool is empty and the station is listening, it says so twice a minute: a 406 MHz
 // receiver may hear nothing for days. Thread-safe.
 class Courier {
  public:
-  Courier(const Settings& settings, forward::Spool& spool, std::string receiver);
+  Courier(const Settings& settings, Spool& spool, std::string receiver);
 
   // How far ahead of this machine's the station's own clock is, or nothing if it is not listening.
   void SetListening(std::optional<absl::Duration> clock_offset);
@@ -27,7 +27,7 @@ class Courier {
   void SendHeartbeatIfDue();
   void Answered(const std::string& label, const v1::Acknowledgement& answer);
 
-  forward::Spool& spool_;
+  Spool& spool_;
   const std::string receiver_;
   std::mutex mutex_;
   std::optional<absl::Duration> clock_offset_;
@@ -38,4 +38,4 @@ class Courier {
   std::jthread thread_;
 };
 
-}  // namespace beaconwatch::cli
+}  // namespace beaconwatch::station

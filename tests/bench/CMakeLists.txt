@@ -6,5 +6,5 @@ target_link_libraries(radio_bench PRIVATE beaconwatch_decoder fmt::fmt)
 
 if(BEACONWATCH_SERVICES)
   add_executable(load load.cc)
-  target_link_libraries(load PRIVATE beaconwatch_services_runtime)
+  target_link_libraries(load PRIVATE beaconwatch_services_common)
 endif()

@@ -21,10 +21,10 @@
 #include "decoder/ais/message.h"
 #include "decoder/ais/sentence.h"
 #include "decoder/fgb/message.h"
-#include "registry/base/timestamps.h"
-#include "services/runtime/network.h"
-#include "services/runtime/rpc.h"
-#include "services/runtime/transport.h"
+#include "proto/support/timestamps.h"
+#include "services/common/grpc/rpc.h"
+#include "services/common/grpc/tls.h"
+#include "services/common/settings/addresses.h"
 
 namespace beaconwatch {
 namespace {

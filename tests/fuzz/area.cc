@@ -1,5 +1,5 @@
 // Any text as a service area.
-#include "services/incidents/service_area.h"
+#include "services/common/incidents/service_area.h"
 #include "tests/fuzz/require.h"
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size) {

@@ -3,10 +3,10 @@
 
 #include "decoder/log/line_assembler.h"
 #include "decoder/log/log_reader.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
-#include "services/api/decoded_message.h"
-#include "services/api/messages.h"
+#include "proto/support/timestamps.h"
+#include "registry/text.h"
+#include "services/common/api/decoded_message.h"
+#include "services/common/api/messages.h"
 #include "tests/fuzz/require.h"
 
 namespace beaconwatch {

@@ -5,10 +5,10 @@
 #include <filesystem>
 #include <fstream>
 
-#include "registry/base/text.h"
 #include "registry/changes.h"
 #include "registry/files/export.h"
 #include "registry/files/import.h"
+#include "registry/text.h"
 #include "tests/fuzz/require.h"
 
 namespace beaconwatch::registry {

@@ -1,10 +1,10 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "registry/base/text.h"
-#include "registry/cell_spelling.h"
+#include "registry/cell_normalization.h"
 #include "registry/changes.h"
 #include "registry/matching.h"
+#include "registry/text.h"
 #include "registry/validation.h"
 
 namespace beaconwatch::registry {

@@ -1,4 +1,4 @@
-#include "decoder/radio/lane_fft.h"
+#include "decoder/radio/dsp/batch_fft.h"
 
 namespace beaconwatch::radio {
 namespace {

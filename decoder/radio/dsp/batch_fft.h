@@ -4,7 +4,7 @@
 // order the bins are, so they are left as the butterflies leave them.
 #pragma once
 
-#include "decoder/radio/lanes.h"
+#include "decoder/radio/dsp/simd.h"
 #include "decoder/radio/samples.h"
 
 namespace beaconwatch::radio {

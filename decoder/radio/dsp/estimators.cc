@@ -1,4 +1,4 @@
-#include "decoder/radio/estimation.h"
+#include "decoder/radio/dsp/estimators.h"
 
 #include <cmath>
 #include <limits>

@@ -1,4 +1,4 @@
-#include "decoder/radio/fft.h"
+#include "decoder/radio/dsp/fft.h"
 
 #include <kiss_fft.h>
 

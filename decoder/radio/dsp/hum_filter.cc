@@ -1,10 +1,10 @@
-#include "decoder/radio/hum.h"
+#include "decoder/radio/dsp/hum_filter.h"
 
 #include <cmath>
 #include <numeric>
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/fft.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/dsp/fft.h"
 #include "decoder/radio/resampler.h"
 
 namespace beaconwatch::radio {

@@ -1,9 +1,9 @@
-#include "decoder/radio/interference.h"
+#include "decoder/radio/dsp/interference_filters.h"
 
 #include <utility>
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/fft.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/dsp/fft.h"
 
 namespace beaconwatch::radio {
 namespace {

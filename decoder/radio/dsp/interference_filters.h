@@ -3,8 +3,8 @@
 
 #include <deque>
 
+#include "decoder/radio/dsp/vector_fft.h"
 #include "decoder/radio/samples.h"
-#include "decoder/radio/wide_fft.h"
 
 namespace beaconwatch::radio {
 

@@ -1,10 +1,10 @@
-#include "decoder/radio/power_edges.h"
+#include "decoder/radio/dsp/power_edges.h"
 
 #include <array>
 #include <cmath>
 #include <numeric>
 
-#include "decoder/radio/estimation.h"
+#include "decoder/radio/dsp/estimators.h"
 
 namespace beaconwatch::radio {
 namespace {

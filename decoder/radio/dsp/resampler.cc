@@ -3,7 +3,7 @@
 #include <array>
 #include <cmath>
 
-#include "decoder/radio/lanes.h"
+#include "decoder/radio/dsp/simd.h"
 
 namespace beaconwatch::radio {
 namespace {

@@ -1,4 +1,4 @@
-#include "decoder/radio/soft_decoding.h"
+#include "decoder/radio/dsp/soft_decoding.h"
 
 #include <algorithm>
 #include <array>

@@ -1,11 +1,11 @@
 // Lane l transforms every eighth sample from the l-th on. Bin k of the lanes, turned and then
 // transformed across them, gives the eight bins k + j * size / 8 of the whole.
-#include "decoder/radio/wide_fft.h"
+#include "decoder/radio/dsp/vector_fft.h"
 
 #include <array>
 #include <bit>
 
-#include "decoder/radio/lane_fft.h"
+#include "decoder/radio/dsp/batch_fft.h"
 
 namespace beaconwatch::radio {
 namespace {

@@ -1,16 +1,16 @@
 // A discriminator gives the rate of change of phase, so the audio's integral is the phase again, at
 // an unknown scale. Near the receiver's threshold, noise now and then slips it by a whole cycle: a
 // click. At the right scale those vanish when the phase is put back on a carrier.
-#include "decoder/radio/fgb_audio.h"
+#include "decoder/radio/fgb/audio_receiver.h"
 
 #include <cmath>
 #include <numeric>
 #include <utility>
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/fft.h"
-#include "decoder/radio/fgb_bits.h"
-#include "decoder/radio/hum.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/dsp/fft.h"
+#include "decoder/radio/dsp/hum_filter.h"
+#include "decoder/radio/fgb/bit_decoder.h"
 #include "decoder/radio/resampler.h"
 
 namespace beaconwatch::radio {

@@ -1,11 +1,11 @@
-#include "decoder/radio/fgb_bits.h"
+#include "decoder/radio/fgb/bit_decoder.h"
 
 #include <bit>
 #include <cmath>
 #include <limits>
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/soft_decoding.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/dsp/soft_decoding.h"
 
 namespace beaconwatch::radio {
 namespace {

@@ -1,9 +1,9 @@
-#include "decoder/radio/fgb_demodulator.h"
+#include "decoder/radio/fgb/demodulator.h"
 
 #include <cmath>
 #include <numeric>
 
-#include "decoder/radio/fgb_measurement.h"
+#include "decoder/radio/fgb/measurement.h"
 
 namespace beaconwatch::radio {
 namespace {

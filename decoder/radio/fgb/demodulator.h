@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "decoder/radio/detection.h"
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/fgb_bits.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/fgb/bit_decoder.h"
 #include "decoder/radio/resampler.h"
 
 namespace beaconwatch::radio {

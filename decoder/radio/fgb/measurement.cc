@@ -1,9 +1,9 @@
-#include "decoder/radio/fgb_measurement.h"
+#include "decoder/radio/fgb/measurement.h"
 
 #include <cmath>
 #include <numeric>
 
-#include "decoder/radio/power_edges.h"
+#include "decoder/radio/dsp/power_edges.h"
 
 namespace beaconwatch::radio {
 namespace {

@@ -1,8 +1,8 @@
 // Measures a first-generation burst as ETS 300 066, clauses 9 and 10, has a laboratory do.
 #pragma once
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/fgb_bits.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/fgb/bit_decoder.h"
 #include "decoder/radio/resampler.h"
 
 namespace beaconwatch::radio {

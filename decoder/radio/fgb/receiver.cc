@@ -1,9 +1,9 @@
-#include "decoder/radio/fgb_receiver.h"
+#include "decoder/radio/fgb/receiver.h"
 
 #include <cmath>
 
-#include "decoder/radio/fft.h"
-#include "decoder/radio/lanes.h"
+#include "decoder/radio/dsp/fft.h"
+#include "decoder/radio/dsp/simd.h"
 
 namespace beaconwatch::radio {
 namespace {

@@ -3,8 +3,8 @@
 
 #include <deque>
 
-#include "decoder/radio/fgb_demodulator.h"
-#include "decoder/radio/wide_fft.h"
+#include "decoder/radio/dsp/vector_fft.h"
+#include "decoder/radio/fgb/demodulator.h"
 
 namespace beaconwatch::radio {
 

@@ -1,9 +1,9 @@
-#include "decoder/radio/glides.h"
+#include "decoder/radio/homing/pitch_tracker.h"
 
 #include <cmath>
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/fft.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/dsp/fft.h"
 
 namespace beaconwatch::radio {
 namespace {

@@ -1,11 +1,11 @@
-#include "decoder/radio/homing_receiver.h"
+#include "decoder/radio/homing/receiver.h"
 
 #include <cmath>
 #include <numeric>
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/fft.h"
-#include "decoder/radio/sweeps.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/dsp/fft.h"
+#include "decoder/radio/homing/sweep_detector.h"
 
 namespace beaconwatch::radio {
 namespace {

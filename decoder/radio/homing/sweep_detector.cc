@@ -1,10 +1,10 @@
-#include "decoder/radio/sweeps.h"
+#include "decoder/radio/homing/sweep_detector.h"
 
 #include <array>
 #include <cmath>
 #include <numeric>
 
-#include "decoder/radio/estimation.h"
+#include "decoder/radio/dsp/estimators.h"
 
 namespace beaconwatch::radio {
 namespace {

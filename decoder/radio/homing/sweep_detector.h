@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "decoder/radio/glides.h"
+#include "decoder/radio/homing/pitch_tracker.h"
 
 namespace beaconwatch::radio {
 

@@ -4,7 +4,7 @@
 #include <limits>
 
 #include "decoder/bch.h"
-#include "decoder/radio/paths.h"
+#include "decoder/radio/pipeline/signal_paths.h"
 
 namespace beaconwatch::radio {
 namespace {

@@ -1,8 +1,8 @@
-#include "decoder/radio/receiver_bank.h"
+#include "decoder/radio/pipeline/receiver_bank.h"
 
 #include <algorithm>
 
-#include "decoder/radio/paths.h"
+#include "decoder/radio/pipeline/signal_paths.h"
 
 namespace beaconwatch::radio {
 

@@ -1,4 +1,4 @@
-#include "decoder/radio/paths.h"
+#include "decoder/radio/pipeline/signal_paths.h"
 
 #include <cmath>
 

@@ -4,12 +4,12 @@
 
 #include <variant>
 
-#include "decoder/radio/fgb_audio.h"
-#include "decoder/radio/fgb_receiver.h"
-#include "decoder/radio/homing_receiver.h"
-#include "decoder/radio/interference.h"
+#include "decoder/radio/dsp/interference_filters.h"
+#include "decoder/radio/fgb/audio_receiver.h"
+#include "decoder/radio/fgb/receiver.h"
+#include "decoder/radio/homing/receiver.h"
 #include "decoder/radio/receiver.h"
-#include "decoder/radio/sgb_receiver.h"
+#include "decoder/radio/sgb/receiver.h"
 
 namespace beaconwatch::radio {
 

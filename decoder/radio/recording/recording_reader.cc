@@ -8,7 +8,7 @@
 
 #include "decoder/log/annotations.h"
 #include "decoder/log/hex_message.h"
-#include "decoder/radio/receiver_bank.h"
+#include "decoder/radio/pipeline/receiver_bank.h"
 
 namespace beaconwatch::radio {
 namespace {

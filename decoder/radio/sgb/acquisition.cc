@@ -1,11 +1,11 @@
-#include "decoder/radio/sgb_search.h"
+#include "decoder/radio/sgb/acquisition.h"
 
 #include <cmath>
 #include <numeric>
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/fft.h"
-#include "decoder/radio/lane_fft.h"
+#include "decoder/radio/dsp/batch_fft.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/dsp/fft.h"
 #include "decoder/radio/resampler.h"
 
 namespace beaconwatch::radio {

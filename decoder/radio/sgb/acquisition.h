@@ -6,7 +6,7 @@
 // covers all frequencies at once, and the phases of the 40 then give the frequency.
 #pragma once
 
-#include "decoder/radio/lanes.h"
+#include "decoder/radio/dsp/simd.h"
 #include "decoder/radio/samples.h"
 #include "decoder/radio/sgb_codes.h"
 

@@ -1,12 +1,12 @@
-#include "decoder/radio/sgb_demodulator.h"
+#include "decoder/radio/sgb/demodulator.h"
 
 #include <cmath>
 #include <numeric>
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/power_edges.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/dsp/power_edges.h"
 #include "decoder/radio/resampler.h"
-#include "decoder/radio/sgb_symbols.h"
+#include "decoder/radio/sgb/symbol_decoder.h"
 
 namespace beaconwatch::radio {
 namespace {

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "decoder/radio/detection.h"
-#include "decoder/radio/sgb_search.h"
+#include "decoder/radio/sgb/acquisition.h"
 
 namespace beaconwatch::radio {
 

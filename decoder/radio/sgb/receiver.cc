@@ -1,6 +1,6 @@
-#include "decoder/radio/sgb_receiver.h"
+#include "decoder/radio/sgb/receiver.h"
 
-#include "decoder/radio/sgb_demodulator.h"
+#include "decoder/radio/sgb/demodulator.h"
 
 namespace beaconwatch::radio {
 namespace {

@@ -4,9 +4,9 @@
 #include <deque>
 
 #include "decoder/radio/detection.h"
-#include "decoder/radio/interference.h"
+#include "decoder/radio/dsp/interference_filters.h"
 #include "decoder/radio/resampler.h"
-#include "decoder/radio/sgb_search.h"
+#include "decoder/radio/sgb/acquisition.h"
 
 namespace beaconwatch::radio {
 

@@ -1,10 +1,10 @@
-#include "decoder/radio/sgb_symbols.h"
+#include "decoder/radio/sgb/symbol_decoder.h"
 
 #include <cmath>
 #include <numeric>
 
-#include "decoder/radio/estimation.h"
-#include "decoder/radio/soft_decoding.h"
+#include "decoder/radio/dsp/estimators.h"
+#include "decoder/radio/dsp/soft_decoding.h"
 
 namespace beaconwatch::radio {
 namespace {

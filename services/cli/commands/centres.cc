@@ -2,11 +2,11 @@
 
 #include "absl/strings/str_join.h"
 #include "beaconwatch/v1/alerts.grpc.pb.h"
-#include "registry/base/text.h"
-#include "services/cli/client.h"
-#include "services/cli/commands.h"
-#include "services/cli/input.h"
-#include "services/presentation/page.h"
+#include "registry/text.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/input/input.h"
+#include "services/common/formats/page.h"
+#include "services/common/grpc/client.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -15,10 +15,10 @@ using Centres = Client<v1::AlertsService>;
 
 void PrintCentre(const Invocation& call, const v1::Centre& centre) {
   call.Print(centre, [&] {
-    const std::string takes = presentation::Join(
-        {centre.area_geojson().empty() ? "" : "its area",
-         presentation::IfAny("countries ", absl::StrJoin(centre.country_codes(), " ")),
-         centre.is_default() ? "whatever no other takes" : ""});
+    const std::string takes =
+        formats::Join({centre.area_geojson().empty() ? "" : "its area",
+                       formats::IfAny("countries ", absl::StrJoin(centre.country_codes(), " ")),
+                       centre.is_default() ? "whatever no other takes" : ""});
     return fmt::format("{}: {}\n", centre.name(),
                        takes.empty() ? "only what is handed over" : takes);
   });

@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include "absl/strings/str_join.h"
-#include "registry/base/status_macros.h"
-#include "services/api/checks.h"
-#include "services/cli/commands.h"
-#include "services/cli/input.h"
-#include "services/cli/scenarios.h"
-#include "services/presentation/page.h"
+#include "decoder/status_macros.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/input/gnss_scenarios.h"
+#include "services/cli/input/input.h"
+#include "services/common/api/checks.h"
+#include "services/common/formats/page.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -80,7 +80,7 @@ class Report {
     if (!check.has_measured()) return head + check.reason() + '\n';
     const std::string limit = check.unit() == "faults" ? "" : check.limit();
     return fmt::format("{}{:<26} {:<19} {}\n{}", head, MeasuredIn(check), limit, check.source(),
-                       presentation::IfAny(std::string(head.size(), ' '), check.reason(), "\n"));
+                       formats::IfAny(std::string(head.size(), ' '), check.reason(), "\n"));
   }
 
   const Invocation& call_;

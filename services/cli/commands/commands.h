@@ -1,7 +1,7 @@
 // Every command, a file for each group.
 #pragma once
 
-#include "services/cli/command.h"
+#include "services/cli/parsing/command.h"
 
 namespace beaconwatch {
 struct Runnable;

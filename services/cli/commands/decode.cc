@@ -2,11 +2,11 @@
 
 #include <numeric>
 
-#include "services/api/decoded_message.h"
-#include "services/api/wording.h"
-#include "services/cli/commands.h"
-#include "services/cli/input.h"
-#include "services/presentation/text.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/input/input.h"
+#include "services/common/api/decoded_message.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/formats/text.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -49,7 +49,7 @@ absl::Status Decode(const Invocation& call) {
         ais_shown += message.kind() == v1::KIND_AIS ? 1 : 0;
         if (!json && inputs.size() > 1 && std::exchange(last_file, file) != file && !file.empty())
           Out("== " + file + '\n');
-        call.Print(message, [&] { return presentation::Describe(message) + '\n'; });
+        call.Print(message, [&] { return formats::Describe(message) + '\n'; });
       },
       Flush, recordings);
   if (!json && report.recordings > 0 && !heard)

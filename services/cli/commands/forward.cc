@@ -5,16 +5,16 @@
 #include <csignal>
 
 #include "decoder/log/line_assembler.h"
-#include "services/api/live_clock.h"
-#include "services/cli/commands.h"
-#include "services/cli/courier.h"
-#include "services/cli/input.h"
-#include "services/cli/submissions.h"
-#include "services/forward/backlog.h"
-#include "services/forward/growing_file.h"
-#include "services/runtime/network.h"
-#include "services/runtime/tcp_feed.h"
-#include "services/stack/stack.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/input/input.h"
+#include "services/cli/input/submissions.h"
+#include "services/cli/up/stack.h"
+#include "services/common/api/stopped_clocks.h"
+#include "services/common/feeds/tcp_feed.h"
+#include "services/common/settings/addresses.h"
+#include "services/station/log_follower.h"
+#include "services/station/spool_limit.h"
+#include "services/station/spool_uploader.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -43,7 +43,7 @@ void OnStopSignal(void (*handler)(int)) {
 // Reads one input into the spool.
 class Station {
  public:
-  Station(const Invocation& call, forward::Spool& spool, uint64_t bound_bytes)
+  Station(const Invocation& call, station::Spool& spool, uint64_t bound_bytes)
       : spool_(spool),
         submissions_(call),
         backlog_(spool, bound_bytes, absl::Seconds(3), Tell),
@@ -70,7 +70,7 @@ class Station {
   }
 
   [[noreturn]] void FollowFile(const std::string& path) {
-    forward::GrowingFile file(path, spool_.bookmark());
+    station::GrowingFile file(path, spool_.bookmark());
     OnStopSignal(ExitAtOnce);
     LogReader reader = NewReader(path);
     for (live_ = false;;) {
@@ -137,7 +137,7 @@ class Station {
     // A burst in samples is dated a second or more before it is found, whatever the clock.
     if (live_ && !entry.signal) clock_offset_ = dated.value_or(now) - now;
     if (dated && clocks_.IsStopped(entry.reception.receiver, *dated, now)) dated.reset();
-    backlog_.Add(submissions_.For(entry), forward::WorthOf(entry));
+    backlog_.Add(submissions_.For(entry), station::WorthOf(entry));
   }
 
   void Commit(const v1::SpoolBatch::Bookmark* bookmark = nullptr) {
@@ -150,9 +150,9 @@ class Station {
     Tell(state.ok() ? "reading again" : std::string(state.message()) + ". Trying again...");
   }
 
-  forward::Spool& spool_;
+  station::Spool& spool_;
   Submissions submissions_;
-  forward::Backlog backlog_;
+  station::Backlog backlog_;
   LiveClocks clocks_;
   bool live_ =
       true;  // Whether lines are read as they are written, and so show their writer's clock.
@@ -161,7 +161,7 @@ class Station {
   absl::Status input_;
   bool alive_ = true;
   TimeWarning time_warning_;
-  Courier courier_;
+  station::Courier courier_;
 };
 
 std::string FirstBytesOf(const std::string& file) {
@@ -198,7 +198,7 @@ absl::Status Forward(const Invocation& call) {
   // A segment stays on the disk until the whole of it is delivered.
   const uint64_t segment = bound / 16;
   ASSIGN_OR_RETURN(const auto spool,
-                   forward::Spool::Open(call.Text("--spool", DefaultDataDir() / "spool"), segment));
+                   station::Spool::Open(call.Text("--spool", DefaultDataDir() / "spool"), segment));
   Station station(call, *spool, bound - 2 * segment);
   if (grows) station.FollowFile(input);
   if (is_tcp) station.FollowTcp(input.substr(kTcpScheme.size()));

@@ -3,12 +3,12 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
 #include "beaconwatch/v1/alerts.grpc.pb.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/cli/client.h"
-#include "services/cli/commands.h"
-#include "services/presentation/text.h"
-#include "services/presentation/track_export.h"
+#include "proto/support/timestamps.h"
+#include "services/cli/commands/commands.h"
+#include "services/common/api/messages.h"
+#include "services/common/formats/text.h"
+#include "services/common/formats/track_export.h"
+#include "services/common/grpc/client.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -47,7 +47,7 @@ absl::Status ListIncidents(const Invocation& call) {
   RETURN_IF_ERROR(
       Alerts(call).ForEachPage(&AlertsStub::ListIncidents, SearchOf(call), [&](const auto& page) {
         for (const v1::Incident& incident : page.incidents())
-          call.Print(incident, [&] { return presentation::Describe(incident) + '\n'; });
+          call.Print(incident, [&] { return formats::Describe(incident) + '\n'; });
         any |= !page.incidents().empty();
       }));
   if (!any && !call.Has("--json"))
@@ -77,8 +77,7 @@ absl::StatusOr<std::vector<v1::Observation>> FetchObservations(const Invocation&
 absl::Status ShowIncident(const Invocation& call) {
   ASSIGN_OR_RETURN(const v1::GetIncidentResponse found, FetchIncident(call));
   call.Print(found, [&] {
-    return presentation::Brief(found.incident(),
-                               {found.timeline().begin(), found.timeline().end()});
+    return formats::Brief(found.incident(), {found.timeline().begin(), found.timeline().end()});
   });
   return absl::OkStatus();
 }
@@ -89,7 +88,7 @@ absl::Status ShowObservations(const Invocation& call) {
     const v1::DecodedMessage& message = observation.message();
     call.Print(observation, [&] {
       return fmt::format("{}  {}  {}\n    {}", FormatUtc(TimeOf(message.heard_time())),
-                         message.receiver(), message.raw(), presentation::Summary(message));
+                         message.receiver(), message.raw(), formats::Summary(message));
     });
   }
   return absl::OkStatus();
@@ -102,9 +101,8 @@ absl::Status ExportIncident(const Invocation& call) {
     return absl::FailedPreconditionError("it has merged into incident " +
                                          found.incident().merged_into());
   ASSIGN_OR_RETURN(const auto observations, FetchObservations(call));
-  Out((gpx ? presentation::ToGpx : presentation::ToGeoJson)(
-      found.incident(),
-      presentation::WithoutStrays(presentation::TrackOf(observations), found.incident())));
+  Out((gpx ? formats::ToGpx : formats::ToGeoJson)(
+      found.incident(), formats::WithoutStrays(formats::TrackOf(observations), found.incident())));
   return absl::OkStatus();
 }
 
@@ -116,7 +114,7 @@ absl::Status ActOn(const Invocation& call,
   request.set_id(call.Text("ID"));
   request.set_etag(call.Text("--etag"));
   ASSIGN_OR_RETURN(const Response response, Alerts(call).Call(method, request));
-  call.Print(response.incident(), [&] { return presentation::Describe(response.incident()); });
+  call.Print(response.incident(), [&] { return formats::Describe(response.incident()); });
   return absl::OkStatus();
 }
 

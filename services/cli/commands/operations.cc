@@ -4,13 +4,13 @@
 
 #include "beaconwatch/v1/correlator.grpc.pb.h"
 #include "beaconwatch/v1/ingest.grpc.pb.h"
-#include "registry/base/timestamps.h"
-#include "services/api/wording.h"
-#include "services/cli/client.h"
-#include "services/cli/commands.h"
-#include "services/presentation/page.h"
-#include "services/presentation/text.h"
-#include "services/stack/stack.h"
+#include "proto/support/timestamps.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/up/stack.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/formats/page.h"
+#include "services/common/formats/text.h"
+#include "services/common/grpc/client.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -38,10 +38,10 @@ absl::Status ShowStatus(const Invocation& call) {
                                        : "NOT WATCHING: " + status.path().cause() + ".\n";
     }
     for (const std::string& warning : status.path().warnings())
-      text += "WARNING: " + presentation::OnOneLine(warning) + '\n';
+      text += "WARNING: " + formats::OnOneLine(warning) + '\n';
     for (const v1::Observation& observation : status.set_aside())
-      text += "\nSET ASIDE, AND MAY BE A MISSED ALERT:\n" +
-              presentation::Describe(observation.message());
+      text +=
+          "\nSET ASIDE, AND MAY BE A MISSED ALERT:\n" + formats::Describe(observation.message());
     return text;
   });
   return absl::OkStatus();
@@ -57,7 +57,7 @@ absl::Status Retry(const Invocation& call) {
 std::string DescribeReceiver(const v1::Receiver& receiver) {
   const std::string silence = FormatSpan(absl::Seconds(receiver.silence_s()));
   const std::string offset = FormatSpan(absl::Seconds(std::abs(receiver.clock_offset_s())));
-  return fmt::format("{}: {}{}\n", presentation::OnOneLine(receiver.name()),
+  return fmt::format("{}: {}{}\n", formats::OnOneLine(receiver.name()),
                      receiver.has_last_heard_time()
                          ? fmt::format("heard {} ago, at {}", silence,
                                        FormatUtc(TimeOf(receiver.last_heard_time())))

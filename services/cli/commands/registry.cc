@@ -4,13 +4,13 @@
 
 #include "absl/strings/str_join.h"
 #include "beaconwatch/v1/registry.grpc.pb.h"
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
 #include "registry/changes.h"
 #include "registry/columns.h"
-#include "services/cli/client.h"
-#include "services/cli/commands.h"
-#include "services/presentation/page.h"
-#include "services/presentation/text.h"
+#include "services/cli/commands/commands.h"
+#include "services/common/formats/page.h"
+#include "services/common/formats/text.h"
+#include "services/common/grpc/client.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -32,7 +32,7 @@ template <typename Response>
 absl::Status PrintRecord(const Invocation& call, const absl::StatusOr<Response>& response) {
   if (response.ok())
     call.Print(response->registration(),
-               [&] { return presentation::Describe(response->registration()); });
+               [&] { return formats::Describe(response->registration()); });
   return response.status();
 }
 
@@ -116,7 +116,7 @@ absl::Status ListRecords(const Invocation& call) {
   RETURN_IF_ERROR(
       Registry(call).ForEachPage(&RegistryStub::ListRegistrations, request, [&](const auto& page) {
         for (const v1::Registration& record : page.registrations())
-          call.Print(record, [&] { return presentation::Summary(record); });
+          call.Print(record, [&] { return formats::Summary(record); });
         any |= !page.registrations().empty();
       }));
   if (!any && !call.Has("--json")) Out("No registrations.\n");
@@ -134,7 +134,7 @@ absl::Status ShowHistory(const Invocation& call) {
                             version.change(), version.updated_by());
             for (const std::string& name : registry::Differences(previous, version)) {
               const std::string value =
-                  presentation::OnOneLine(registry::CellOf(version, *registry::ColumnHeaded(name)));
+                  formats::OnOneLine(registry::CellOf(version, *registry::ColumnHeaded(name)));
               text += fmt::format("  {:<24}{}\n", name, value.empty() ? "(removed)" : value);
             }
             return text;
@@ -168,8 +168,8 @@ absl::Status ReportUpkeep(const Invocation& call) {
                   ? "last self-test heard " + FormatUtc(TimeOf(beacon.last_self_test_time()))
                   : "no self-test heard";
           call.Print(beacon, [&] {
-            return presentation::Summary(beacon.registration()) + "    " +
-                   presentation::Join({absl::StrJoin(beacon.due(), "; "), test}, "; ") + '\n';
+            return formats::Summary(beacon.registration()) + "    " +
+                   formats::Join({absl::StrJoin(beacon.due(), "; "), test}, "; ") + '\n';
           });
           any = true;
         }

@@ -5,12 +5,12 @@
 #include "beaconwatch/v1/registry.grpc.pb.h"
 #include "registry/files/export.h"
 #include "registry/files/table.h"
-#include "services/api/wording.h"
-#include "services/cli/client.h"
-#include "services/cli/commands.h"
-#include "services/cli/import_options.h"
-#include "services/cli/input.h"
-#include "services/presentation/text.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/input/import_options.h"
+#include "services/cli/input/input.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/formats/text.h"
+#include "services/common/grpc/client.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -31,9 +31,9 @@ std::string Verdict(const v1::ImportProgress& result, bool dry_run) {
 void PrintFindings(const Invocation& call, const v1::ImportRegistrationsResponse& news) {
   for (const v1::Finding& finding : news.findings()) {
     if (call.Has("--json") || finding.severity() == v1::Finding::SEVERITY_CHANGE) {
-      call.Print(finding, [&] { return presentation::Describe(finding); });
+      call.Print(finding, [&] { return formats::Describe(finding); });
     } else {
-      fmt::print(stderr, "{}", presentation::Describe(finding));
+      fmt::print(stderr, "{}", formats::Describe(finding));
     }
   }
 }

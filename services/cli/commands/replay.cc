@@ -4,17 +4,17 @@
 
 #include "absl/time/clock.h"
 #include "decoder/ais/safety_text.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/timestamps.h"
+#include "decoder/status_macros.h"
+#include "proto/support/timestamps.h"
 #include "registry/files/import.h"
-#include "services/cli/commands.h"
-#include "services/cli/import_options.h"
-#include "services/cli/input.h"
-#include "services/correlation/engine.h"
-#include "services/correlation/memory_world.h"
-#include "services/incidents/position_age.h"
-#include "services/presentation/text.h"
-#include "services/runtime/spool_file.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/input/import_options.h"
+#include "services/cli/input/input.h"
+#include "services/common/formats/text.h"
+#include "services/common/incidents/position_age.h"
+#include "services/common/process/temp_file.h"
+#include "services/correlator/engine/engine.h"
+#include "services/correlator/engine/memory_environment.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -32,7 +32,7 @@ absl::Status LoadRegistry(const Invocation& call, registry::Records& records) {
   const absl::StatusOr<v1::ImportProgress> result =
       registry::Import(path, ImportOptionsOf(call), records, [&](const auto& news) {
         for (const v1::Finding& finding : news.findings())
-          fmt::print(stderr, "{}: {}", call.Text("--registry"), presentation::Describe(finding));
+          fmt::print(stderr, "{}: {}", call.Text("--registry"), formats::Describe(finding));
         return true;
       });
   if (result.ok() && result->committed()) return absl::OkStatus();
@@ -46,7 +46,7 @@ absl::Status LoadRegistry(const Invocation& call, registry::Records& records) {
 // before the first with a time.
 class LogClock {
  public:
-  LogClock(correlation::MemoryWorld& world, const Rules& rules) : world_(world), rules_(rules) {}
+  LogClock(engine::MemoryWorld& world, const Rules& rules) : world_(world), rules_(rules) {}
 
   void Add(Entry&& entry) {
     if (!previous_ && !entry.reception.heard && untimed_.size() < kMostHeld) {
@@ -90,7 +90,7 @@ class LogClock {
     for (Entry& entry : std::exchange(untimed_, {})) Add(std::move(entry));
   }
 
-  correlation::MemoryWorld& world_;
+  engine::MemoryWorld& world_;
   const Rules& rules_;
   std::vector<Entry> untimed_;
   std::optional<absl::Time> previous_;
@@ -100,7 +100,7 @@ class LogClock {
 
 absl::Status Replay(const Invocation& call) {
   // Left to the end of the process, as taking a large one apart takes seconds.
-  static auto& world = *new correlation::MemoryWorld();
+  static auto& world = *new engine::MemoryWorld();
   if (call.Has("--registry")) RETURN_IF_ERROR(LoadRegistry(call, world.registrations()));
   LogClock clock(world, call.settings.rules);
   bool refused = false;
@@ -122,12 +122,12 @@ absl::Status Replay(const Invocation& call) {
   std::vector<IncidentId> earlier;
   for (const auto& [id, record] : world.incidents()) earlier.push_back(id);
   world.CorrelateReceived(call.settings.rules);
-  correlation::Review(earlier, call.settings.rules, world);
+  engine::Review(earlier, call.settings.rules, world);
   for (const auto& [id, record] : world.incidents()) {
     v1::Incident incident = record.incident();
     if (!incident.merged_into().empty()) continue;
     AgePosition(end, incident);
-    call.Print(incident, [&] { return presentation::Brief(incident, {}) + '\n'; });
+    call.Print(incident, [&] { return formats::Brief(incident, {}) + '\n'; });
   }
   if (world.incidents().empty() && !call.Has("--json")) Out("No incidents.\n");
   return refused || !report.all_read ? AlreadyReported() : absl::OkStatus();

@@ -2,11 +2,11 @@
 
 #include <map>
 
-#include "services/cli/commands.h"
-#include "services/cli/input.h"
-#include "services/cli/sender.h"
-#include "services/cli/submissions.h"
-#include "services/presentation/text.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/input/input.h"
+#include "services/cli/input/submissions.h"
+#include "services/common/formats/text.h"
+#include "services/station/retrying_sender.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -25,7 +25,7 @@ class Tally {
       fmt::print(stderr, "{}{}\n", place, warning);
     // A file's messages are only counted.
     call_.Print(answer, [&] {
-      return place.empty() && !answer.messages().empty() ? presentation::Summary(answer.messages(0))
+      return place.empty() && !answer.messages().empty() ? formats::Summary(answer.messages(0))
                                                          : "";
     });
     Flush();
@@ -51,7 +51,7 @@ class Tally {
 absl::Status Send(const Invocation& call) {
   Submissions submissions(call);
   Tally tally(call);
-  Sender sender(
+  station::Sender sender(
       call.settings, {.outage = call.Span("--timeout").value_or(absl::InfiniteDuration())},
       [&](const std::string& place, const Acknowledgement& answer) { tally.Add(place, answer); });
 
@@ -72,7 +72,7 @@ absl::Status ListRefusals(const Invocation& call) {
   const Client<v1::IngestService> ingest(call.settings, &Settings::ingest_address);
   ASSIGN_OR_RETURN(const auto response, ingest.Call(&v1::IngestService::Stub::ListRefusals, {}));
   for (const v1::DecodedMessage& refusal : response.refusals())
-    call.Print(refusal, [&] { return presentation::Describe(refusal) + '\n'; });
+    call.Print(refusal, [&] { return formats::Describe(refusal) + '\n'; });
   if (response.refusals().empty() && !call.Has("--json")) Out("Nothing has been refused.\n");
   return absl::OkStatus();
 }

@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
-#include "registry/base/status_macros.h"
-#include "services/api/wording.h"
-#include "services/cli/commands.h"
-#include "services/runtime/migrate.h"
-#include "services/runtime/signals.h"
-#include "services/stack/stack.h"
+#include "decoder/status_macros.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/up/stack.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/database/migrate.h"
+#include "services/common/process/signals.h"
 
 namespace beaconwatch::cli {
 namespace {

@@ -1,14 +1,14 @@
-#include "services/runtime/tokens.h"
+#include "services/common/auth/tokens.h"
 
 #include <fmt/core.h>
 
 #include "beaconwatch/v1/access.grpc.pb.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/cli/client.h"
-#include "services/cli/commands.h"
-#include "services/presentation/page.h"
-#include "services/runtime/migrate.h"
+#include "proto/support/timestamps.h"
+#include "services/cli/commands/commands.h"
+#include "services/common/api/messages.h"
+#include "services/common/database/migrate.h"
+#include "services/common/formats/page.h"
+#include "services/common/grpc/client.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -33,12 +33,12 @@ std::string DescribeToken(const v1::Token& token) {
   const auto at = [](bool given, const char* what, const google::protobuf::Timestamp& time) {
     return given ? what + FormatUtc(TimeOf(time)) : "";
   };
-  return presentation::OnOneLine(fmt::format(
+  return formats::OnOneLine(fmt::format(
              "{}  {}: {}", token.id(), token.name(),
-             presentation::Join({WordFor(token.role()) + presentation::IfAny(" ", token.centre()),
-                                 at(true, "made ", token.create_time()),
-                                 at(token.has_expire_time(), "expires ", token.expire_time()),
-                                 at(token.has_revoke_time(), "REVOKED ", token.revoke_time())}))) +
+             formats::Join({WordFor(token.role()) + formats::IfAny(" ", token.centre()),
+                            at(true, "made ", token.create_time()),
+                            at(token.has_expire_time(), "expires ", token.expire_time()),
+                            at(token.has_revoke_time(), "REVOKED ", token.revoke_time())}))) +
          '\n';
 }
 

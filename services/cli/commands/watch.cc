@@ -3,11 +3,11 @@
 #include <csignal>
 
 #include "beaconwatch/v1/alerts.grpc.pb.h"
-#include "services/api/json.h"
-#include "services/cli/client.h"
-#include "services/cli/commands.h"
-#include "services/cli/watch_notices.h"
-#include "services/presentation/text.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/commands/watch_status.h"
+#include "services/common/api/json.h"
+#include "services/common/formats/text.h"
+#include "services/common/grpc/client.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -65,7 +65,7 @@ class Watcher {
     if (call_.Has("--events")) {
       Out(ToJson(news) + '\n');
     } else {
-      call_.Print(news.incident(), [&] { return presentation::Describe(news) + '\n'; });
+      call_.Print(news.incident(), [&] { return formats::Describe(news) + '\n'; });
     }
     Flush();
   }

@@ -1,11 +1,11 @@
-#include "services/cli/watch_notices.h"
+#include "services/cli/commands/watch_status.h"
 
 #include <fmt/core.h>
 
 #include "absl/time/clock.h"
-#include "registry/base/timestamps.h"
-#include "services/presentation/page.h"
-#include "services/runtime/repeat.h"
+#include "proto/support/timestamps.h"
+#include "services/common/formats/page.h"
+#include "services/common/process/periodic_task.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -15,7 +15,7 @@ constexpr absl::Duration kQuietOutage = absl::Seconds(5);
 constexpr absl::Duration kBetweenBells = absl::Seconds(10);
 
 void Notice(const std::string& text, bool ring = false) {
-  fmt::print(stderr, "{}  {}{}\n", FormatUtc(absl::Now()), presentation::OnOneLine(text),
+  fmt::print(stderr, "{}  {}{}\n", FormatUtc(absl::Now()), formats::OnOneLine(text),
              ring ? "\a" : "");
 }
 

@@ -8,7 +8,7 @@
 #include <thread>
 
 #include "absl/time/time.h"
-#include "services/runtime/lease.h"
+#include "services/common/process/lease.h"
 
 namespace beaconwatch::cli {
 

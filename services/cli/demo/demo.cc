@@ -9,14 +9,14 @@
 #include "beaconwatch/v1/correlator.grpc.pb.h"
 #include "beaconwatch/v1/registry.grpc.pb.h"
 #include "decoder/fgb/message.h"
-#include "registry/base/timestamps.h"
-#include "services/api/wording.h"
-#include "services/cli/commands.h"
-#include "services/cli/made_up_beacons.h"
-#include "services/cli/sender.h"
-#include "services/presentation/text.h"
-#include "services/runtime/signals.h"
-#include "services/stack/stack.h"
+#include "decoder/simulation/simulated_beacons.h"
+#include "proto/support/timestamps.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/up/stack.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/formats/text.h"
+#include "services/common/process/signals.h"
+#include "services/station/retrying_sender.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -24,8 +24,9 @@ namespace {
 using simulation::Transmission;
 using Script = std::vector<Transmission>;
 
-absl::StatusOr<Script> ScriptOf(const MadeUpBeacon& beacon, const simulation::Plan& plan) {
-  ASSIGN_OR_RETURN(auto transmitters, TransmittersOf(beacon, plan));
+absl::StatusOr<Script> ScriptOf(const simulation::MadeUpBeacon& beacon,
+                                const simulation::Plan& plan) {
+  ASSIGN_OR_RETURN(auto transmitters, simulation::TransmittersOf(beacon, plan));
   Script script;
   simulation::Play(std::move(transmitters),
                    [&](const Transmission& transmission) { script.push_back(transmission); });
@@ -88,7 +89,7 @@ class Demonstration {
     ASSIGN_OR_RETURN(const auto stored,
                      Client<v1::RegistryService>(settings_, &Settings::registry_address)
                          .Call(&v1::RegistryService::Stub::CreateRegistration, request));
-    Out("\n1. A beacon is registered.\n   " + presentation::Summary(stored.registration()));
+    Out("\n1. A beacon is registered.\n   " + formats::Summary(stored.registration()));
     return absl::OkStatus();
   }
 
@@ -96,13 +97,13 @@ class Demonstration {
     Out('\n' + title + '\n');
     Flush();
     std::string shown;
-    Sender sender(settings_, {.outage = absl::Seconds(30)},
-                  [&](const std::string&, const v1::Acknowledgement& answer) {
-                    const std::string line = answer.messages().empty()
-                                                 ? "refused: " + answer.reason() + '\n'
-                                                 : presentation::Summary(answer.messages(0));
-                    if (std::exchange(shown, line) != line) Out("   Ingest: " + line);
-                  });
+    station::Sender sender(settings_, {.outage = absl::Seconds(30)},
+                           [&](const std::string&, const v1::Acknowledgement& answer) {
+                             const std::string line = answer.messages().empty()
+                                                          ? "refused: " + answer.reason() + '\n'
+                                                          : formats::Summary(answer.messages(0));
+                             if (std::exchange(shown, line) != line) Out("   Ingest: " + line);
+                           });
     for (const Transmission& sent : script) {
       v1::Submission submission;
       submission.set_message(sent.lines.front());
@@ -140,7 +141,7 @@ class Demonstration {
         return told;
       }
       if (first_id_.empty()) first_id_ = news.incident().id();
-      Out((told == 0 ? "   The rescue centre receives:\n\n" : "") + presentation::Describe(news));
+      Out((told == 0 ? "   The rescue centre receives:\n\n" : "") + formats::Describe(news));
     }
     RETURN_IF_ERROR(alerts_.Outcome(stream->Finish()));
     return told;
@@ -152,7 +153,7 @@ class Demonstration {
     ASSIGN_OR_RETURN(const auto found,
                      alerts_.Call(&v1::AlertsService::Stub::GetIncident, request));
     Out("\n7. The watch officer asks for the brief on the first alert.\n\n" +
-        presentation::Brief(found.incident(), {found.timeline().begin(), found.timeline().end()}));
+        formats::Brief(found.incident(), {found.timeline().begin(), found.timeline().end()}));
     return absl::OkStatus();
   }
 

@@ -1,4 +1,4 @@
-#include "services/cli/scenarios.h"
+#include "services/cli/input/gnss_scenarios.h"
 
 #include <fmt/core.h>
 
@@ -6,9 +6,9 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
 #include "registry/files/table.h"
-#include "services/cli/command.h"
+#include "services/cli/parsing/command.h"
 
 namespace beaconwatch::cli {
 namespace {

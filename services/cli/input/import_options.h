@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "beaconwatch/v1/registry.pb.h"
-#include "services/cli/command.h"
+#include "services/cli/parsing/command.h"
 
 namespace beaconwatch::cli {
 

@@ -1,4 +1,4 @@
-#include "services/cli/input.h"
+#include "services/cli/input/input.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -13,7 +13,7 @@
 #include "absl/time/clock.h"
 #include "decoder/log/free_text.h"
 #include "decoder/log/line_assembler.h"
-#include "registry/base/status_macros.h"
+#include "decoder/status_macros.h"
 
 namespace beaconwatch::cli {
 namespace {

@@ -7,7 +7,7 @@
 
 #include "absl/status/status.h"
 #include "decoder/log/log_reader.h"
-#include "services/cli/recording_input.h"
+#include "services/cli/input/recording_input.h"
 
 namespace beaconwatch::cli {
 

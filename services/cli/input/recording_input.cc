@@ -1,4 +1,4 @@
-#include "services/cli/recording_input.h"
+#include "services/cli/input/recording_input.h"
 
 #include <fmt/core.h>
 #include <sys/stat.h>
@@ -9,9 +9,9 @@
 #include "absl/strings/match.h"
 #include "absl/time/clock.h"
 #include "decoder/log/annotations.h"
-#include "registry/base/status_macros.h"
-#include "services/api/wording.h"
-#include "services/cli/input.h"
+#include "decoder/status_macros.h"
+#include "services/cli/input/input.h"
+#include "services/common/api/quantity_format.h"
 
 namespace beaconwatch::cli {
 namespace {

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "decoder/radio/recording_reader.h"
-#include "services/cli/command.h"
+#include "services/cli/parsing/command.h"
 
 namespace beaconwatch::cli {
 

@@ -6,7 +6,7 @@
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_split.h"
 #include "absl/strings/strip.h"
-#include "services/cli/recording_input.h"
+#include "services/cli/input/recording_input.h"
 
 namespace beaconwatch::cli {
 namespace {

@@ -1,11 +1,11 @@
-#include "services/cli/submissions.h"
+#include "services/cli/input/submissions.h"
 
 #include "absl/time/clock.h"
 #include "decoder/log/line_splitter.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/observations.h"
+#include "proto/support/timestamps.h"
+#include "registry/text.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/observations.h"
 
 namespace beaconwatch::cli {
 namespace {

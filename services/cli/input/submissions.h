@@ -5,7 +5,7 @@
 
 #include "beaconwatch/v1/ingest.pb.h"
 #include "decoder/log/entry.h"
-#include "services/cli/command.h"
+#include "services/cli/parsing/command.h"
 
 namespace beaconwatch::cli {
 

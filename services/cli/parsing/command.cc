@@ -1,4 +1,4 @@
-#include "services/cli/command.h"
+#include "services/cli/parsing/command.h"
 
 #include <fmt/core.h>
 
@@ -11,8 +11,8 @@
 #include "absl/strings/str_split.h"
 #include "absl/time/clock.h"
 #include "decoder/log/annotations.h"
-#include "registry/base/text.h"
-#include "services/api/json.h"
+#include "registry/text.h"
+#include "services/common/api/json.h"
 
 namespace beaconwatch::cli {
 namespace {

@@ -4,25 +4,20 @@
 #include <functional>
 #include <map>
 #include <optional>
-#include <stdexcept>
 #include <string>
 #include <vector>
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
 #include "decoder/position.h"
-#include "services/runtime/settings.h"
+#include "services/common/settings/settings.h"
+#include "services/common/settings/usage_error.h"
 
 namespace google::protobuf {
 class Message;
 }
 
 namespace beaconwatch::cli {
-
-// Wrong usage, which ends the program with status 2.
-struct UsageError : std::runtime_error {
-  using std::runtime_error::runtime_error;
-};
 
 // What a command was given. A getter throws UsageError for a value that is not of its kind.
 struct Invocation {

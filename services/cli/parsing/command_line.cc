@@ -8,8 +8,8 @@
 #include <filesystem>
 
 #include "absl/strings/ascii.h"
-#include "services/cli/command.h"
-#include "services/stack/stack.h"
+#include "services/cli/parsing/command.h"
+#include "services/cli/up/stack.h"
 
 namespace beaconwatch::cli {
 namespace {

@@ -5,10 +5,10 @@
 #include "absl/strings/str_join.h"
 #include "absl/time/clock.h"
 #include "decoder/log/annotations.h"
-#include "registry/base/status_macros.h"
-#include "services/cli/commands.h"
-#include "services/cli/made_up_beacons.h"
-#include "services/cli/made_up_recording.h"
+#include "decoder/simulation/simulated_beacons.h"
+#include "decoder/status_macros.h"
+#include "services/cli/commands/commands.h"
+#include "services/cli/simulator/simulated_recording.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -45,9 +45,10 @@ Plan Scattered(Plan plan, double spread_m, std::mt19937_64& random) {
   return plan;
 }
 
-MadeUpBeacon BeaconOfCall(const Invocation& call) {
-  MadeUpBeacon beacon = {
-      .kind = BeaconKinds()[call.Choice("--beacon", BeaconKinds()).value_or(0)],
+simulation::MadeUpBeacon BeaconOfCall(const Invocation& call) {
+  simulation::MadeUpBeacon beacon = {
+      .kind =
+          simulation::BeaconKinds()[call.Choice("--beacon", simulation::BeaconKinds()).value_or(0)],
       .self_id = call.Integer("--self-id", 970'000'000, 974'999'999),
       .with_ais = !call.Has("--no-ais") && (!call.Has("--hex-id") || call.Has("--beacon"))};
   if (call.Has("--hex-id")) {
@@ -79,7 +80,8 @@ absl::Status Simulate(const Invocation& call) {
 
   std::mt19937_64 random(plan.seed);
   std::vector<Transmitter> transmitters;
-  for (MadeUpBeacon beacon = BeaconOfCall(call); beacon.number < beacons; ++beacon.number) {
+  for (simulation::MadeUpBeacon beacon = BeaconOfCall(call); beacon.number < beacons;
+       ++beacon.number) {
     Plan own = beacon.number == 0 ? plan : Scattered(plan, spread_m, random);
     if (call.Has("--no-fix")) own.position.reset();
     // A second-generation self-test is one ordinary message, which the recording spreads otherwise.
@@ -87,7 +89,7 @@ absl::Status Simulate(const Invocation& call) {
         beacon.hex_id ? beacon.hex_id->second_generation() : beacon.kind.starts_with("sgb");
     if (recording && spread && std::exchange(own.self_test, false))
       own.duration = absl::ZeroDuration();
-    ASSIGN_OR_RETURN(std::vector<Transmitter> made, TransmittersOf(beacon, own));
+    ASSIGN_OR_RETURN(std::vector<Transmitter> made, simulation::TransmittersOf(beacon, own));
     if (recording) made.resize(1);  // Without its AIS.
     std::move(made.begin(), made.end(), std::back_inserter(transmitters));
   }
@@ -121,7 +123,7 @@ Commands SimulateCommands() {
         "simulate --beacon homing --output tone.wav"},
        0,
        WithSynthesisOptions(
-           {{"--beacon KIND", absl::StrJoin(BeaconKinds(), ", ") +
+           {{"--beacon KIND", absl::StrJoin(simulation::BeaconKinds(), ", ") +
                                   ", or homing in a recording; by default epirb, which has AIS"},
             {"--hex-id ID", "Send this identity, in its own protocol"},
             {"--self-id ID", "Send on AIS under this number"},

@@ -1,4 +1,4 @@
-#include "services/cli/made_up_recording.h"
+#include "services/cli/simulator/simulated_recording.h"
 
 #include <fmt/core.h>
 
@@ -7,8 +7,8 @@
 
 #include "absl/strings/match.h"
 #include "decoder/simulation/air.h"
-#include "registry/base/status_macros.h"
-#include "services/cli/recording_input.h"
+#include "decoder/status_macros.h"
+#include "services/cli/input/recording_input.h"
 
 namespace beaconwatch::cli {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "absl/status/status.h"
 #include "decoder/simulation/transmitter.h"
-#include "services/cli/command.h"
+#include "services/cli/parsing/command.h"
 
 namespace beaconwatch::cli {
 

@@ -1,4 +1,4 @@
-#include "services/stack/child.h"
+#include "services/cli/up/child_process.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

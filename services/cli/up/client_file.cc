@@ -1,4 +1,4 @@
-#include "services/stack/client_file.h"
+#include "services/cli/up/client_file.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -7,10 +7,10 @@
 #include <system_error>
 
 #include "absl/strings/str_replace.h"
-#include "registry/base/status_macros.h"
-#include "services/runtime/database.h"
-#include "services/runtime/sha256.h"
-#include "services/runtime/tokens.h"
+#include "decoder/status_macros.h"
+#include "services/common/auth/sha256.h"
+#include "services/common/auth/tokens.h"
+#include "services/common/database/database.h"
 
 namespace beaconwatch {
 namespace {

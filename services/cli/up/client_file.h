@@ -5,7 +5,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "services/runtime/settings.h"
+#include "services/common/settings/settings.h"
 
 namespace beaconwatch {
 

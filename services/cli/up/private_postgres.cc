@@ -1,4 +1,4 @@
-#include "services/stack/private_postgres.h"
+#include "services/cli/up/private_postgres.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>
@@ -9,8 +9,8 @@
 #include <fstream>
 
 #include "absl/strings/str_split.h"
-#include "registry/base/status_macros.h"
-#include "services/runtime/signals.h"
+#include "decoder/status_macros.h"
+#include "services/common/process/signals.h"
 
 namespace beaconwatch {
 namespace {

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "services/stack/child.h"
+#include "services/cli/up/child_process.h"
 
 namespace beaconwatch {
 

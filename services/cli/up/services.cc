@@ -1,11 +1,11 @@
-#include "services/stack/services.h"
+#include "services/cli/up/services.h"
 
 #include "services/alerts/service.h"
+#include "services/common/grpc/health_client.h"
 #include "services/console/service.h"
 #include "services/correlator/service.h"
 #include "services/ingest/service.h"
 #include "services/registry/service.h"
-#include "services/runtime/health.h"
 
 namespace beaconwatch {
 namespace {

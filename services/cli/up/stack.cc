@@ -1,4 +1,4 @@
-#include "services/stack/stack.h"
+#include "services/cli/up/stack.h"
 
 #include <arpa/inet.h>
 #include <fcntl.h>
@@ -8,12 +8,12 @@
 #include <unistd.h>
 
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
-#include "services/runtime/migrate.h"
-#include "services/runtime/probe.h"
-#include "services/runtime/signals.h"
-#include "services/runtime/transport.h"
-#include "services/stack/client_file.h"
+#include "decoder/status_macros.h"
+#include "services/cli/up/client_file.h"
+#include "services/common/database/migrate.h"
+#include "services/common/grpc/tls.h"
+#include "services/common/process/signals.h"
+#include "services/common/server/probe.h"
 
 namespace beaconwatch {
 namespace {

@@ -7,10 +7,10 @@
 #include <string>
 #include <vector>
 
-#include "services/runtime/database.h"
-#include "services/stack/child.h"
-#include "services/stack/private_postgres.h"
-#include "services/stack/services.h"
+#include "services/cli/up/child_process.h"
+#include "services/cli/up/private_postgres.h"
+#include "services/cli/up/services.h"
+#include "services/common/database/database.h"
 
 namespace beaconwatch {
 

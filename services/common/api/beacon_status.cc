@@ -1,4 +1,4 @@
-#include "services/api/beacon_status.h"
+#include "services/common/api/beacon_status.h"
 
 #include <array>
 #include <span>

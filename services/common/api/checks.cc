@@ -1,4 +1,4 @@
-#include "services/api/checks.h"
+#include "services/common/api/checks.h"
 
 #include <fmt/core.h>
 

@@ -1,4 +1,4 @@
-#include "services/api/decoded_message.h"
+#include "services/common/api/decoded_message.h"
 
 #include <fmt/core.h>
 
@@ -8,13 +8,13 @@
 
 #include "decoder/country.h"
 #include "decoder/log/line_splitter.h"
-#include "registry/base/beacon_types.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
+#include "proto/support/beacon_types.h"
+#include "proto/support/timestamps.h"
+#include "registry/text.h"
 #include "registry/validation.h"
-#include "services/api/beacon_status.h"
-#include "services/api/fix_quality.h"
-#include "services/api/messages.h"
+#include "services/common/api/beacon_status.h"
+#include "services/common/api/fix_quality.h"
+#include "services/common/api/messages.h"
 
 namespace beaconwatch {
 namespace {

@@ -1,9 +1,9 @@
-#include "services/api/fix_quality.h"
+#include "services/common/api/fix_quality.h"
 
 #include <algorithm>
 #include <array>
 
-#include "services/api/messages.h"
+#include "services/common/api/messages.h"
 
 namespace beaconwatch {
 namespace {

@@ -1,6 +1,6 @@
 // Written by reflection, because protobuf's own writer serialises each message and parses it again,
 // which would be half the time of a large replay. A test holds the two to the same result.
-#include "services/api/json.h"
+#include "services/common/api/json.h"
 
 #include <fmt/core.h>
 #include <google/protobuf/timestamp.pb.h>

@@ -1,10 +1,10 @@
-#include "services/api/messages.h"
+#include "services/common/api/messages.h"
 
 #include <fmt/core.h>
 
 #include "absl/strings/ascii.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
+#include "registry/text.h"
 
 namespace beaconwatch {
 

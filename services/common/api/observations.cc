@@ -1,10 +1,10 @@
-#include "services/api/observations.h"
+#include "services/common/api/observations.h"
 
 #include <fmt/core.h>
 
-#include "registry/base/timestamps.h"
-#include "services/api/decoded_message.h"
-#include "services/api/messages.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/decoded_message.h"
+#include "services/common/api/messages.h"
 
 namespace beaconwatch {
 
@@ -48,24 +48,6 @@ void AddSignal(const Entry& entry, v1::Submission& submission) {
   if (message.has_cn0_dbhz()) submission.set_cn0_dbhz(message.cn0_dbhz());
   submission.set_sgb_self_test(message.kind() == v1::KIND_SGB &&
                                message.mode() == v1::MODE_SELF_TEST);
-}
-
-// From what the receiver gave and nothing decoded, so that it stays the same in later releases.
-std::string FingerprintOf(const v1::Observation& observation) {
-  const v1::DecodedMessage& message = observation.message();
-  const auto& dated =
-      observation.has_claimed_time() ? observation.claimed_time() : message.heard_time();
-  std::string text = fmt::format(
-      "{}\n{}\n{}\n{}", message.receiver(), absl::ToUnixMicros(TimeOf(dated)), message.raw(),
-      message.kind() == v1::KIND_SGB && message.mode() == v1::MODE_SELF_TEST);
-  if (observation.has_frequency_hz()) text += fmt::format("\nf{}", observation.frequency_hz());
-  if (observation.has_cn0_dbhz()) text += fmt::format("\nc{}", observation.cn0_dbhz());
-  if (const v1::Position& station = observation.station_position();
-      observation.has_station_position()) {
-    text += fmt::format("\np{} {} {}", station.latitude_deg(), station.longitude_deg(),
-                        station.uncertainty_m());
-  }
-  return text;
 }
 
 }  // namespace beaconwatch

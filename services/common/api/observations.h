@@ -7,7 +7,7 @@
 #include "beaconwatch/v1/ingest.pb.h"
 #include "beaconwatch/v1/message.pb.h"
 #include "decoder/log/entry.h"
-#include "services/api/vessels.h"
+#include "services/common/api/vessels.h"
 
 namespace beaconwatch {
 
@@ -36,8 +36,5 @@ Arrival Classify(Entry&& entry, absl::Time now);
 
 // Adds what samples have shown of the transmission, if the entry is from samples.
 void AddSignal(const Entry& entry, v1::Submission& submission);
-
-// Bytes that are the same for a resend, and differ for anything else.
-std::string FingerprintOf(const v1::Observation& observation);
 
 }  // namespace beaconwatch

@@ -1,4 +1,4 @@
-#include "services/api/wording.h"
+#include "services/common/api/quantity_format.h"
 
 #include <fmt/core.h>
 

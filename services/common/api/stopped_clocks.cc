@@ -1,4 +1,4 @@
-#include "services/api/live_clock.h"
+#include "services/common/api/stopped_clocks.h"
 
 #include <algorithm>
 #include <vector>

@@ -1,11 +1,11 @@
-#include "services/api/vessels.h"
+#include "services/common/api/vessels.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 #include <tuple>
 
-#include "services/api/messages.h"
+#include "services/common/api/messages.h"
 
 namespace beaconwatch {
 namespace {

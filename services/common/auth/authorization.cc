@@ -1,4 +1,4 @@
-#include "services/runtime/gate.h"
+#include "services/common/auth/authorization.h"
 
 #include <fmt/core.h>
 
@@ -6,11 +6,11 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/strings/match.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "services/api/messages.h"
-#include "services/runtime/rpc.h"
-#include "services/runtime/sha256.h"
+#include "decoder/status_macros.h"
+#include "registry/text.h"
+#include "services/common/api/messages.h"
+#include "services/common/auth/sha256.h"
+#include "services/common/grpc/rpc.h"
 
 namespace beaconwatch {
 namespace {

@@ -10,9 +10,9 @@
 #include <string>
 #include <string_view>
 
-#include "services/runtime/database.h"
-#include "services/runtime/settings.h"
-#include "services/runtime/tokens.h"
+#include "services/common/auth/tokens.h"
+#include "services/common/database/database.h"
+#include "services/common/settings/settings.h"
 
 namespace beaconwatch {
 

@@ -1,4 +1,4 @@
-#include "services/runtime/tokens.h"
+#include "services/common/auth/tokens.h"
 
 #include <fmt/core.h>
 #include <openssl/rand.h>
@@ -7,18 +7,15 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
-#include "services/runtime/sha256.h"
+#include "decoder/status_macros.h"
+#include "proto/support/timestamps.h"
+#include "registry/text.h"
+#include "services/common/auth/sha256.h"
 
 namespace beaconwatch::tokens {
 namespace {
 
-// By which a secret can be recognised where it should not be.
-constexpr std::string_view kSecretPrefix = "bw_";
 constexpr size_t kIdDigits = 12;
-constexpr size_t kSecretBytes = 32;
 
 absl::Time EndOf(const v1::Token& token) {
   if (token.has_revoke_time()) return absl::InfinitePast();
@@ -48,12 +45,6 @@ absl::StatusOr<v1::Token> Checked(sql::Transaction& transaction, const v1::Token
 }
 
 }  // namespace
-
-bool HasFormOfSecret(std::string_view text) {
-  return text.starts_with(kSecretPrefix) &&
-         text.size() == kSecretPrefix.size() + 2 * kSecretBytes &&
-         text.find_first_not_of("0123456789abcdef", kSecretPrefix.size()) == std::string::npos;
-}
 
 absl::StatusOr<v1::CreateTokenResponse> Create(sql::Transaction& transaction,
                                                const v1::Token& wanted, const std::string& actor) {

@@ -7,11 +7,10 @@
 
 #include "absl/status/statusor.h"
 #include "beaconwatch/v1/access.pb.h"
-#include "registry/base/sql.h"
+#include "services/common/database/sql.h"
+#include "services/common/settings/token_format.h"
 
 namespace beaconwatch::tokens {
-
-bool HasFormOfSecret(std::string_view text);
 
 // `wanted` gives the name, role, centre and expiry, which are checked.
 absl::StatusOr<v1::CreateTokenResponse> Create(sql::Transaction& transaction,

@@ -1,4 +1,4 @@
-#include "services/runtime/database_connection.h"
+#include "services/common/database/connection.h"
 
 #include "absl/cleanup/cleanup.h"
 

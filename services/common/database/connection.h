@@ -6,8 +6,8 @@
 #include <string>
 #include <unordered_map>
 
-#include "registry/base/sql.h"
-#include "services/runtime/database_watchdog.h"
+#include "services/common/database/sql.h"
+#include "services/common/database/statement_watchdog.h"
 
 // libpqxx 7.10 replaced the calls that take parameters, and deprecated those of Debian 12's 6.4.
 #define BEACONWATCH_PQXX_7_10 (PQXX_VERSION_MAJOR * 100 + PQXX_VERSION_MINOR >= 710)

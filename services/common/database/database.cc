@@ -1,11 +1,11 @@
-#include "services/runtime/database.h"
+#include "services/common/database/database.h"
 
 #include <atomic>
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/time/clock.h"
-#include "registry/base/text.h"
-#include "services/runtime/database_servers.h"
+#include "registry/text.h"
+#include "services/common/database/failover.h"
 
 namespace beaconwatch {
 namespace {

@@ -10,8 +10,8 @@
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
-#include "registry/base/sql.h"
-#include "services/runtime/lease.h"
+#include "services/common/database/sql.h"
+#include "services/common/process/lease.h"
 
 namespace beaconwatch {
 

@@ -1,10 +1,10 @@
-#include "services/runtime/database_servers.h"
+#include "services/common/database/failover.h"
 
 #include <libpq-fe.h>
 
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "services/runtime/repeat.h"
+#include "services/common/process/periodic_task.h"
 
 namespace beaconwatch {
 namespace {

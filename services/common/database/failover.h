@@ -10,8 +10,8 @@
 #include <thread>
 #include <vector>
 
-#include "services/runtime/database_connection.h"
-#include "services/runtime/database_watchdog.h"
+#include "services/common/database/connection.h"
+#include "services/common/database/statement_watchdog.h"
 
 namespace beaconwatch {
 

@@ -1,9 +1,9 @@
-#include "services/runtime/migrate.h"
+#include "services/common/database/migrate.h"
 
 #include <fmt/core.h>
 
+#include "decoder/status_macros.h"
 #include "migrations/migrations.h"
-#include "registry/base/status_macros.h"
 
 namespace beaconwatch {
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "absl/status/statusor.h"
-#include "services/runtime/database.h"
+#include "services/common/database/database.h"
 
 namespace beaconwatch {
 

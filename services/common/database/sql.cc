@@ -1,4 +1,4 @@
-#include "registry/base/sql.h"
+#include "services/common/database/sql.h"
 
 #include <fmt/core.h>
 #include <google/protobuf/message_lite.h>
@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "absl/strings/escaping.h"
+#include "decoder/bits.h"
 
 namespace beaconwatch::sql {
 
@@ -51,8 +52,12 @@ absl::Time Time(const std::string& column) {
 }
 
 bool Parse(const std::string& column, google::protobuf::MessageLite& message) {
-  return column.starts_with("\\x") &&
-         message.ParseFromString(absl::HexStringToBytes(absl::string_view(column).substr(2)));
+  if (!column.starts_with("\\x")) return false;
+  // Abseil's HexStringToBytes has no form that both Debian 12's version and 13's accept.
+  std::string bytes(column.size() / 2 - 1, '\0');
+  for (size_t i = 0; i < bytes.size(); ++i)
+    bytes[i] = static_cast<char>(HexValue(column[2 * i + 2]) * 16 + HexValue(column[2 * i + 3]));
+  return message.ParseFromString(bytes);
 }
 
 void ParseOrThrow(const std::string& column, google::protobuf::MessageLite& message) {

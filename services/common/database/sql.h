@@ -1,4 +1,4 @@
-// What code with SQL in it needs of PostgreSQL. services/runtime/database.h provides it.
+// What code with SQL in it needs of PostgreSQL. services/common/database/database.h provides it.
 #pragma once
 
 #include <concepts>

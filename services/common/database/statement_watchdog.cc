@@ -1,4 +1,4 @@
-#include "services/runtime/database_watchdog.h"
+#include "services/common/database/statement_watchdog.h"
 
 #include <fcntl.h>
 #include <sys/socket.h>
@@ -6,7 +6,7 @@
 
 #include <algorithm>
 
-#include "services/runtime/repeat.h"
+#include "services/common/process/periodic_task.h"
 
 namespace beaconwatch {
 namespace {

@@ -1,4 +1,4 @@
-#include "services/runtime/tcp_feed.h"
+#include "services/common/feeds/tcp_feed.h"
 
 #include <fmt/core.h>
 #include <netdb.h>
@@ -10,8 +10,8 @@
 
 #include "absl/cleanup/cleanup.h"
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
-#include "services/runtime/network.h"
+#include "decoder/status_macros.h"
+#include "services/common/settings/addresses.h"
 
 namespace beaconwatch {
 namespace {

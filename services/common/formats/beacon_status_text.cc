@@ -1,10 +1,10 @@
-#include "services/presentation/beacon_status_text.h"
+#include "services/common/formats/beacon_status_text.h"
 
 #include <fmt/core.h>
 
-#include "services/api/wording.h"
+#include "services/common/api/quantity_format.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 namespace {
 
 using Status = v1::BeaconStatus;
@@ -72,4 +72,4 @@ void AddBeaconStatus(const Status& status, Page& page) {
   }
 }
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "beaconwatch/v1/message.pb.h"
-#include "services/presentation/page.h"
+#include "services/common/formats/page.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 
 // A line each for how it was set off, its homer, its return link and its battery, if it gave them.
 void AddBeaconStatus(const v1::BeaconStatus& status, Page& page);
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

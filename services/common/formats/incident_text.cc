@@ -5,15 +5,15 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "registry/base/beacon_types.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/wording.h"
-#include "services/presentation/beacon_status_text.h"
-#include "services/presentation/page.h"
-#include "services/presentation/text.h"
+#include "proto/support/beacon_types.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/formats/beacon_status_text.h"
+#include "services/common/formats/page.h"
+#include "services/common/formats/text.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 namespace {
 
 std::string Standing(const v1::Incident& incident) {
@@ -221,4 +221,4 @@ std::string Brief(const v1::Incident& incident, const std::vector<v1::Event>& ti
   return page.text();
 }
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

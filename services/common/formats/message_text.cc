@@ -1,14 +1,14 @@
 #include <fmt/core.h>
 
-#include "registry/base/beacon_types.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/wording.h"
-#include "services/presentation/beacon_status_text.h"
-#include "services/presentation/page.h"
-#include "services/presentation/text.h"
+#include "proto/support/beacon_types.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/formats/beacon_status_text.h"
+#include "services/common/formats/page.h"
+#include "services/common/formats/text.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 namespace {
 
 std::string Headline(const v1::DecodedMessage& message) {
@@ -100,4 +100,4 @@ std::string Describe(const v1::DecodedMessage& message) {
   return text;
 }
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

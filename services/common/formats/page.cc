@@ -1,4 +1,4 @@
-#include "services/presentation/page.h"
+#include "services/common/formats/page.h"
 
 #include <fmt/core.h>
 
@@ -8,11 +8,11 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/wording.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 
 std::string OnOneLine(std::string_view text) {
   std::string line = absl::StrReplaceAll({text.data(), text.size()}, {{"\n", " / "}});
@@ -109,4 +109,4 @@ void Page::Flags(const google::protobuf::RepeatedPtrField<v1::Flagged>& flags) {
   }
 }
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

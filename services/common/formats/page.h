@@ -7,7 +7,7 @@
 
 #include "beaconwatch/v1/incident.pb.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 
 // Text from the air or the registry, with nothing in it that moves the cursor or starts a line.
 std::string OnOneLine(std::string_view text);
@@ -42,4 +42,4 @@ class Page {
   std::string text_;
 };
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

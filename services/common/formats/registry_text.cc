@@ -1,13 +1,13 @@
 #include <fmt/core.h>
 
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
 #include "registry/columns.h"
-#include "services/api/checks.h"
-#include "services/api/messages.h"
-#include "services/presentation/page.h"
-#include "services/presentation/text.h"
+#include "services/common/api/checks.h"
+#include "services/common/api/messages.h"
+#include "services/common/formats/page.h"
+#include "services/common/formats/text.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 
 std::string Describe(const v1::Registration& registration) {
   std::string text;
@@ -50,4 +50,4 @@ std::string Describe(const v1::Finding& finding) {
          '\n';
 }
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

@@ -7,7 +7,7 @@
 #include "beaconwatch/v1/alerts.pb.h"
 #include "beaconwatch/v1/registry.pb.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 
 // A decoded message, with its fields if it has them.
 std::string Describe(const v1::DecodedMessage& message);
@@ -25,4 +25,4 @@ std::string Describe(const v1::Registration& registration);
 std::string Summary(const v1::Registration& registration);
 std::string Describe(const v1::Finding& finding);
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

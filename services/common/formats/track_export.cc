@@ -1,4 +1,4 @@
-#include "services/presentation/track_export.h"
+#include "services/common/formats/track_export.h"
 
 #include <fmt/core.h>
 
@@ -10,11 +10,11 @@
 #include <set>
 #include <sstream>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/presentation/page.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/formats/page.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 namespace {
 
 using Json = nlohmann::ordered_json;
@@ -161,4 +161,4 @@ std::string ToGpx(const v1::Incident& incident, const std::vector<v1::Position>&
   return text.str();
 }
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

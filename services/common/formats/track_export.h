@@ -6,7 +6,7 @@
 
 #include "beaconwatch/v1/incident.pb.h"
 
-namespace beaconwatch::presentation {
+namespace beaconwatch::formats {
 
 // The positions in the observations, without repeats, lost fixes, or unverified or unconfirmed
 // readings.
@@ -20,4 +20,4 @@ std::vector<v1::Position> WithoutStrays(std::vector<v1::Position> track,
 std::string ToGeoJson(const v1::Incident& incident, const std::vector<v1::Position>& track);
 std::string ToGpx(const v1::Incident& incident, const std::vector<v1::Position>& track);
 
-}  // namespace beaconwatch::presentation
+}  // namespace beaconwatch::formats

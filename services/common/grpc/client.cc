@@ -1,13 +1,13 @@
-#include "services/cli/client.h"
+#include "services/common/grpc/client.h"
 
 #include <fmt/core.h>
 #include <pwd.h>
 #include <unistd.h>
 
-#include "services/cli/command.h"
-#include "services/runtime/transport.h"
+#include "services/common/grpc/tls.h"
+#include "services/common/settings/usage_error.h"
 
-namespace beaconwatch::cli {
+namespace beaconwatch {
 
 std::string ActorIn(const Settings& settings) {
   if (!settings.actor.empty()) return settings.actor;
@@ -60,4 +60,4 @@ absl::Status Explain(const grpc::Status& status, const std::string& address) {
   return FromGrpc(status);
 }
 
-}  // namespace beaconwatch::cli
+}  // namespace beaconwatch

@@ -5,13 +5,13 @@
 #include <string>
 
 #include "absl/time/clock.h"
-#include "registry/base/status_macros.h"
-#include "services/runtime/dialer.h"
-#include "services/runtime/rpc.h"
-#include "services/runtime/settings.h"
-#include "services/runtime/stream_deadline.h"
+#include "decoder/status_macros.h"
+#include "services/common/grpc/reconnecting_channel.h"
+#include "services/common/grpc/rpc.h"
+#include "services/common/grpc/stream_deadline.h"
+#include "services/common/settings/settings.h"
 
-namespace beaconwatch::cli {
+namespace beaconwatch {
 
 // The `actor` setting, or else the login.
 std::string ActorIn(const Settings& settings);
@@ -89,4 +89,4 @@ inline bool IsOutage(const absl::Status& status) {
          absl::IsResourceExhausted(status);
 }
 
-}  // namespace beaconwatch::cli
+}  // namespace beaconwatch

@@ -1,10 +1,10 @@
-#include "services/runtime/health.h"
+#include "services/common/grpc/health_client.h"
 
 #include <grpcpp/generic/generic_stub.h>
 
-#include "registry/base/status_macros.h"
-#include "services/runtime/rpc.h"
-#include "services/runtime/transport.h"
+#include "decoder/status_macros.h"
+#include "services/common/grpc/rpc.h"
+#include "services/common/grpc/tls.h"
 
 namespace beaconwatch {
 

@@ -1,4 +1,4 @@
-#include "services/runtime/dialer.h"
+#include "services/common/grpc/reconnecting_channel.h"
 
 #include "absl/time/clock.h"
 

@@ -10,7 +10,7 @@
 
 #include "absl/status/status.h"
 #include "absl/time/time.h"
-#include "services/runtime/lease.h"
+#include "services/common/process/lease.h"
 
 namespace beaconwatch {
 

@@ -1,9 +1,9 @@
-#include "services/runtime/rpc.h"
+#include "services/common/grpc/rpc.h"
 
 #include "absl/strings/numbers.h"
 
-#include "registry/base/text.h"
-#include "services/runtime/log.h"
+#include "registry/text.h"
+#include "services/common/monitoring/log.h"
 
 namespace beaconwatch {
 

@@ -6,8 +6,8 @@
 #include <atomic>
 #include <thread>
 
-#include "services/runtime/lease.h"
-#include "services/runtime/repeat.h"
+#include "services/common/process/lease.h"
+#include "services/common/process/periodic_task.h"
 
 namespace beaconwatch {
 

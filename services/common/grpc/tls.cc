@@ -1,12 +1,12 @@
-#include "services/runtime/transport.h"
+#include "services/common/grpc/tls.h"
 
 #include <fmt/core.h>
 #include <openssl/pem.h>
 
 #include "absl/strings/ascii.h"
 #include "absl/synchronization/mutex.h"
-#include "registry/base/status_macros.h"
-#include "services/runtime/network.h"
+#include "decoder/status_macros.h"
+#include "services/common/settings/addresses.h"
 
 namespace beaconwatch {
 namespace {

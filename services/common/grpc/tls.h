@@ -7,8 +7,8 @@
 #include <string>
 
 #include "absl/status/statusor.h"
-#include "services/runtime/dialer.h"
-#include "services/runtime/settings.h"
+#include "services/common/grpc/reconnecting_channel.h"
+#include "services/common/settings/settings.h"
 
 namespace beaconwatch {
 

@@ -1,7 +1,7 @@
-#include "services/incidents/placed_alert.h"
+#include "services/common/incidents/alert_location.h"
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
 
 namespace beaconwatch {
 

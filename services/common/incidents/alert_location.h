@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "decoder/position.h"
-#include "services/incidents/lifecycle.h"
+#include "services/common/incidents/lifecycle.h"
 
 namespace beaconwatch {
 

@@ -1,9 +1,9 @@
-#include "services/incidents/incident_table.h"
+#include "services/common/incidents/incident_table.h"
 
-#include "registry/base/timestamps.h"
-#include "services/api/vessels.h"
-#include "services/incidents/keys.h"
-#include "services/incidents/placed_alert.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/vessels.h"
+#include "services/common/incidents/alert_location.h"
+#include "services/common/incidents/keys.h"
 
 namespace beaconwatch {
 namespace {

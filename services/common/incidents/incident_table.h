@@ -5,8 +5,8 @@
 #include <unordered_map>
 #include <vector>
 
-#include "registry/base/sql.h"
-#include "services/incidents/lifecycle.h"
+#include "services/common/database/sql.h"
+#include "services/common/incidents/lifecycle.h"
 
 namespace beaconwatch {
 

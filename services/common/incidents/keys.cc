@@ -1,12 +1,12 @@
-#include "services/incidents/keys.h"
+#include "services/common/incidents/keys.h"
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_split.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "registry/cell_spelling.h"
+#include "decoder/status_macros.h"
+#include "registry/cell_normalization.h"
+#include "registry/text.h"
 #include "registry/validation.h"
-#include "services/api/messages.h"
+#include "services/common/api/messages.h"
 
 namespace beaconwatch::keys {
 

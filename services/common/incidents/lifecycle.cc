@@ -1,13 +1,13 @@
-#include "services/incidents/lifecycle.h"
+#include "services/common/incidents/lifecycle.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
+#include "decoder/status_macros.h"
+#include "proto/support/timestamps.h"
+#include "registry/text.h"
+#include "services/common/api/messages.h"
 
 namespace beaconwatch {
 namespace {

@@ -1,11 +1,11 @@
-#include "services/incidents/position_age.h"
+#include "services/common/incidents/position_age.h"
 
 #include <algorithm>
 #include <cmath>
 
 #include "decoder/position.h"
-#include "registry/base/timestamps.h"
-#include "services/incidents/rules.h"
+#include "proto/support/timestamps.h"
+#include "services/common/incidents/rules.h"
 
 namespace beaconwatch {
 namespace {

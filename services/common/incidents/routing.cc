@@ -1,10 +1,10 @@
-#include "services/incidents/routing.h"
+#include "services/common/incidents/routing.h"
 
 #include <algorithm>
 
-#include "registry/base/status_macros.h"
-#include "services/api/messages.h"
-#include "services/incidents/lifecycle.h"
+#include "decoder/status_macros.h"
+#include "services/common/api/messages.h"
+#include "services/common/incidents/lifecycle.h"
 
 namespace beaconwatch {
 namespace {

@@ -6,7 +6,7 @@
 
 #include "absl/status/status.h"
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/incidents/service_area.h"
+#include "services/common/incidents/service_area.h"
 
 namespace beaconwatch {
 

@@ -1,4 +1,5 @@
-// The thresholds of correlation. Each is a setting, which services/runtime/settings.cc describes.
+// The thresholds of correlation. Each is a setting, which services/common/settings/settings.cc
+// describes.
 #pragma once
 
 #include <string>

@@ -1,11 +1,11 @@
-#include "services/incidents/service_area.h"
+#include "services/common/incidents/service_area.h"
 
 #include <algorithm>
 #include <cmath>
 #include <nlohmann/json.hpp>
 
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
+#include "decoder/status_macros.h"
+#include "registry/text.h"
 
 namespace beaconwatch {
 namespace {

@@ -1,4 +1,4 @@
-#include "services/runtime/log.h"
+#include "services/common/monitoring/log.h"
 
 #include <spdlog/logger.h>
 #include <spdlog/sinks/stdout_sinks.h>

@@ -1,4 +1,4 @@
-#include "services/runtime/signals.h"
+#include "services/common/process/signals.h"
 
 #include <csignal>
 

@@ -1,4 +1,4 @@
-#include "services/runtime/spool_file.h"
+#include "services/common/process/temp_file.h"
 
 #include <unistd.h>
 

@@ -1,10 +1,10 @@
-#include "services/runtime/access_service.h"
+#include "services/common/server/access_service.h"
 
 #include "beaconwatch/v1/access.grpc.pb.h"
-#include "registry/base/status_macros.h"
-#include "services/api/messages.h"
-#include "services/runtime/gate.h"
-#include "services/runtime/log.h"
+#include "decoder/status_macros.h"
+#include "services/common/api/messages.h"
+#include "services/common/auth/authorization.h"
+#include "services/common/monitoring/log.h"
 
 namespace beaconwatch {
 namespace {

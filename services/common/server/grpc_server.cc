@@ -1,21 +1,21 @@
-#include "services/runtime/host.h"
+#include "services/common/server/grpc_server.h"
 
 #include <grpcpp/ext/proto_server_reflection_plugin.h>
 #include <grpcpp/health_check_service_interface.h>
 
 #include "absl/cleanup/cleanup.h"
-#include "registry/base/status_macros.h"
-#include "services/runtime/access_service.h"
-#include "services/runtime/gate.h"
-#include "services/runtime/interception.h"
-#include "services/runtime/log.h"
-#include "services/runtime/metrics.h"
-#include "services/runtime/migrate.h"
-#include "services/runtime/process.h"
-#include "services/runtime/rpc.h"
-#include "services/runtime/signals.h"
-#include "services/runtime/transport.h"
-#include "services/runtime/vitals.h"
+#include "decoder/status_macros.h"
+#include "services/common/auth/authorization.h"
+#include "services/common/database/migrate.h"
+#include "services/common/grpc/rpc.h"
+#include "services/common/grpc/tls.h"
+#include "services/common/monitoring/log.h"
+#include "services/common/monitoring/metrics.h"
+#include "services/common/process/signals.h"
+#include "services/common/server/access_service.h"
+#include "services/common/server/health_monitor.h"
+#include "services/common/server/interceptors.h"
+#include "services/common/server/service_process.h"
 
 namespace beaconwatch {
 namespace {

@@ -9,8 +9,8 @@
 
 #include "absl/status/statusor.h"
 #include "absl/synchronization/notification.h"
-#include "services/runtime/database.h"
-#include "services/runtime/settings.h"
+#include "services/common/database/database.h"
+#include "services/common/settings/settings.h"
 
 namespace grpc {
 class Service;

@@ -1,10 +1,10 @@
-#include "services/runtime/vitals.h"
+#include "services/common/server/health_monitor.h"
 
 #include <prometheus/metric_family.h>
 
 #include "absl/time/clock.h"
-#include "services/runtime/gate.h"
-#include "services/runtime/repeat.h"
+#include "services/common/auth/authorization.h"
+#include "services/common/process/periodic_task.h"
 
 namespace beaconwatch {
 namespace {

@@ -4,10 +4,10 @@
 #include <memory>
 #include <thread>
 
-#include "services/runtime/host.h"
-#include "services/runtime/lease.h"
-#include "services/runtime/log.h"
-#include "services/runtime/metrics.h"
+#include "services/common/monitoring/log.h"
+#include "services/common/monitoring/metrics.h"
+#include "services/common/process/lease.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch {
 

@@ -1,4 +1,4 @@
-#include "services/runtime/interception.h"
+#include "services/common/server/interceptors.h"
 
 #include <fmt/core.h>
 #include <google/protobuf/text_format.h>
@@ -6,8 +6,8 @@
 
 #include "absl/strings/escaping.h"
 #include "absl/time/clock.h"
-#include "services/runtime/gate.h"
-#include "services/runtime/metrics.h"
+#include "services/common/auth/authorization.h"
+#include "services/common/monitoring/metrics.h"
 
 namespace beaconwatch {
 namespace {

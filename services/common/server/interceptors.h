@@ -3,7 +3,7 @@
 
 #include <grpcpp/grpcpp.h>
 
-#include "services/runtime/host.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch {
 

@@ -1,4 +1,4 @@
-#include "services/runtime/probe.h"
+#include "services/common/server/probe.h"
 
 #include <fmt/core.h>
 
@@ -7,10 +7,10 @@
 #include <set>
 
 #include "absl/strings/str_join.h"
-#include "registry/base/timestamps.h"
-#include "services/api/observations.h"
-#include "services/api/wording.h"
-#include "services/runtime/tokens.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/observations.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/auth/tokens.h"
 
 namespace beaconwatch::probe {
 namespace {

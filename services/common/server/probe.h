@@ -6,7 +6,7 @@
 
 #include "absl/time/time.h"
 #include "beaconwatch/v1/alert_path.pb.h"
-#include "registry/base/sql.h"
+#include "services/common/database/sql.h"
 
 namespace beaconwatch::probe {
 

@@ -1,4 +1,4 @@
-#include "services/runtime/process.h"
+#include "services/common/server/service_process.h"
 
 #include <grpc/support/log.h>
 #include <prometheus/exposer.h>
@@ -6,10 +6,10 @@
 
 #include <fstream>
 
-#include "services/runtime/log.h"
-#include "services/runtime/metrics.h"
-#include "services/runtime/network.h"
-#include "services/runtime/signals.h"
+#include "services/common/monitoring/log.h"
+#include "services/common/monitoring/metrics.h"
+#include "services/common/process/signals.h"
+#include "services/common/settings/addresses.h"
 
 namespace beaconwatch {
 

@@ -6,7 +6,7 @@
 #include <string>
 
 #include "absl/status/status.h"
-#include "services/runtime/settings.h"
+#include "services/common/settings/settings.h"
 
 namespace prometheus {
 class Collectable;

@@ -1,4 +1,4 @@
-#include "services/runtime/network.h"
+#include "services/common/settings/addresses.h"
 
 #include <arpa/inet.h>
 

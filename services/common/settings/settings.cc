@@ -1,4 +1,4 @@
-#include "services/runtime/settings.h"
+#include "services/common/settings/settings.h"
 
 #include <fmt/core.h>
 

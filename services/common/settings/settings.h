@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "absl/status/statusor.h"
-#include "services/incidents/rules.h"
+#include "services/common/incidents/rules.h"
 
 namespace beaconwatch {
 

@@ -10,12 +10,12 @@
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
 #include "absl/strings/str_replace.h"
-#include "registry/base/status_macros.h"
-#include "registry/base/text.h"
-#include "services/incidents/keys.h"
-#include "services/runtime/network.h"
-#include "services/runtime/settings.h"
-#include "services/runtime/tokens.h"
+#include "decoder/status_macros.h"
+#include "registry/text.h"
+#include "services/common/incidents/keys.h"
+#include "services/common/settings/addresses.h"
+#include "services/common/settings/settings.h"
+#include "services/common/settings/token_format.h"
 
 namespace beaconwatch {
 namespace {

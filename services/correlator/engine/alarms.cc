@@ -1,19 +1,19 @@
-#include "services/correlation/alarms.h"
+#include "services/correlator/engine/alarms.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/wording.h"
-#include "services/correlation/judgement.h"
-#include "services/correlation/nearness.h"
-#include "services/correlation/vessel_texts.h"
-#include "services/incidents/position_age.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/incidents/position_age.h"
+#include "services/correlator/engine/evidence/evidence.h"
+#include "services/correlator/engine/model/proximity.h"
+#include "services/correlator/engine/summary/vessel_texts.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // By names that are stored.
@@ -162,4 +162,4 @@ void MergeAlarmHistory(const v1::IncidentRecord& from, v1::IncidentRecord& into)
     Note(cause.name(), TimeOf(cause.time()), *into.mutable_alarm_history());
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/incidents/rules.h"
+#include "services/common/incidents/rules.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 struct Alarm {
   v1::Event::Alarm kind;
@@ -22,4 +22,4 @@ std::vector<Alarm> FindWorseNews(const v1::IncidentRecord& before, const Rules& 
 // Adds the causes that were known of one record to another's, into which it has merged.
 void MergeAlarmHistory(const v1::IncidentRecord& from, v1::IncidentRecord& into);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-#include "services/correlation/engine.h"
+#include "services/correlator/engine/engine.h"
 
 #include <fmt/core.h>
 
@@ -7,20 +7,20 @@
 #include <tuple>
 
 #include "absl/strings/ascii.h"
-#include "registry/base/timestamps.h"
-#include "services/api/checks.h"
-#include "services/api/messages.h"
-#include "services/correlation/alarms.h"
-#include "services/correlation/announcement.h"
-#include "services/correlation/appraisal.h"
-#include "services/correlation/chronology.h"
-#include "services/correlation/gathering.h"
-#include "services/correlation/grouping.h"
-#include "services/correlation/homing.h"
-#include "services/correlation/summary.h"
-#include "services/incidents/keys.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/checks.h"
+#include "services/common/api/messages.h"
+#include "services/common/incidents/keys.h"
+#include "services/correlator/engine/alarms.h"
+#include "services/correlator/engine/events.h"
+#include "services/correlator/engine/evidence/enrichment.h"
+#include "services/correlator/engine/grouping/candidates.h"
+#include "services/correlator/engine/grouping/grouping.h"
+#include "services/correlator/engine/grouping/homing.h"
+#include "services/correlator/engine/summary/alert_order.h"
+#include "services/correlator/engine/summary/summary.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // An incident being changed.
@@ -281,4 +281,4 @@ void Review(const std::vector<IncidentId>& ids, const Rules& rules, World& world
   run.Conclude();
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

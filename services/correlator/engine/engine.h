@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "services/correlation/world.h"
+#include "services/correlator/engine/model/environment.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Puts new sightings into incidents. What the incidents come to depends on the set of all
 // sightings, and not on their order or on how they were divided between calls. An incident that
@@ -16,4 +16,4 @@ void Correlate(const std::vector<Sighting>& fresh, const Rules& rules, World& wo
 // incidents, announced tests and centres.
 void Review(const std::vector<IncidentId>& ids, const Rules& rules, World& world);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

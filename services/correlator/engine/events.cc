@@ -1,4 +1,4 @@
-#include "services/correlation/announcement.h"
+#include "services/correlator/engine/events.h"
 
 #include <fmt/core.h>
 
@@ -8,15 +8,15 @@
 
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/wording.h"
-#include "services/correlation/alarms.h"
-#include "services/correlation/chronology.h"
-#include "services/incidents/lifecycle.h"
-#include "services/incidents/position_age.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/incidents/lifecycle.h"
+#include "services/common/incidents/position_age.h"
+#include "services/correlator/engine/alarms.h"
+#include "services/correlator/engine/summary/alert_order.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 using News = std::vector<std::string>;
@@ -208,4 +208,4 @@ std::optional<v1::Event> Announce(const v1::IncidentRecord& before, const Rules&
   return event;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

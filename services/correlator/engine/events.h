@@ -4,9 +4,9 @@
 #include <optional>
 
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/incidents/rules.h"
+#include "services/common/incidents/rules.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // The event for the change from `before`, which is empty for a new incident; or nothing, for bursts
 // that only repeat what subscribers know. Notes in `after` what they have then been told. The event
@@ -14,4 +14,4 @@ namespace beaconwatch::correlation {
 std::optional<v1::Event> Announce(const v1::IncidentRecord& before, const Rules& rules,
                                   v1::IncidentRecord& after);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

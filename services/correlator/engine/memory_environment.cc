@@ -1,14 +1,15 @@
-#include "services/correlation/memory_world.h"
+#include "services/correlator/engine/memory_environment.h"
 
 #include <algorithm>
 
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
 #include "registry/matching.h"
-#include "services/correlation/engine.h"
-#include "services/correlation/nearness.h"
-#include "services/incidents/keys.h"
+#include "services/common/api/deduplication.h"
+#include "services/common/incidents/keys.h"
+#include "services/correlator/engine/engine.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 void MemoryWorld::Receive(const Arrival& arrival) {
   if (const auto* observation = std::get_if<v1::Observation>(&arrival.content)) {
@@ -149,4 +150,4 @@ std::map<std::string, absl::Time> MemoryWorld::Clocks(const std::vector<std::str
   return clocks;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -9,10 +9,10 @@
 #include <vector>
 
 #include "registry/records.h"
-#include "services/api/observations.h"
-#include "services/correlation/world.h"
+#include "services/common/api/observations.h"
+#include "services/correlator/engine/model/environment.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Not thread-safe.
 class MemoryWorld : public World {
@@ -73,4 +73,4 @@ class MemoryWorld : public World {
   std::unordered_map<int, std::map<int, const VesselNews::Report*>> by_cell_;
 };
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

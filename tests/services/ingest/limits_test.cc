@@ -1,9 +1,9 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
+#include "services/common/settings/addresses.h"
 #include "services/ingest/fair_queue.h"
-#include "services/ingest/throttle.h"
-#include "services/runtime/network.h"
+#include "services/ingest/rate_limiter.h"
 
 namespace beaconwatch::ingest {
 namespace {

@@ -1,4 +1,4 @@
-#include "services/forward/spool.h"
+#include "services/station/spool.h"
 
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
@@ -8,7 +8,7 @@
 #include <random>
 #include <thread>
 
-namespace beaconwatch::forward {
+namespace beaconwatch::station {
 namespace {
 
 class SpoolTest : public ::testing::Test {
@@ -81,4 +81,4 @@ TEST_F(SpoolTest, IsWrittenAndDeliveredAtOnce) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::forward
+}  // namespace beaconwatch::station

@@ -1,18 +1,18 @@
-#include "services/correlation/appraisal.h"
+#include "services/correlator/engine/evidence/enrichment.h"
 
 #include <algorithm>
 #include <set>
 #include <unordered_map>
 #include <unordered_set>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/correlation/judgement.h"
-#include "services/correlation/nearby_alerts.h"
-#include "services/correlation/vessels.h"
-#include "services/incidents/keys.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/incidents/keys.h"
+#include "services/correlator/engine/evidence/evidence.h"
+#include "services/correlator/engine/evidence/nearby_alerts.h"
+#include "services/correlator/engine/evidence/vessels.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // A self-ID stands for the beacon only while its Hex ID is unknown.
@@ -154,4 +154,4 @@ void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<In
   FindHelpers(in_need, records, rules, world);
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -4,9 +4,9 @@
 #include <set>
 #include <vector>
 
-#include "services/correlation/world.h"
+#include "services/correlator/engine/model/environment.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // The records must be summarised, with their registrations in place. Where they bear on each other
 // they count as they stand here, not as stored; so those that have just merged belong among them.
@@ -14,4 +14,4 @@ namespace beaconwatch::correlation {
 void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<IncidentId>& unmoved,
               const Rules& rules, World& world);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-#include "services/correlation/judgement.h"
+#include "services/correlator/engine/evidence/evidence.h"
 
 #include <fmt/core.h>
 
@@ -6,14 +6,14 @@
 #include <set>
 
 #include "decoder/ais/alarm.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/wording.h"
-#include "services/correlation/chronology.h"
-#include "services/correlation/false_alert.h"
-#include "services/incidents/placed_alert.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/incidents/alert_location.h"
+#include "services/correlator/engine/evidence/false_alert.h"
+#include "services/correlator/engine/summary/alert_order.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 using Ids = std::set<IncidentId>;
@@ -193,4 +193,4 @@ void Judge(const Circumstances& circumstances, const Rules& rules, v1::IncidentR
   incident.set_possible_false_alert(IsPossibleFalseAlert(incident, rules));
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

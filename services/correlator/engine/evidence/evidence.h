@@ -5,10 +5,10 @@
 #include <vector>
 
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/incidents/incident_table.h"
-#include "services/incidents/rules.h"
+#include "services/common/incidents/incident_table.h"
+#include "services/common/incidents/rules.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 struct Circumstances {
   absl::Time now;                      // By the clock of the receiver that last heard the beacon.
@@ -39,4 +39,4 @@ inline bool IsFromVessel(const v1::Incident& incident) {
   return incident.hex_id().empty() && incident.self_id().empty();
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,13 +1,13 @@
-#include "services/correlation/false_alert.h"
+#include "services/correlator/engine/evidence/false_alert.h"
 
 #include <algorithm>
 #include <initializer_list>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/vessels.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/vessels.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // Then a beacon that is registered as scrapped is still aboard, or may be.
@@ -48,4 +48,4 @@ bool IsPossibleFalseAlert(const v1::Incident& incident, const Rules& rules) {
          (any({v1::FLAG_DISPOSED}) && !IsOwnVesselAtSeaNearby(incident, rules));
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

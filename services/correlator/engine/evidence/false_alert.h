@@ -2,11 +2,11 @@
 #pragma once
 
 #include "beaconwatch/v1/incident.pb.h"
-#include "services/incidents/rules.h"
+#include "services/common/incidents/rules.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // It takes evidence for, and none against. The flags and `urgent` must be set.
 bool IsPossibleFalseAlert(const v1::Incident& incident, const Rules& rules);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-#include "services/correlation/nearby_alerts.h"
+#include "services/correlator/engine/evidence/nearby_alerts.h"
 
 #include <algorithm>
 #include <map>
@@ -6,12 +6,12 @@
 #include <tuple>
 #include <unordered_set>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/vessels.h"
-#include "services/correlation/nearness.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/vessels.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 constexpr size_t kMostNearbyListed = 20;
@@ -84,4 +84,4 @@ void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
   }
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -3,9 +3,9 @@
 
 #include <vector>
 
-#include "services/correlation/world.h"
+#include "services/correlator/engine/model/environment.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Sets `nearby_alerts` in each of `sought`, which are among `batch`. The records of the batch count
 // as they stand there, and not as stored.
@@ -13,4 +13,4 @@ void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
                       const std::vector<v1::IncidentRecord*>& batch, const Rules& rules,
                       World& world);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

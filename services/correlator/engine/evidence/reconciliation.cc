@@ -3,12 +3,12 @@
 
 #include "absl/strings/str_join.h"
 #include "decoder/country.h"
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
 #include "registry/validation.h"
-#include "services/api/messages.h"
-#include "services/correlation/judgement.h"
+#include "services/common/api/messages.h"
+#include "services/correlator/engine/evidence/evidence.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 void Raise(v1::Incident& incident, v1::Flag code, std::string detail) {
@@ -131,4 +131,4 @@ void Reconcile(v1::IncidentRecord& record) {
   CheckStanding(incident);
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,14 +1,14 @@
 // What the beacon's own vessel is doing, by its latest AIS report.
 #include <fmt/core.h>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/vessels.h"
-#include "services/api/wording.h"
-#include "services/correlation/judgement.h"
-#include "services/correlation/nearness.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
+#include "services/common/api/vessels.h"
+#include "services/correlator/engine/evidence/evidence.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 bool IsUnderWay(const v1::VesselReport& vessel, const Rules& rules) {
@@ -101,4 +101,4 @@ void WeighVessel(absl::Time now, const Rules& rules, v1::IncidentRecord& record)
   }
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,16 +1,16 @@
-#include "services/correlation/vessels.h"
+#include "services/correlator/engine/evidence/vessels.h"
 
 #include <algorithm>
 #include <cmath>
 
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
 #include "registry/validation.h"
-#include "services/api/messages.h"
-#include "services/api/vessels.h"
-#include "services/correlation/judgement.h"
-#include "services/correlation/nearness.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/vessels.h"
+#include "services/correlator/engine/evidence/evidence.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 void SetRangeAndBearing(const v1::Incident& incident, v1::VesselReport& vessel) {
@@ -94,4 +94,4 @@ void SetHelpers(std::vector<v1::VesselReport> candidates, const Rules& rules,
   }
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/incidents/rules.h"
+#include "services/common/incidents/rules.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Of the incident's own vessel; the coded one first.
 std::vector<std::string> PossibleMmsis(const v1::Incident& incident);
@@ -21,4 +21,4 @@ void SetOwnVessel(const std::map<std::string, v1::VesselReport>& vessels, const 
 void SetHelpers(std::vector<v1::VesselReport> candidates, const Rules& rules,
                 v1::Incident& incident);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-#include "services/correlation/gathering.h"
+#include "services/correlator/engine/grouping/candidates.h"
 
 #include <fmt/core.h>
 
@@ -6,13 +6,13 @@
 #include <set>
 #include <unordered_map>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/correlation/grouping.h"
-#include "services/correlation/nearness.h"
-#include "services/incidents/keys.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/incidents/keys.h"
+#include "services/correlator/engine/grouping/grouping.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // When an identity was heard, in one mode.
@@ -171,4 +171,4 @@ void Gather(const Sightings& fresh, const Rules& rules, World& world, Lookups& l
   gatherer.Run();
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -3,10 +3,10 @@
 
 #include <map>
 
-#include "services/correlation/lookups.h"
-#include "services/correlation/world.h"
+#include "services/correlator/engine/grouping/registry_lookups.h"
+#include "services/correlator/engine/model/environment.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 using Records = std::map<IncidentId, v1::IncidentRecord>;
 
@@ -16,4 +16,4 @@ using Records = std::map<IncidentId, v1::IncidentRecord>;
 void Gather(const Sightings& fresh, const Rules& rules, World& world, Lookups& lookups,
             Records& records);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,13 +1,13 @@
-#include "services/correlation/clock_skew.h"
+#include "services/correlator/engine/grouping/clock_skew.h"
 
 #include <algorithm>
 #include <map>
 #include <string_view>
 #include <utility>
 
-#include "services/correlation/nearness.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 bool ArrivedAtTheirOwnPace(const Sighting& earlier, const Sighting& later) {
@@ -100,4 +100,4 @@ Shifts ShiftsByCommonPositions(SightingSpan sightings, const Rules& rules) {
   return shifts;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -5,9 +5,9 @@
 
 #include <vector>
 
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 using Shifts = std::vector<absl::Duration>;
 
@@ -21,4 +21,4 @@ Shifts ShiftsByLeastLag(SightingSpan sightings);
 // have a position.
 Shifts ShiftsByCommonPositions(SightingSpan sightings, const Rules& rules);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-#include "services/correlation/grouping.h"
+#include "services/correlator/engine/grouping/grouping.h"
 
 #include <algorithm>
 #include <map>
@@ -7,11 +7,11 @@
 
 #include "decoder/ais/alarm.h"
 #include "decoder/log/hex_message.h"
-#include "services/correlation/modes.h"
-#include "services/correlation/nearness.h"
-#include "services/correlation/twins.h"
+#include "services/correlator/engine/grouping/modes.h"
+#include "services/correlator/engine/grouping/shared_hex_ids.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // An EPIRB gives its Hex ID on AIS every four minutes.
@@ -234,4 +234,4 @@ std::vector<Activation> GroupIntoActivations(Sightings sightings,
   return activations;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

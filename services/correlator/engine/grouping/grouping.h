@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "services/correlation/activation.h"
+#include "services/correlator/engine/model/activation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // The self-ID registered for a 15-digit Hex ID, or 0.
 using RegisteredSelfId = std::function<int(const std::string& short_id)>;
@@ -21,4 +21,4 @@ std::vector<Activation> GroupIntoActivations(Sightings sightings,
                                              const RegisteredSelfId& registered,
                                              const Rules& rules);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

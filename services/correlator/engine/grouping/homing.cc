@@ -1,4 +1,4 @@
-#include "services/correlation/homing.h"
+#include "services/correlator/engine/grouping/homing.h"
 
 #include <fmt/core.h>
 
@@ -6,12 +6,12 @@
 #include <map>
 #include <set>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/wording.h"
-#include "services/correlation/nearness.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // A homing transmitter takes a moment to stop, and its report covers ten seconds.
@@ -163,4 +163,4 @@ void SummariseHoming(SightingSpan reports, bool alone, const Rules& rules, v1::I
   SetSearchRadius(signal.receiver_position().uncertainty_m(), rules.drift_speed_kn, incident);
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

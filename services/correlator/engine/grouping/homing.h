@@ -5,10 +5,10 @@
 #include <string>
 #include <vector>
 
-#include "services/correlation/activation.h"
-#include "services/correlation/gathering.h"
+#include "services/correlator/engine/grouping/candidates.h"
+#include "services/correlator/engine/model/activation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Takes the homing reports out of `sightings`, and returns them.
 Sightings TakeHoming(Sightings& sightings);
@@ -24,4 +24,4 @@ void PlaceHoming(Sightings reports, const Records& stored, const Rules& rules,
 void SummariseHoming(SightingSpan reports, bool alone, const Rules& rules, v1::Incident& incident,
                      v1::Facts& facts);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

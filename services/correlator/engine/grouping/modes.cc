@@ -1,13 +1,13 @@
-#include "services/correlation/modes.h"
+#include "services/correlator/engine/grouping/modes.h"
 
 #include <algorithm>
 
 #include "decoder/ais/alarm.h"
 #include "decoder/log/hex_message.h"
-#include "services/correlation/nearness.h"
-#include "services/correlation/transmitters.h"
+#include "services/correlator/engine/grouping/transmitters.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 using Changes = std::unordered_map<const Sighting*, v1::Mode>;
@@ -123,4 +123,4 @@ Changes ChangedModes(SightingSpan sightings, const Rules& rules) {
   return changes;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -4,12 +4,12 @@
 
 #include <unordered_map>
 
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // The sightings that belong to an incident of another mode than their own, with that mode.
 std::unordered_map<const Sighting*, v1::Mode> ChangedModes(SightingSpan sightings,
                                                            const Rules& rules);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

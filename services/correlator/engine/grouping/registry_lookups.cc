@@ -1,10 +1,10 @@
-#include "services/correlation/lookups.h"
+#include "services/correlator/engine/grouping/registry_lookups.h"
 
 #include "decoder/ais/alarm.h"
 #include "decoder/hex_id.h"
-#include "services/api/messages.h"
+#include "services/common/api/messages.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // Whether a registration that has only the self-ID in common is too weak to be taken for the match:
@@ -100,4 +100,4 @@ void Lookups::Apply(v1::IncidentRecord& record) const {
                                          : incident.mutable_registration()) = registration;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

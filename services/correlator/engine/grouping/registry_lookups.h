@@ -5,9 +5,9 @@
 #include <set>
 #include <string>
 
-#include "services/correlation/world.h"
+#include "services/correlator/engine/model/environment.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 class Lookups {
  public:
@@ -39,4 +39,4 @@ class Lookups {
   std::map<std::string, Answer> answers_;
 };
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

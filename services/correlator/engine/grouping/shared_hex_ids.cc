@@ -1,11 +1,11 @@
-#include "services/correlation/twins.h"
+#include "services/correlator/engine/grouping/shared_hex_ids.h"
 
 #include <algorithm>
 #include <tuple>
 
-#include "services/correlation/nearness.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 struct Twin {
@@ -116,4 +116,4 @@ std::vector<Activation> TellTwinsApart(SightingSpan bursts, const std::vector<De
   return activations;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

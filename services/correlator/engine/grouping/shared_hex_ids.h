@@ -4,10 +4,10 @@
 
 #include <vector>
 
-#include "services/correlation/activation.h"
-#include "services/correlation/transmitters.h"
+#include "services/correlator/engine/grouping/transmitters.h"
+#include "services/correlator/engine/model/activation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // An AIS device, or what is left of it after a long pause.
 struct Device {
@@ -23,4 +23,4 @@ std::vector<Activation> TellTwinsApart(SightingSpan bursts, const std::vector<De
 // Cuts it wherever it pauses for longer than `gap`.
 std::vector<Transmitter> SplitAtGaps(const Transmitter& transmitter, absl::Duration gap);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,11 +1,11 @@
-#include "services/correlation/paths.h"
+#include "services/correlator/engine/grouping/track_linking.h"
 
 #include <algorithm>
 #include <optional>
 
-#include "services/correlation/nearness.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // Bounds the work for an identity whose positions are noise.
@@ -211,4 +211,4 @@ std::vector<TrackPoints> LinkIntoPaths(std::vector<TrackPoints> segments, const 
   return std::move(linker).Finish();
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -3,13 +3,13 @@
 
 #include <vector>
 
-#include "services/correlation/segments.h"
+#include "services/correlator/engine/grouping/track_segments.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Every point is in one path. A path of one transmission is a report that fits no other.
 // The paths are in the order of their first segments.
 std::vector<TrackPoints> LinkIntoPaths(std::vector<TrackPoints> segments, const Speeds& speeds,
                                        const Rules& rules);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

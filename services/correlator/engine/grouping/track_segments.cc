@@ -1,11 +1,11 @@
-#include "services/correlation/segments.h"
+#include "services/correlator/engine/grouping/track_segments.h"
 
 #include <algorithm>
 #include <array>
 
-#include "services/correlation/nearness.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // Past this many places at once, an identity is a broken receiver's and not so many devices'.
@@ -101,4 +101,4 @@ std::vector<TrackPoints> CutIntoSegments(std::span<TrackPoint> points, const Rul
   return segments;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -5,9 +5,9 @@
 #include <span>
 #include <vector>
 
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // A sighting that has a position, with its times on the clock that is being tried.
 struct TrackPoint {
@@ -38,4 +38,4 @@ bool IsConfirmed(const TrackPoints& points, const Rules& rules);
 // positions come first, and then those of coarse ones, each in the order that they begin.
 std::vector<TrackPoints> CutIntoSegments(std::span<TrackPoint> points, const Rules& rules);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,14 +1,14 @@
-#include "services/correlation/transmitters.h"
+#include "services/correlator/engine/grouping/transmitters.h"
 
 #include <algorithm>
 #include <set>
 #include <tuple>
 
-#include "services/correlation/clock_skew.h"
-#include "services/correlation/nearness.h"
-#include "services/correlation/paths.h"
+#include "services/correlator/engine/grouping/clock_skew.h"
+#include "services/correlator/engine/grouping/track_linking.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // The reports with a position, divided.
@@ -176,4 +176,4 @@ std::vector<Transmitter> TellTransmittersApart(SightingSpan run, const Rules& ru
   return std::move(roster).Finish();
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

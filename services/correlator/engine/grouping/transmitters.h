@@ -6,9 +6,9 @@
 #include <functional>
 #include <vector>
 
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // What one transmitter sent. Each list is in the order heard.
 struct Transmitter {
@@ -26,4 +26,4 @@ using NamedBeaconRange = std::function<std::optional<double>(const Sighting&, co
 std::vector<Transmitter> TellTransmittersApart(SightingSpan run, const Rules& rules,
                                                const NamedBeaconRange& named_range = {});
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

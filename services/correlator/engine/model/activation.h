@@ -1,9 +1,9 @@
 // One transmitter, switched on once: what an incident is made from.
 #pragma once
 
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 struct Activation {
   v1::Mode mode = v1::MODE_DISTRESS;  // Some of its messages may say otherwise.
@@ -12,4 +12,4 @@ struct Activation {
   bool shared_identity = false;  // Whether another transmitter has its Hex ID or self-ID.
 };
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -7,12 +7,12 @@
 #include <vector>
 
 #include "beaconwatch/v1/registry.pb.h"
-#include "services/correlation/sighting.h"
-#include "services/incidents/incident_table.h"
-#include "services/incidents/placed_alert.h"
-#include "services/incidents/routing.h"
+#include "services/common/incidents/alert_location.h"
+#include "services/common/incidents/incident_table.h"
+#include "services/common/incidents/routing.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // The service gives the engine PostgreSQL and the registry behind this; `replay` and the tests give
 // it memory. Calls take batches, so that the service needs few round trips.
@@ -59,4 +59,4 @@ class World {
   virtual std::map<std::string, absl::Time> Clocks(const std::vector<std::string>& receivers) = 0;
 };
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

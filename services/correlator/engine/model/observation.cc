@@ -1,15 +1,15 @@
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
 #include <algorithm>
 #include <tuple>
 
 #include "decoder/ais/safety_text.h"
 #include "decoder/caveat.h"
-#include "registry/base/timestamps.h"
-#include "registry/cell_spelling.h"
-#include "services/api/messages.h"
+#include "proto/support/timestamps.h"
+#include "registry/cell_normalization.h"
+#include "services/common/api/messages.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 std::optional<Fix> FixOf(const v1::Position& position) {
@@ -156,4 +156,4 @@ std::vector<size_t> FindBursts(SightingSpan sightings, const Rules& rules) {
   return first_copy;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -12,9 +12,9 @@
 #include "beaconwatch/v1/message.pb.h"
 #include "decoder/check/heard.h"
 #include "decoder/position.h"
-#include "services/incidents/rules.h"
+#include "services/common/incidents/rules.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 struct Fix {
   Position place;
@@ -92,4 +92,4 @@ void SortByTimeHeard(Sightings& sightings);
 // For each sighting, the index of the first copy of the same transmission.
 std::vector<size_t> FindBursts(SightingSpan sightings, const Rules& rules);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,10 +1,10 @@
-#include "services/correlation/nearness.h"
+#include "services/correlator/engine/model/proximity.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 std::vector<SightingSpan> SplitAtGaps(SightingSpan sightings, absl::Duration gap) {
   std::vector<SightingSpan> runs;
@@ -77,4 +77,4 @@ SightingSpan Between(SightingSpan sightings, absl::Time from, absl::Time to) {
                                       [&](const Sighting* s) { return s->heard <= to; })};
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

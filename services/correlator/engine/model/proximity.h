@@ -4,9 +4,9 @@
 #include <vector>
 
 #include "beaconwatch/v1/incident.pb.h"
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Every beacon in distress is heard again within this time, even if a burst is missed.
 inline constexpr absl::Duration kSoonAgain = absl::Minutes(3);
@@ -80,4 +80,4 @@ const Sighting* NearestInTime(SightingSpan sightings, absl::Time time,
 // Those heard from `from` to `to`.
 SightingSpan Between(SightingSpan sightings, absl::Time from, absl::Time to);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

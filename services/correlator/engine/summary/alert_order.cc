@@ -1,4 +1,4 @@
-#include "services/correlation/chronology.h"
+#include "services/correlator/engine/summary/alert_order.h"
 
 #include <fmt/core.h>
 
@@ -6,12 +6,12 @@
 #include <map>
 #include <unordered_set>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/wording.h"
-#include "services/correlation/homing.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
+#include "services/correlator/engine/grouping/homing.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 bool IsInDoubt(const Sighting& sighting, const Rules& rules) {
@@ -221,4 +221,4 @@ Sightings SinceClosing(SightingSpan sightings, const std::vector<size_t>& bursts
   return since;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -8,9 +8,9 @@
 #include <vector>
 
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Sets when it alerted and started again, and whether it is cancelled, with the flag for a
 // cancellation. `bursts` is from FindBursts. A `doubtful` cancellation may be another beacon's, and
@@ -33,4 +33,4 @@ bool HasNewAlert(SightingSpan sightings, const Rules& rules);
 Sightings SinceClosing(SightingSpan sightings, const std::vector<size_t>& bursts,
                        const v1::IncidentRecord& record);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

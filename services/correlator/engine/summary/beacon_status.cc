@@ -1,13 +1,13 @@
-#include "services/correlation/self_report.h"
+#include "services/correlator/engine/summary/beacon_status.h"
 
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <map>
 
-#include "services/api/messages.h"
+#include "services/common/api/messages.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // Enough to hold every rotating field, from several receivers.
@@ -79,4 +79,4 @@ void SummariseSelfReport(SightingSpan sightings, const Rules& rules, v1::Inciden
   if (!merged.empty()) incident.mutable_beacon_status()->MergeFromString(merged);
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -2,13 +2,13 @@
 #pragma once
 
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Sets `beacon_status` and the aircraft operator, and in a distress flags an emergency code. Bits
 // that no BCH protects count as most of the latest bursts give them.
 void SummariseSelfReport(SightingSpan sightings, const Rules& rules, v1::Incident& incident,
                          v1::Facts& facts);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,9 +1,9 @@
-#include "services/correlation/faults.h"
+#include "services/correlator/engine/summary/faults.h"
 
-#include "services/api/checks.h"
-#include "services/api/messages.h"
+#include "services/common/api/checks.h"
+#include "services/common/api/messages.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 void SummariseFaults(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) {
   // An incident is summed up afresh for each new message, so a long one is judged by its latest.
@@ -29,4 +29,4 @@ void SummariseFaults(SightingSpan sightings, v1::Incident& incident, v1::Facts& 
           detail);
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

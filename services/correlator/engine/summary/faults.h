@@ -2,11 +2,11 @@
 #pragma once
 
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Sets the incident's `faults`, with their flag, and the facts' `verdict`.
 void SummariseFaults(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,10 +1,10 @@
-#include "services/correlation/fixes.h"
+#include "services/correlator/engine/summary/fixes.h"
 
 #include <algorithm>
 
-#include "services/correlation/nearness.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 bool HasMoved(const Fix& from, const Fix& to, double margin_m = 0) {
@@ -208,4 +208,4 @@ Fixes DateFixes(SightingSpan sightings, const std::vector<size_t>& bursts, const
   return std::move(dater).Finish();
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -5,9 +5,9 @@
 #include <string_view>
 #include <vector>
 
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 struct DatedFix : Fix {
   // Whether its messages do not date it, so that it stands for all that repeat it, the first at
@@ -32,4 +32,4 @@ Fixes DateFixes(SightingSpan sightings, const std::vector<size_t>& bursts, const
 // Whether each is within the other's uncertainty.
 bool Agree(const Fix& a, const Fix& b);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,12 +1,12 @@
-#include "services/correlation/motion.h"
+#include "services/correlator/engine/summary/motion.h"
 
 #include <algorithm>
 #include <cmath>
 #include <vector>
 
-#include "services/correlation/nearness.h"
+#include "services/correlator/engine/model/proximity.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 using Earlier = std::vector<const DatedFix*>;  // The latest first.
@@ -138,4 +138,4 @@ Motion MeasureMotion(std::span<const DatedFix> fixes, const DatedFix& best, cons
   return motion;
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

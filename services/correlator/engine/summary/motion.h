@@ -5,9 +5,9 @@
 #include <span>
 
 #include "beaconwatch/v1/incident.pb.h"
-#include "services/correlation/fixes.h"
+#include "services/correlator/engine/summary/fixes.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 struct Motion {
   std::optional<v1::Drift> drift;  // Only if the movement is more than the uncertainties.
@@ -19,4 +19,4 @@ struct Motion {
 Motion MeasureMotion(std::span<const DatedFix> fixes, const DatedFix& best, const Speeds& speeds,
                      const Rules& rules);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

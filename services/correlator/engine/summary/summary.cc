@@ -1,4 +1,4 @@
-#include "services/correlation/summary.h"
+#include "services/correlator/engine/summary/summary.h"
 
 #include <fmt/core.h>
 
@@ -7,18 +7,18 @@
 
 #include "decoder/country.h"
 #include "decoder/log/hex_message.h"
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
 #include "registry/validation.h"
-#include "services/api/decoded_message.h"
-#include "services/api/messages.h"
-#include "services/correlation/chronology.h"
-#include "services/correlation/faults.h"
-#include "services/correlation/homing.h"
-#include "services/correlation/self_report.h"
-#include "services/correlation/track.h"
-#include "services/correlation/vessel_texts.h"
+#include "services/common/api/decoded_message.h"
+#include "services/common/api/messages.h"
+#include "services/correlator/engine/grouping/homing.h"
+#include "services/correlator/engine/summary/alert_order.h"
+#include "services/correlator/engine/summary/beacon_status.h"
+#include "services/correlator/engine/summary/faults.h"
+#include "services/correlator/engine/summary/track.h"
+#include "services/correlator/engine/summary/vessel_texts.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 constexpr int kMostReceiversListed = 20;
@@ -220,4 +220,4 @@ void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRec
   SummariseHoming(homing, own.empty(), rules, incident, facts);
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-#include "services/correlation/track.h"
+#include "services/correlator/engine/summary/track.h"
 
 #include <fmt/core.h>
 
@@ -6,13 +6,13 @@
 #include <cmath>
 #include <unordered_set>
 
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
-#include "services/api/wording.h"
-#include "services/correlation/motion.h"
-#include "services/correlation/nearness.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
+#include "services/correlator/engine/model/proximity.h"
+#include "services/correlator/engine/summary/motion.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 constexpr size_t kMostStraysListed = 20;
@@ -211,4 +211,4 @@ void SummariseTrack(SightingSpan sightings, SightingSpan doubtful, const Rules& 
       motion.search_speed_kn, incident);
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

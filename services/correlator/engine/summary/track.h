@@ -2,9 +2,9 @@
 #pragma once
 
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Sets the incident's position with its search radius, the unverified and stray positions, the
 // location error, drift and altitude, and the first position; and adds the flags for a lost or old
@@ -13,4 +13,4 @@ namespace beaconwatch::correlation {
 void SummariseTrack(SightingSpan sightings, SightingSpan doubtful, const Rules& rules,
                     v1::Incident& incident, v1::Facts& facts);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-#include "services/correlation/vessel_texts.h"
+#include "services/correlator/engine/summary/vessel_texts.h"
 
 #include <fmt/core.h>
 
@@ -7,10 +7,10 @@
 
 #include "absl/strings/ascii.h"
 #include "decoder/ais/safety_text.h"
-#include "registry/base/timestamps.h"
-#include "services/api/messages.h"
+#include "proto/support/timestamps.h"
+#include "services/common/api/messages.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 std::vector<std::string> NewsworthyWords(const std::string& text) {
   const ais::SafetyText read = ais::SafetyText::Read(text);
@@ -65,4 +65,4 @@ void SummariseTexts(SightingSpan sightings, v1::Incident& incident, v1::Facts& f
   }
 }
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

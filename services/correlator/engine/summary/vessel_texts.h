@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "beaconwatch/v1/storage.pb.h"
-#include "services/correlation/sighting.h"
+#include "services/correlator/engine/model/observation.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 // Sets the text, the facts' words and time of a man overboard, and the flags for a relay and for
 // plain words.
@@ -17,4 +17,4 @@ void SummariseTexts(SightingSpan sightings, v1::Incident& incident, v1::Facts& f
 // with each repeat, are left out, and so is all of a text that withdraws the alert.
 std::vector<std::string> NewsworthyWords(const std::string& text);
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,6 +1,6 @@
-#include "decoder/radio/fft.h"
-#include "decoder/radio/lane_fft.h"
-#include "decoder/radio/wide_fft.h"
+#include "decoder/radio/dsp/fft.h"
+#include "decoder/radio/dsp/batch_fft.h"
+#include "decoder/radio/dsp/vector_fft.h"
 #include "tests/decoder/radio/scenes.h"
 
 namespace beaconwatch::radio {

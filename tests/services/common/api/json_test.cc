@@ -1,4 +1,4 @@
-#include "services/api/json.h"
+#include "services/common/api/json.h"
 
 #include <google/protobuf/util/json_util.h>
 #include <gtest/gtest.h>

@@ -5,8 +5,8 @@
 
 #include <array>
 
-#include "services/runtime/database_watchdog.h"
-#include "services/runtime/lease.h"
+#include "services/common/database/statement_watchdog.h"
+#include "services/common/process/lease.h"
 
 namespace beaconwatch {
 namespace {

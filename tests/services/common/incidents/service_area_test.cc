@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "services/incidents/service_area.h"
+#include "services/common/incidents/service_area.h"
 
 namespace beaconwatch {
 namespace {

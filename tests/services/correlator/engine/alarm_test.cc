@@ -1,9 +1,9 @@
 // Worse news alarms again, and nothing else does.
 #include <gmock/gmock.h>
 
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // The reasons of the latest call for attention, which must have voided the acknowledgement.
@@ -154,4 +154,4 @@ TEST(Alarms, AnUpgradeRaisesNoneForWhatWasAlreadyKnown) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,7 +1,7 @@
-#include "services/api/live_clock.h"
-#include "tests/services/timeline.h"
+#include "services/common/api/stopped_clocks.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 TEST(Clocks, ASlowClockCannotKeepAnIncidentClosed) {
@@ -151,4 +151,4 @@ TEST(LiveClock, KeepsABusyReceiverAmongManyNames) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,7 +1,7 @@
 // What may be a distress reaches the stream, with a flag that says what it rests on.
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 constexpr int kTrainer = 974'000'000;
@@ -126,4 +126,4 @@ TEST(Doubt, ARelayIsNotPlacedAtItsSenderNorTakenForItsOwnDistress) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,6 +1,6 @@
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 using ::testing::HasSubstr;
@@ -229,4 +229,4 @@ TEST(Evidence, FindsAVesselOnTheOtherSideOfThePole) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,6 +1,6 @@
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 TEST(Faults, OfTimingAreFlaggedOnceTheyRecurAndCastNoDoubtOnTheAlert) {
@@ -42,4 +42,4 @@ TEST(Faults, OfAMessageAreFlaggedAndAFurtherOneDisturbsNobody) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

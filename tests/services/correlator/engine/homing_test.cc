@@ -1,6 +1,6 @@
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 // 11 km and 56 km east of kHere.
@@ -103,4 +103,4 @@ TEST(Homing, IsNeverHiddenByAClosedOrCancelledIncidentOrATest) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

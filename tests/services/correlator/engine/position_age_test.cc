@@ -1,9 +1,9 @@
 // A position's age, its search radius, and what a beacon says of itself.
-#include "services/incidents/position_age.h"
+#include "services/common/incidents/position_age.h"
 
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 using Freshness = fgb::TrackingField::Freshness;
@@ -155,4 +155,4 @@ TEST(SelfReport, AnAircraftGivesItsTriggerAndItsOperator) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,8 +1,8 @@
 // Standing down needs evidence: cancellations, and what may be called a possible false alert.
 
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 bool IsCancelledBy(std::initializer_list<std::pair<double, const char*>> cancellations) {
@@ -137,4 +137,4 @@ TEST(FalseAlert, NotForAScrappedBeaconBesideItsOwnShipAtSea) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

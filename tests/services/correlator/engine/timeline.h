@@ -9,15 +9,15 @@
 #include <vector>
 
 #include "decoder/log/log_reader.h"
-#include "registry/base/timestamps.h"
+#include "proto/support/timestamps.h"
 #include "registry/columns.h"
 #include "registry/validation.h"
-#include "services/api/messages.h"
-#include "services/correlation/engine.h"
-#include "services/correlation/memory_world.h"
-#include "services/incidents/keys.h"
+#include "services/common/api/messages.h"
+#include "services/common/incidents/keys.h"
+#include "services/correlator/engine/engine.h"
+#include "services/correlator/engine/memory_environment.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 
 inline const absl::Time kStart = absl::FromUnixSeconds(1'760'000'000);  // 2025-10-09 08:53:20
 inline const std::string kHexId = "1D65E7DA60FFBFF";                    // MMSI 235999123
@@ -234,4 +234,4 @@ class Timeline : public MemoryWorld {
   absl::Time now_ = kStart;
 };
 
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,6 +1,6 @@
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 double SecondOf(const v1::Position& position) {
@@ -140,4 +140,4 @@ TEST(Drift, IsNotMadeFromAnImpossibleJump) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -1,9 +1,9 @@
 // One transmitter, one incident: identities that are shared, and reports that fit no track.
 #include <gmock/gmock.h>
 
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 using testing::ElementsAre;
@@ -141,4 +141,4 @@ TEST(Transmitters, ARecordThatSharesOnlyADoubtfulSelfIdIsANearMatch) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

@@ -4,10 +4,10 @@
 #include <numbers>
 #include <random>
 
-#include "services/incidents/position_age.h"
-#include "tests/services/timeline.h"
+#include "services/common/incidents/position_age.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 struct Casualty {
@@ -194,4 +194,4 @@ TEST(TrueWorld, EachCasualtyHasItsOwnIncidentWithinItsRadiusAndDriftRaisesNoAlar
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine

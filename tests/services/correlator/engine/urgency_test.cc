@@ -1,9 +1,9 @@
 // What makes an incident urgent, and who is offered as help.
 #include <gmock/gmock.h>
 
-#include "tests/services/timeline.h"
+#include "tests/services/correlator/engine/timeline.h"
 
-namespace beaconwatch::correlation {
+namespace beaconwatch::engine {
 namespace {
 
 TEST(Urgency, AStoppedShipGoesSilentByItsOwnReportingInterval) {
@@ -76,4 +76,4 @@ TEST(Urgency, UnprotectedBitsCountByTheMajorityOfBursts) {
 }
 
 }  // namespace
-}  // namespace beaconwatch::correlation
+}  // namespace beaconwatch::engine
