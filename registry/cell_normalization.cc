@@ -185,7 +185,8 @@ absl::StatusOr<std::string> Spell(CellKind kind, const std::string& text, const 
 
 }  // namespace
 
-absl::StatusOr<std::string> Respell(CellKind kind, std::string_view cell, const DateStyle& dates) {
+absl::StatusOr<std::string> NormalizeCell(CellKind kind, std::string_view cell,
+                                          const DateStyle& dates) {
   ASSIGN_OR_RETURN(std::string text, TidyText(cell, kMaxCellBytes));
   if (kind == CellKind::kText || text.empty()) return text;
   if (text.size() <= 7 &&

@@ -1,4 +1,4 @@
-// The ways in which people and spreadsheets write each kind of value.
+// Normalizes the many ways in which people and spreadsheets write each kind of value.
 #pragma once
 
 #include <string>
@@ -12,7 +12,8 @@ namespace beaconwatch::registry {
 
 // The cell in its clean spelling, or empty for no value. An error quotes the cell and names the
 // likely fix.
-absl::StatusOr<std::string> Respell(CellKind kind, std::string_view cell, const DateStyle& dates);
+absl::StatusOr<std::string> NormalizeCell(CellKind kind, std::string_view cell,
+                                          const DateStyle& dates);
 
 // A Hex ID as someone would name a record by it: groups of digits are run together, and position
 // bits are put back to their default.

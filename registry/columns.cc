@@ -125,7 +125,7 @@ std::string EnumPrefix(const Column& column) {
   return zero.substr(0, zero.rfind('_') + 1);
 }
 
-// `value` is as Respell gives it.
+// `value` is as NormalizeCell gives it.
 void Store(Message& holder, const Column& column, std::string value) {
   const auto& reflection = *holder.GetReflection();
   if (value.empty()) {
@@ -178,7 +178,7 @@ std::string CellOf(const v1::Registration& registration, const Column& column) {
 
 absl::Status SetCell(v1::Registration& registration, const Column& column, std::string_view cell,
                      const DateStyle& dates) {
-  ASSIGN_OR_RETURN(std::string value, Respell(column.kind, cell, dates));
+  ASSIGN_OR_RETURN(std::string value, NormalizeCell(column.kind, cell, dates));
   Message* holder = &registration;
   if (column.list != nullptr) {
     const auto& lists = *v1::Registration::GetReflection();

@@ -22,7 +22,7 @@ void Offer(std::vector<v1::Registration> records, v1::Match& match) {
 
 }  // namespace
 
-std::vector<std::string> TypingSlipsOf(const std::string& short_id) {
+std::vector<std::string> TyposOf(const std::string& short_id) {
   std::vector<std::string> slips;
   slips.reserve(short_id.size() * 16);
   for (size_t at = 0; at < short_id.size(); ++at) {
@@ -67,7 +67,7 @@ std::vector<v1::Match> MatchBeacons(Records& records, const v1::MatchBeaconsRequ
     } else if (!exact.empty()) {
       Offer(exact, matches[i]);
     } else if (request.find_near_matches() && short_ids.contains(keys[i])) {
-      Offer(records.WithShortIds(TypingSlipsOf(keys[i])), matches[i]);
+      Offer(records.WithShortIds(TyposOf(keys[i])), matches[i]);
     }
   }
   return matches;

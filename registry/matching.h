@@ -10,7 +10,7 @@
 namespace beaconwatch::registry {
 
 // Every ID that differs in one digit, or by two neighbouring digits swapped.
-std::vector<std::string> TypingSlipsOf(const std::string& short_id);
+std::vector<std::string> TyposOf(const std::string& short_id);
 
 // A match for each query, in order. A query that is not an ID matches nothing.
 std::vector<v1::Match> MatchBeacons(Records& records, const v1::MatchBeaconsRequest& request);

@@ -1,4 +1,4 @@
-// Text that people typed. Everything here is thread-safe.
+// Validates, normalizes and case-folds text that people typed. Everything here is thread-safe.
 #pragma once
 
 #include <string>

@@ -17,7 +17,7 @@ namespace {
 
 // The non-empty values of one field in the main use and the others.
 template <typename Field>
-std::vector<std::string> OverUses(const v1::Registration& registration, Field field) {
+std::vector<std::string> ValuesInAllUses(const v1::Registration& registration, Field field) {
   std::vector<std::string> values = {field(registration)};
   for (const v1::Use& use : registration.other_uses()) values.push_back(field(use));
   std::erase(values, "");
@@ -57,10 +57,10 @@ void CheckIdentity(const Beacon& beacon, v1::Registration& record) {
     compare("call sign", call_sign->text, CallSignsOf(record));
   } else if (const auto* marking = std::get_if<AircraftMarking>(&beacon.identity)) {
     compare("aircraft marking", marking->text,
-            OverUses(record, [](const auto& use) { return use.aircraft_marking(); }));
+            ValuesInAllUses(record, [](const auto& use) { return use.aircraft_marking(); }));
   } else if (const auto* aircraft = std::get_if<AircraftAddress>(&beacon.identity)) {
     compare("aircraft address", fmt::format("{:06X}", aircraft->address),
-            OverUses(record, [](const auto& use) { return use.aircraft_address(); }));
+            ValuesInAllUses(record, [](const auto& use) { return use.aircraft_address(); }));
   }
 }
 
@@ -101,7 +101,7 @@ void CheckNumbers(v1::Registration& record) {
     }
   }
   for (const std::string& number :
-       OverUses(record, [](const auto& use) { return use.imo_number(); })) {
+       ValuesInAllUses(record, [](const auto& use) { return use.imo_number(); })) {
     if (!HasImoCheckDigit(number)) {
       record.add_warnings(fmt::format("IMO number {} has the wrong check digit.", number));
     }
@@ -165,11 +165,11 @@ bool CountriesDiffer(int code, int other_code) {
 }
 
 std::vector<std::string> MmsisOf(const v1::Registration& registration) {
-  return OverUses(registration, [](const auto& use) { return use.mmsi(); });
+  return ValuesInAllUses(registration, [](const auto& use) { return use.mmsi(); });
 }
 
 std::vector<std::string> CallSignsOf(const v1::Registration& registration) {
-  return OverUses(registration, [](const auto& use) { return use.call_sign(); });
+  return ValuesInAllUses(registration, [](const auto& use) { return use.call_sign(); });
 }
 
 bool Contradicts(std::string_view coded, const std::vector<std::string>& registered) {

@@ -1,4 +1,4 @@
-// The checks at entry.
+// Validates a registration before it is stored.
 #pragma once
 
 #include <string>

@@ -37,7 +37,7 @@ find_path(ASIO_INCLUDE_DIR asio.hpp REQUIRED)
 
 beaconwatch_services(common
   FOLDERS common/process common/monitoring common/database common/settings common/feeds common/grpc
-          common/auth common/server
+          common/auth common/server common/registrations
   LINKS beaconwatch_services_incidents beaconwatch_grpc beaconwatch_migrations
         ${GRPC_REFLECTION_LIBRARY} PkgConfig::Pqxx PkgConfig::Toml prometheus-cpp::pull
         spdlog::spdlog PkgConfig::Pq OpenSSL::Crypto absl::cleanup absl::synchronization)

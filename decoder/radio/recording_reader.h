@@ -51,7 +51,7 @@ class RecordingReader {
   absl::Status Begin();
   void EnterCapture();
   void ReadData(std::string_view bytes);
-  void ReadPastPromise(std::string_view bytes);
+  void ReadPastDeclaredSize(std::string_view bytes);
   void ReadSamples(std::string_view bytes);
   void Give(Detections detections);
   uint64_t SampleBytes() const {

@@ -16,7 +16,7 @@ int MadeUpSelfId(int prefix, int number) {
   return prefix * 1'000'000 + 10'000 + (9123 + number) % 990'000;
 }
 
-fgb::Content FirstGeneration(const MadeUpBeacon& beacon) {
+fgb::Content FirstGeneration(const SimulatedBeacon& beacon) {
   if (beacon.hex_id) return fgb::DecodeHexId(*beacon.hex_id);
   fgb::Content content = {.beacon = {.country_code = kCountry}, .homing = fgb::Homing::k121Mhz};
   if (beacon.kind == "plb") {
@@ -37,7 +37,7 @@ fgb::Content FirstGeneration(const MadeUpBeacon& beacon) {
   return content;
 }
 
-sgb::Content SecondGeneration(const MadeUpBeacon& beacon, std::optional<int> self_id) {
+sgb::Content SecondGeneration(const SimulatedBeacon& beacon, std::optional<int> self_id) {
   sgb::Content content = {.beacon = {.country_code = kCountry,
                                      .certificate = 60'000 + beacon.number / kSerials,
                                      .serial_number = 1 + beacon.number % kSerials}};
@@ -57,7 +57,7 @@ sgb::Content SecondGeneration(const MadeUpBeacon& beacon, std::optional<int> sel
 }
 
 // Also sets the Hex ID that the transmitter turns out to have.
-absl::StatusOr<Transmitter> On406(const MadeUpBeacon& beacon, std::optional<int> self_id,
+absl::StatusOr<Transmitter> On406(const SimulatedBeacon& beacon, std::optional<int> self_id,
                                   const Plan& plan, HexId& hex_id) {
   if (beacon.hex_id ? beacon.hex_id->second_generation() : beacon.kind.starts_with("sgb")) {
     const sgb::Content content = SecondGeneration(beacon, self_id);
@@ -85,7 +85,7 @@ const std::vector<std::string>& BeaconKinds() {
   return kKinds;
 }
 
-absl::StatusOr<std::vector<Transmitter>> TransmittersOf(const MadeUpBeacon& beacon,
+absl::StatusOr<std::vector<Transmitter>> TransmittersOf(const SimulatedBeacon& beacon,
                                                         const Plan& plan) {
   const bool ais_only = beacon.kind == "sart" || beacon.kind == "mob";
   std::optional<int> self_id = beacon.self_id;

@@ -1,4 +1,4 @@
-// The beacons that `simulate` and `demo` play.
+// The kinds of simulated beacon that `simulate` and `demo` play. Internal.
 #pragma once
 
 #include <optional>
@@ -13,7 +13,7 @@ namespace beaconwatch::simulation {
 // "epirb", "sgb-plb", "sart" and so on.
 const std::vector<std::string>& BeaconKinds();
 
-struct MadeUpBeacon {
+struct SimulatedBeacon {
   std::string kind = "epirb";
   int number = 0;  // Tells beacons of a kind apart; up to 999,999.
   // In place of the made-up ones. A Hex ID brings its own protocol.
@@ -23,7 +23,7 @@ struct MadeUpBeacon {
 };
 
 // Its transmitters: on 406 MHz, AIS or both.
-absl::StatusOr<std::vector<Transmitter>> TransmittersOf(const MadeUpBeacon& beacon,
+absl::StatusOr<std::vector<Transmitter>> TransmittersOf(const SimulatedBeacon& beacon,
                                                         const Plan& plan);
 
 }  // namespace beaconwatch::simulation

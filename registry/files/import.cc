@@ -34,7 +34,7 @@ std::string_view Unwrapped(std::string_view cell) {
 
 class Importer {
  public:
-  Importer(Survey survey, const v1::ImportOptions& options, Records& records,
+  Importer(TableLayout survey, const v1::ImportOptions& options, Records& records,
            const ImportListener& listener)
       : survey_(std::move(survey)), options_(options), records_(records), listener_(listener) {
     for (v1::Finding& finding : survey_.findings) {
@@ -57,8 +57,9 @@ class Importer {
     std::vector<std::string> short_ids;
     for (TableRow& row : batch_) {
       row.cells.resize(std::max(row.cells.size(), survey_.columns.size()));
-      short_ids.push_back(ShortIdOf(
-          Respell(CellKind::kHexId, Unwrapped(row.cells[survey_.hex_id_index]), {}).value_or("")));
+      short_ids.push_back(
+          ShortIdOf(NormalizeCell(CellKind::kHexId, Unwrapped(row.cells[survey_.hex_id_index]), {})
+                        .value_or("")));
     }
     std::unordered_map<std::string, v1::Registration> stored;
     for (v1::Registration& record : records_.WithShortIds(short_ids))
@@ -186,7 +187,7 @@ class Importer {
     changed_.push_back(std::move(record));
   }
 
-  Survey survey_;
+  TableLayout survey_;
   const v1::ImportOptions& options_;
   Records& records_;
   const ImportListener& listener_;
@@ -205,7 +206,7 @@ class Importer {
 absl::StatusOr<v1::ImportProgress> Import(const std::string& path, const v1::ImportOptions& options,
                                           Records& records, const ImportListener& listener) {
   ASSIGN_OR_RETURN(const std::unique_ptr<Table> table, OpenTable(path, options.encoding()));
-  ASSIGN_OR_RETURN(Survey survey, SurveyTable(*table, options.date_order()));
+  ASSIGN_OR_RETURN(TableLayout survey, DetectLayout(*table, options.date_order()));
   const size_t reading = survey.reading;
   Importer importer(std::move(survey), options, records, listener);
   RETURN_IF_ERROR(table->Read(reading, [&](const TableRow& row) { return importer.Add(row); }));

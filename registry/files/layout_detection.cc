@@ -35,7 +35,7 @@ HeadingRow FindHeadings(Table& table, size_t reading, absl::Status& first_failur
   return best;
 }
 
-void NameColumns(const TableRow& headings, Survey& survey) {
+void NameColumns(const TableRow& headings, TableLayout& survey) {
   survey.heading_row = headings.number;
   std::map<const Column*, std::string> taken;
   for (const std::string& cell : headings.cells) {
@@ -79,7 +79,7 @@ struct DateEvidence {
   }
 };
 
-void SettleOrder(const DateEvidence& evidence, FileColumn& file_column, Survey& survey) {
+void SettleOrder(const DateEvidence& evidence, FileColumn& file_column, TableLayout& survey) {
   if ((evidence.day_first != 0) != (evidence.month_first != 0)) {
     file_column.dates.day_first = evidence.day_first != 0;
     return;
@@ -110,8 +110,8 @@ v1::Finding MakeFinding(v1::Finding::Severity severity, uint32_t row, const std:
   return finding;
 }
 
-absl::StatusOr<Survey> SurveyTable(Table& table, v1::ImportOptions::DateOrder order) {
-  Survey survey;
+absl::StatusOr<TableLayout> DetectLayout(Table& table, v1::ImportOptions::DateOrder order) {
+  TableLayout survey;
   const auto warn = [&](const std::string& text) {
     survey.findings.push_back(MakeFinding(v1::Finding::SEVERITY_WARNING, 0, "", text));
   };

@@ -1,4 +1,4 @@
-// Works out how a table is laid out, before any of it is imported.
+// Detects a table's layout, such as its heading row and columns, before any of it is imported.
 #pragma once
 
 #include <string>
@@ -16,7 +16,7 @@ struct FileColumn {
   DateStyle dates;
 };
 
-struct Survey {
+struct TableLayout {
   size_t reading = 0;
   uint32_t heading_row = 0;
   size_t hex_id_index = 0;
@@ -27,7 +27,7 @@ struct Survey {
 // Finds the headings in the first 50 rows, and reads the whole table to check its size and settle
 // the order of each date column. Fails if the file as a whole cannot be read. An error among the
 // findings also means that no row can be stored.
-absl::StatusOr<Survey> SurveyTable(Table& table, v1::ImportOptions::DateOrder order);
+absl::StatusOr<TableLayout> DetectLayout(Table& table, v1::ImportOptions::DateOrder order);
 
 v1::Finding MakeFinding(v1::Finding::Severity severity, uint32_t row, const std::string& column,
                         const std::string& text);

@@ -1,4 +1,5 @@
-// What a centre's token may see and do. No other token that gets this far is limited.
+// Authorization by rescue centre: which incidents a centre's token may read and act on. Other
+// tokens are limited only by their role.
 #pragma once
 
 #include <string>

@@ -1,4 +1,4 @@
-// A place in the distress stream.
+// A cursor: a position in the stream of incident events, from which a subscriber can resume.
 #pragma once
 
 #include <cstdint>

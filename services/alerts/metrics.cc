@@ -69,7 +69,7 @@ Sampler IncidentGauges(prometheus::Registry& metrics) {
 
 }  // namespace
 
-Tally::Tally(const Host& host)
+AlertsMetrics::AlertsMetrics(const ServiceHost& host)
     : actions_(
           AddCounters(host.metrics, "actions", "What officers have done to incidents, by type.")),
       false_alerts_(
@@ -78,7 +78,7 @@ Tally::Tally(const Host& host)
   host.samplers.push_back(IncidentGauges(host.sampled_metrics));
 }
 
-void Tally::Acted(v1::Event::Type type, const v1::Incident& after) {
+void AlertsMetrics::CountAction(v1::Event::Type type, const v1::Incident& after) {
   actions_.Add({{"type", WordFor(type)}}).Increment();
   if (type == v1::Event::TYPE_CLOSED && after.has_false_alert_report())
     false_alerts_.Add({{"cause", ClassOfCause(after.false_alert_report().cause())}}).Increment();

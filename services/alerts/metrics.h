@@ -1,4 +1,4 @@
-// The metrics of incidents, and of what officers do with them.
+// The alerts service's metrics: incidents by state, and officers' actions.
 #pragma once
 
 #include "beaconwatch/v1/incident.pb.h"
@@ -8,11 +8,11 @@
 namespace beaconwatch::alerts {
 
 // Thread-safe.
-class Tally {
+class AlertsMetrics {
  public:
-  explicit Tally(const Host& host);
+  explicit AlertsMetrics(const ServiceHost& host);
 
-  void Acted(v1::Event::Type type, const v1::Incident& after);
+  void CountAction(v1::Event::Type type, const v1::Incident& after);
 
  private:
   Counters& actions_;

@@ -14,7 +14,7 @@ constexpr const char* kProbeUnread = "the alerts service cannot read from the da
 
 }  // namespace
 
-PathMonitor::PathMonitor(const Host& host, Database& database)
+PathMonitor::PathMonitor(const ServiceHost& host, Database& database)
     : timeout_(host.settings.probe_timeout), database_(database) {
   path_.set_cause(kProbeUnread);
   Refresh();

@@ -1,4 +1,5 @@
-// Whether an alert could get through now, for the distress stream and the metrics.
+// Decides from the probe's age whether an alert could get through now. The stream's heartbeat and
+// the metrics report the answer.
 #pragma once
 
 #include <chrono>
@@ -15,7 +16,7 @@ namespace beaconwatch::alerts {
 class PathMonitor {
  public:
   // `database` is the pool that subscribers read their events through, and outlives this.
-  PathMonitor(const Host& host, Database& database);
+  PathMonitor(const ServiceHost& host, Database& database);
 
   // Never waits. The probe goes on ageing while it cannot be read.
   v1::AlertPath Current() const;

@@ -12,7 +12,7 @@
 #include "services/common/api/messages.h"
 #include "services/common/grpc/rpc.h"
 #include "services/common/incidents/keys.h"
-#include "services/registry/registry_store.h"
+#include "services/common/registrations/registry_store.h"
 
 namespace beaconwatch::alerts {
 namespace {

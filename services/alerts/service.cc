@@ -29,7 +29,7 @@ absl::StatusOr<std::string> KnownCentre(sql::Transaction& transaction, const Cal
 
 class Service final : public v1::AlertsService::Service {
  public:
-  explicit Service(const Host& host) : host_(host), watch_(host), tally_(host) {}
+  explicit Service(const ServiceHost& host) : host_(host), watch_(host), metrics_(host) {}
 
   grpc::Status GetIncident(Context* context, const v1::GetIncidentRequest* request,
                            v1::GetIncidentResponse* response) override {
@@ -71,7 +71,7 @@ class Service final : public v1::AlertsService::Service {
 
   grpc::Status WatchIncidents(Context* context, const v1::WatchIncidentsRequest* request,
                               grpc::ServerWriter<v1::WatchIncidentsResponse>* stream) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller& caller) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller& caller) {
       Subscriber subscriber = {
           .caller = caller,
           .reads_path = request->report_path(),
@@ -150,7 +150,7 @@ class Service final : public v1::AlertsService::Service {
 
   grpc::Status Read(const Context& context, const google::protobuf::Message& request,
                     const Work& work) {
-    return host_.gate.Guard(context, request, [&](const Caller& caller) {
+    return host_.authorizer.Guard(context, request, [&](const Caller& caller) {
       return host_.database.Read(
           [&](sql::Transaction& transaction) { return work(caller, transaction); });
     });
@@ -158,7 +158,7 @@ class Service final : public v1::AlertsService::Service {
 
   grpc::Status Write(const Context& context, const google::protobuf::Message& request,
                      const Work& work) {
-    return host_.gate.Guard(context, request, [&](const Caller& caller) {
+    return host_.authorizer.Guard(context, request, [&](const Caller& caller) {
       return changes_.Transact(
           [&](sql::Transaction& transaction) { return work(caller, transaction); });
     });
@@ -187,22 +187,22 @@ class Service final : public v1::AlertsService::Service {
           LogPersonalData(transaction, caller.actor, method, {&result});
           return absl::OkStatus();
         });
-    if (status.ok()) tally_.Acted(event.type(), result);
+    if (status.ok()) metrics_.CountAction(event.type(), result);
     return status;
   }
 
-  const Host& host_;
+  const ServiceHost& host_;
   // Actions can queue behind the correlator. With connections of their own, they hold up no watch.
   Database changes_{host_.settings.database, 3};
   Watch watch_;
-  Tally tally_;
+  AlertsMetrics metrics_;
 };
 
 }  // namespace
 
 ServiceSpec Spec() {
   return {"alerts", v1::AlertsService::service_full_name(), &Settings::alerts_address,
-          &Settings::alerts_metrics_address, [](const Host& host) {
+          &Settings::alerts_metrics_address, [](const ServiceHost& host) {
             return std::unique_ptr<grpc::Service>(std::make_unique<Service>(host));
           }};
 }

@@ -1,4 +1,4 @@
-// Alerts: what rescue centres read, watch and act on.
+// The alerts service: the gRPC API by which rescue centres read, watch and act on incidents.
 #pragma once
 
 #include "services/common/server/grpc_server.h"

@@ -138,7 +138,7 @@ class Watch::Reader {
   }
 
   absl::Status Send(const std::function<absl::Status(sql::Transaction&, Deliveries&)>& read) {
-    RETURN_IF_ERROR(watch_.host_.gate.Recheck(subscriber_.caller));
+    RETURN_IF_ERROR(watch_.host_.authorizer.Recheck(subscriber_.caller));
     Deliveries deliveries;
     RETURN_IF_ERROR(watch_.database_.Read([&](sql::Transaction& transaction) {
       RETURN_IF_ERROR(read(transaction, deliveries));
@@ -167,7 +167,7 @@ class Watch::Reader {
   bool live_ = false;  // Whether it has caught up with what it missed while away.
 };
 
-Watch::Watch(const Host& host)
+Watch::Watch(const ServiceHost& host)
     : host_(host),
       subscribers_(AddGauge(host.metrics, "subscribers", "Open watch streams.")),
       delivered_(

@@ -1,4 +1,4 @@
-// The distress stream.
+// WatchIncidents: streams the open incidents, each later change, and heartbeats to a subscriber.
 #pragma once
 
 #include <condition_variable>
@@ -28,7 +28,7 @@ struct Subscriber {
 // written to, so a slow one holds up nobody. Thread-safe.
 class Watch {
  public:
-  explicit Watch(const Host& host);
+  explicit Watch(const ServiceHost& host);
 
   // Returns when the subscriber goes, its token ends, the service stops or the database fails;
   // and when alerts cannot get through, if there is no other way to tell the subscriber so.
@@ -42,7 +42,7 @@ class Watch {
   // Until there has been a waking since `seen`, or for a second.
   void WaitPast(uint64_t seen);
 
-  const Host& host_;
+  const ServiceHost& host_;
   Database database_{host_.settings.database, 4, Database::kPlanOnce};
   PathMonitor path_{host_, database_};
   prometheus::Gauge& subscribers_;

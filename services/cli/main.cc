@@ -1,3 +1,4 @@
+// The `beaconwatch` executable.
 #include "services/cli/commands/commands.h"
 #include "services/common/grpc/tls.h"
 

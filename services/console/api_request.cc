@@ -70,18 +70,19 @@ int HttpStatusOf(const absl::Status& status) {
 
 }  // namespace
 
-absl::StatusOr<Exchange> Exchange::Admit(const httplib::Request& request,
-                                         httplib::Response& response,
-                                         const httplib::ContentReader& body) {
+absl::StatusOr<ApiRequest> ApiRequest::Admit(const httplib::Request& request,
+                                             httplib::Response& response,
+                                             const httplib::ContentReader& body) {
   RETURN_IF_ERROR(CheckSameSite(request));
-  Exchange exchange = {request, response, body};
+  ApiRequest api_request = {request, response, body};
   constexpr std::string_view kScheme = "Bearer ";
   const std::string authorization = request.get_header_value("Authorization");
-  if (authorization.starts_with(kScheme)) exchange.secret = authorization.substr(kScheme.size());
-  if (!tokens::HasFormOfSecret(exchange.secret))
+  if (authorization.starts_with(kScheme)) api_request.secret = authorization.substr(kScheme.size());
+  if (!tokens::HasFormOfSecret(api_request.secret))
     return absl::UnauthenticatedError("a token is needed, which is bw_ and 64 hex digits");
-  if (!absl::Base64Unescape(request.get_header_value("Beaconwatch-Actor-Bin"), &exchange.actor) ||
-      exchange.actor.size() > kMostActorBytes) {
+  if (!absl::Base64Unescape(request.get_header_value("Beaconwatch-Actor-Bin"),
+                            &api_request.actor) ||
+      api_request.actor.size() > kMostActorBytes) {
     return absl::InvalidArgumentError("the name must be base64 of at most 200 bytes");
   }
   const std::string type = request.get_header_value("Content-Type");
@@ -89,10 +90,10 @@ absl::StatusOr<Exchange> Exchange::Admit(const httplib::Request& request,
     return absl::InvalidArgumentError("the Content-Type must be application/json");
   if (!request.has_header("Content-Length") || request.has_header("Transfer-Encoding"))
     return absl::InvalidArgumentError("the request needs a Content-Length");
-  return exchange;
+  return api_request;
 }
 
-absl::StatusOr<std::string> Exchange::ReadText() const {
+absl::StatusOr<std::string> ApiRequest::ReadText() const {
   std::string text;
   if (body([&](const char* bytes, size_t size) {
         return text.append(bytes, size).size() <= kMostBodyBytes;
@@ -103,17 +104,17 @@ absl::StatusOr<std::string> Exchange::ReadText() const {
                                                                  : "the request was cut off");
 }
 
-absl::Status Exchange::ReadMessage(google::protobuf::Message& message) const {
+absl::Status ApiRequest::ReadMessage(google::protobuf::Message& message) const {
   ASSIGN_OR_RETURN(const std::string json, ReadText());
   return ParseJson(json, message);
 }
 
-absl::Status Exchange::Answer(const std::string& json) const {
+absl::Status ApiRequest::Answer(const std::string& json) const {
   response.set_content(json, "application/json");
   return absl::OkStatus();
 }
 
-absl::Status Exchange::AnswerInLines(NextLine next) const {
+absl::Status ApiRequest::AnswerInLines(NextLine next) const {
   absl::StatusOr<std::optional<std::string>> first = next();
   RETURN_IF_ERROR(first.status());
   response.set_header("X-Accel-Buffering", "no");  // Or nginx in front would hold an alert back.

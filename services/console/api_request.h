@@ -1,4 +1,4 @@
-// One call from the page: a POST with a token, answered in JSON.
+// One request from the page to the console's API: a POST with a token, answered in JSON.
 #pragma once
 
 #include <google/protobuf/message.h>
@@ -12,12 +12,12 @@
 
 namespace beaconwatch::console {
 
-struct Exchange {
+struct ApiRequest {
   // Refuses a request from another site, one without a token, and one of a form that the page does
   // not send. Whether the token holds is for the services to say.
-  static absl::StatusOr<Exchange> Admit(const httplib::Request& request,
-                                        httplib::Response& response,
-                                        const httplib::ContentReader& body);
+  static absl::StatusOr<ApiRequest> Admit(const httplib::Request& request,
+                                          httplib::Response& response,
+                                          const httplib::ContentReader& body);
 
   absl::StatusOr<std::string> ReadText() const;
   absl::Status ReadMessage(google::protobuf::Message& message) const;

@@ -32,9 +32,9 @@ using Method = grpc::Status (Stub::*)(grpc::ClientContext*, const Request&, Resp
 
 template <typename Stub, typename Request, typename Response>
 absl::StatusOr<Response> Call(Upstream& service, Method<Stub, Request, Response> method,
-                              const Exchange& exchange, const Request& request,
+                              const ApiRequest& api_request, const Request& request,
                               absl::Duration timeout = kCallTimeout) {
-  const auto call = service.NewCall(exchange);
+  const auto call = service.NewCall(api_request);
   call->set_deadline(absl::ToChronoTime(absl::Now() + timeout));
   ASSIGN_OR_RETURN(const auto channel, service.Connect(std::min(timeout, kLongestSilence)));
   Response response;
@@ -45,8 +45,8 @@ absl::StatusOr<Response> Call(Upstream& service, Method<Stub, Request, Response>
 // A streaming call, which is cancelled if it is dropped before its end, or is silent for too long.
 template <typename Stream, typename Response>
 struct Relay {
-  Relay(Upstream& to, const Exchange& exchange, absl::Duration silence)
-      : service(to), call(to.NewCall(exchange)), longest_silence(silence) {}
+  Relay(Upstream& to, const ApiRequest& api_request, absl::Duration silence)
+      : service(to), call(to.NewCall(api_request)), longest_silence(silence) {}
   ~Relay() {
     if (stream == nullptr) return;
     call->TryCancel();
@@ -76,8 +76,9 @@ class Methods final : public Gateway {
   using Registry = v1::RegistryService::Stub;
 
  public:
-  Methods(const Settings& settings, std::shared_ptr<Dialer> alerts,
-          std::shared_ptr<Dialer> registry, std::shared_ptr<Dialer> ingest)
+  Methods(const Settings& settings, std::shared_ptr<ReconnectingChannel> alerts,
+          std::shared_ptr<ReconnectingChannel> registry,
+          std::shared_ptr<ReconnectingChannel> ingest)
       : settings_(settings),
         alerts_("alerts", std::move(alerts)),
         registry_("registry", std::move(registry)),
@@ -103,10 +104,10 @@ class Methods final : public Gateway {
     handlers_["Decode"] = std::bind_front(&Methods::Decode, this);
   }
 
-  absl::Status Handle(const std::string& method, const Exchange& exchange) const {
+  absl::Status Handle(const std::string& method, const ApiRequest& api_request) const {
     const auto handler = handlers_.find(method);
     if (handler == handlers_.end()) return absl::NotFoundError("the console has no such method");
-    return handler->second(exchange);
+    return handler->second(api_request);
   }
 
   void CancelCalls() override {
@@ -118,32 +119,32 @@ class Methods final : public Gateway {
   void Pass(Upstream& service, Method<Stub, Request, Response> method) {
     const std::string& type = Request::descriptor()->name();
     handlers_[type.substr(0, type.rfind("Request"))] =
-        [&service, method](const Exchange& exchange) -> absl::Status {
+        [&service, method](const ApiRequest& api_request) -> absl::Status {
       Request request;
-      RETURN_IF_ERROR(exchange.ReadMessage(request));
-      ASSIGN_OR_RETURN(const Response response, Call(service, method, exchange, request));
-      return exchange.Answer(ToJson(response));
+      RETURN_IF_ERROR(api_request.ReadMessage(request));
+      ASSIGN_OR_RETURN(const Response response, Call(service, method, api_request, request));
+      return api_request.Answer(ToJson(response));
     };
   }
 
   // Any service can say, so that one being down keeps nobody from signing in.
-  absl::StatusOr<v1::WhoAmIResponse> Identify(const Exchange& exchange) {
+  absl::StatusOr<v1::WhoAmIResponse> Identify(const ApiRequest& api_request) {
     absl::StatusOr<v1::WhoAmIResponse> caller;
     for (Upstream* service : {&alerts_, &registry_, &ingest_}) {
-      caller = Call(*service, &v1::AccessService::Stub::WhoAmI, exchange, {}, absl::Seconds(3));
+      caller = Call(*service, &v1::AccessService::Stub::WhoAmI, api_request, {}, absl::Seconds(3));
       if (caller.ok() || absl::IsUnauthenticated(caller.status())) break;
     }
     return caller;
   }
 
-  absl::Status WhoAmI(const Exchange& exchange) {
-    ASSIGN_OR_RETURN(const v1::WhoAmIResponse caller, Identify(exchange));
-    return exchange.Answer(ToJson(caller));
+  absl::Status WhoAmI(const ApiRequest& api_request) {
+    ASSIGN_OR_RETURN(const v1::WhoAmIResponse caller, Identify(api_request));
+    return api_request.Answer(ToJson(caller));
   }
 
-  absl::Status WatchIncidents(const Exchange& exchange) {
+  absl::Status WatchIncidents(const ApiRequest& api_request) {
     v1::WatchIncidentsRequest request;
-    RETURN_IF_ERROR(exchange.ReadMessage(request));
+    RETURN_IF_ERROR(api_request.ReadMessage(request));
     const std::shared_ptr<void> place(nullptr, [this](void*) { --watches_; });
     if (++watches_ > kMostWatches)
       return absl::ResourceExhaustedError("this console has too many watching; run another");
@@ -151,24 +152,24 @@ class Methods final : public Gateway {
     ASSIGN_OR_RETURN(const auto channel, alerts_.Connect(kLongestSilence));
     // Without the path, heartbeats are 15 seconds apart.
     const auto relay = std::make_shared<Relay<grpc::ClientReader<News>, News>>(
-        alerts_, exchange, (request.report_path() ? 1 : 2) * kLongestSilence);
+        alerts_, api_request, (request.report_path() ? 1 : 2) * kLongestSilence);
     relay->deadline.Set(kLongestSilence);
     relay->stream = Alerts(channel).WatchIncidents(relay->call.get(), request);
-    return exchange.AnswerInLines([relay, place] { return relay->NextLine(); });
+    return api_request.AnswerInLines([relay, place] { return relay->NextLine(); });
   }
 
   // The body is the file, and the options are JSON in the query.
-  absl::Status ImportRegistrations(const Exchange& exchange) {
+  absl::Status ImportRegistrations(const ApiRequest& api_request) {
     using Piece = v1::ImportRegistrationsRequest;
     using News = v1::ImportRegistrationsResponse;
     constexpr size_t kPieceBytes = 256 << 10;
     Piece piece;
     RETURN_IF_ERROR(
-        ParseJson(exchange.request.get_param_value("options"), *piece.mutable_options()));
-    RETURN_IF_ERROR(Identify(exchange).status());
+        ParseJson(api_request.request.get_param_value("options"), *piece.mutable_options()));
+    RETURN_IF_ERROR(Identify(api_request).status());
     ASSIGN_OR_RETURN(const auto channel, registry_.Connect(kLongestSilence));
     const auto relay = std::make_shared<Relay<grpc::ClientReaderWriter<Piece, News>, News>>(
-        registry_, exchange, kLongestImportSilence);
+        registry_, api_request, kLongestImportSilence);
     relay->deadline.Set(kLongestSilence);
     relay->stream = Registry(channel).ImportRegistrations(relay->call.get());
     relay->deadline.Clear();  // The browser may be slow.
@@ -180,7 +181,7 @@ class Methods final : public Gateway {
       relay->deadline.Clear();
       piece.clear_data();
     };
-    const bool whole = exchange.body([&](const char* bytes, size_t size) {
+    const bool whole = api_request.body([&](const char* bytes, size_t size) {
       if (piece.mutable_data()->append(bytes, size).size() >= kPieceBytes) send();
       return true;
     });
@@ -188,18 +189,18 @@ class Methods final : public Gateway {
     send();
     relay->deadline.Set(kLongestImportSilence);
     relay->stream->WritesDone();
-    return exchange.AnswerInLines([relay] { return relay->NextLine(); });
+    return api_request.AnswerInLines([relay] { return relay->NextLine(); });
   }
 
   // The positions in an incident's observations that are fit to be plotted.
-  absl::Status GetTrack(const Exchange& exchange) {
+  absl::Status GetTrack(const ApiRequest& api_request) {
     v1::ListObservationsRequest request;
-    RETURN_IF_ERROR(exchange.ReadMessage(request));
+    RETURN_IF_ERROR(api_request.ReadMessage(request));
     request.set_page_size(500);
     std::vector<v1::Position> track;
     do {
       ASSIGN_OR_RETURN(const auto page,
-                       Call(alerts_, &Alerts::ListObservations, exchange, request));
+                       Call(alerts_, &Alerts::ListObservations, api_request, request));
       for (v1::Position& position :
            formats::TrackOf({page.observations().begin(), page.observations().end()})) {
         track.push_back(std::move(position));
@@ -209,21 +210,21 @@ class Methods final : public Gateway {
     std::stable_sort(track.begin(), track.end(), [](const auto& a, const auto& b) {
       return a.time().seconds() < b.time().seconds();
     });
-    return exchange.Answer(ListJson("positions", track));
+    return api_request.Answer(ListJson("positions", track));
   }
 
   // Not for everyone, as the address may hold a key.
-  absl::Status GetTiles(const Exchange& exchange) {
-    RETURN_IF_ERROR(Identify(exchange).status());
+  absl::Status GetTiles(const ApiRequest& api_request) {
+    RETURN_IF_ERROR(Identify(api_request).status());
     const nlohmann::json tiles = {{"url", settings_.tile_url},
                                   {"attribution", settings_.tile_attribution}};
-    return exchange.Answer(tiles.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
+    return api_request.Answer(tiles.dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
   }
 
   // As `decode --all --fields` does, which needs no service.
-  absl::Status Decode(const Exchange& exchange) {
-    RETURN_IF_ERROR(Identify(exchange).status());
-    ASSIGN_OR_RETURN(const std::string body, exchange.ReadText());
+  absl::Status Decode(const ApiRequest& api_request) {
+    RETURN_IF_ERROR(Identify(api_request).status());
+    ASSIGN_OR_RETURN(const std::string body, api_request.ReadText());
     const auto request = nlohmann::json::parse(body, nullptr, /*allow_exceptions=*/false);
     if (!request.contains("text") || !request["text"].is_string())
       return absl::InvalidArgumentError(R"(the request must be {"text": "..."})");
@@ -233,7 +234,7 @@ class Methods final : public Gateway {
     });
     reader.Feed(request["text"].get_ref<const std::string&>());
     reader.Finish();
-    if (messages.size() <= kMostDecoded) return exchange.Answer(ListJson("messages", messages));
+    if (messages.size() <= kMostDecoded) return api_request.Answer(ListJson("messages", messages));
     return absl::InvalidArgumentError(
         "that is over 50 messages; for a log, use beaconwatch decode");
   }
@@ -249,23 +250,23 @@ class Methods final : public Gateway {
   Upstream registry_;
   Upstream ingest_;
   std::atomic<int> watches_ = 0;
-  std::map<std::string, std::function<absl::Status(const Exchange&)>> handlers_;
+  std::map<std::string, std::function<absl::Status(const ApiRequest&)>> handlers_;
 };
 
 }  // namespace
 
 absl::StatusOr<std::unique_ptr<Gateway>> Gateway::AddTo(httplib::Server& server,
                                                         const Settings& settings) {
-  ASSIGN_OR_RETURN(auto alerts, MakeDialer(settings, settings.alerts_address));
-  ASSIGN_OR_RETURN(auto registry, MakeDialer(settings, settings.registry_address));
-  ASSIGN_OR_RETURN(auto ingest, MakeDialer(settings, settings.ingest_address));
+  ASSIGN_OR_RETURN(auto alerts, MakeReconnectingChannel(settings, settings.alerts_address));
+  ASSIGN_OR_RETURN(auto registry, MakeReconnectingChannel(settings, settings.registry_address));
+  ASSIGN_OR_RETURN(auto ingest, MakeReconnectingChannel(settings, settings.ingest_address));
   auto gateway = std::make_unique<Methods>(settings, alerts, registry, ingest);
   server.Post("/api/(.*)", [&methods = *gateway](const httplib::Request& request,
                                                  httplib::Response& response,
                                                  const httplib::ContentReader& body) {
-    const absl::StatusOr<Exchange> exchange = Exchange::Admit(request, response, body);
+    const absl::StatusOr<ApiRequest> api_request = ApiRequest::Admit(request, response, body);
     const absl::Status status =
-        exchange.ok() ? methods.Handle(request.matches[1], *exchange) : exchange.status();
+        api_request.ok() ? methods.Handle(request.matches[1], *api_request) : api_request.status();
     if (!status.ok()) AnswerWithError(status, response);
   });
   return gateway;

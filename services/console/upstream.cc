@@ -6,18 +6,18 @@
 namespace beaconwatch::console {
 
 absl::StatusOr<std::shared_ptr<grpc::Channel>> Upstream::Connect(absl::Duration patience) const {
-  if (!dialer_->Await(patience)) return Outcome({grpc::DEADLINE_EXCEEDED, ""});
-  return dialer_->channel();
+  if (!channel_->Await(patience)) return Outcome({grpc::DEADLINE_EXCEEDED, ""});
+  return channel_->channel();
 }
 
-std::shared_ptr<grpc::ClientContext> Upstream::NewCall(const Exchange& exchange) {
+std::shared_ptr<grpc::ClientContext> Upstream::NewCall(const ApiRequest& api_request) {
   std::shared_ptr<grpc::ClientContext> call(new grpc::ClientContext,
                                             [this](grpc::ClientContext* ended) {
                                               const std::lock_guard lock(mutex_);
                                               calls_.erase(ended);
                                               delete ended;
                                             });
-  Introduce(*call, exchange.secret, exchange.actor);
+  AddCredentials(*call, api_request.secret, api_request.actor);
   const std::lock_guard lock(mutex_);
   calls_.insert(call.get());
   if (cancelled_) call->TryCancel();
@@ -38,7 +38,7 @@ absl::Status Upstream::Outcome(const grpc::Status& status) const {
   if (absl::IsUnavailable(outcome) || absl::IsCancelled(outcome) || absl::IsUnknown(outcome))
     return absl::UnavailableError("the " + name_ + " service or its database is out of reach");
   if (!absl::IsDeadlineExceeded(outcome)) return outcome;
-  dialer_->HangUp();
+  channel_->Reconnect();
   return absl::DeadlineExceededError("the " + name_ + " service does not answer");
 }
 

@@ -1,4 +1,4 @@
-// The console's calls to the gRPC services.
+// The console's gRPC clients for the other services.
 #pragma once
 
 #include <grpcpp/grpcpp.h>
@@ -17,14 +17,14 @@ namespace beaconwatch::console {
 // One service. Thread-safe, and outlives its calls.
 class Upstream {
  public:
-  Upstream(std::string name, std::shared_ptr<Dialer> dialer)
-      : name_(std::move(name)), dialer_(std::move(dialer)) {}
+  Upstream(std::string name, std::shared_ptr<ReconnectingChannel> dialer)
+      : name_(std::move(name)), channel_(std::move(dialer)) {}
 
   // For one call. Fails if the service neither takes nor refuses a connection in that time.
   absl::StatusOr<std::shared_ptr<grpc::Channel>> Connect(absl::Duration patience) const;
 
   // For one call, as the user of the exchange.
-  std::shared_ptr<grpc::ClientContext> NewCall(const Exchange& exchange);
+  std::shared_ptr<grpc::ClientContext> NewCall(const ApiRequest& api_request);
   // Ends every call, and any that is begun later.
   void CancelCalls();
 
@@ -34,7 +34,7 @@ class Upstream {
 
  private:
   const std::string name_;
-  const std::shared_ptr<Dialer> dialer_;
+  const std::shared_ptr<ReconnectingChannel> channel_;
   std::mutex mutex_;
   std::set<grpc::ClientContext*> calls_;
   bool cancelled_ = false;

@@ -1,4 +1,4 @@
-// Which incidents have which keys, so that a beacon that is heard again costs no search.
+// A cache from index keys to incidents, so that a beacon that is heard again needs no query.
 #pragma once
 
 #include <string>

@@ -13,8 +13,8 @@
 namespace beaconwatch::correlator {
 namespace {
 
-constexpr size_t kSightingsCached = 120'000;  // About 50 MB.
-constexpr size_t kKeysCached = 60'000;        // About 8 MB.
+constexpr size_t kObservationsCached = 120'000;  // About 50 MB.
+constexpr size_t kKeysCached = 60'000;           // About 8 MB.
 // A batch of this many shows a backlog.
 constexpr size_t kBusyBatch = 100;
 // Reviews are short, as new alerts wait behind them. Two lists of the most make one thorough batch.
@@ -37,7 +37,7 @@ std::vector<IncidentId> NextWhere(sql::Transaction& transaction, const std::stri
 
 // A leader speaks at least twice a second. Ending the session of one that has not also undoes its
 // transaction, so it can do no harm when it wakes. One that waits for the server is left alone.
-void UnseatIfStalled(sql::Transaction& transaction, absl::Duration timeout) {
+void EndStalledLeader(sql::Transaction& transaction, absl::Duration timeout) {
   const sql::Rows ended = transaction.Query(R"(
       SELECT pg_terminate_backend(pid) FROM pg_locks JOIN pg_stat_activity USING (pid)
       WHERE locktype = 'advisory' AND (classid, objid, objsubid) = (406, 2, 2) AND granted
@@ -49,12 +49,12 @@ void UnseatIfStalled(sql::Transaction& transaction, absl::Duration timeout) {
 
 }  // namespace
 
-Leader::Leader(const Host& host, RegistryClient registry)
+Leader::Leader(const ServiceHost& host, RegistryClient registry)
     : host_(host),
       database_(host.settings.database, 1, Database::kPlanOnce),
       registry_(std::move(registry)),
-      account_(host.metrics) {
-  host.readings.emplace_back([this] { account_.Leading(leading()); });
+      metrics_(host.metrics) {
+  host.readings.emplace_back([this] { metrics_.Leading(leading()); });
 }
 
 void Leader::Run() {
@@ -98,12 +98,12 @@ bool Leader::TakeLead(sql::Transaction& transaction) {
     // After a promotion it can still commit until its next write, within a second and a half.
     rival_may_lead_.Renew(LeadTerm() + absl::Seconds(2));
     rival_server_ = lock[3];
-    UnseatIfStalled(transaction, host_.settings.lead_timeout);
+    EndStalledLeader(transaction, host_.settings.lead_timeout);
     return false;
   }
   rival_may_lead_.End();
   if (std::exchange(session_, lock[1]) != lock[1]) {
-    memory_ = {};
+    cache_ = {};
     wary_ = true;
     on_trial_.clear();
   }
@@ -125,14 +125,14 @@ absl::Status Leader::Lead(const std::function<Changes(sql::Transaction&)>& work)
     return status;
   }
   lead_confirmed_.Renew(LeadTerm());
-  memory_.sightings.Trim(kSightingsCached);
-  if (memory_.keys.size() > kKeysCached) memory_.keys.Clear();
-  for (const IncidentChange& change : announced) account_.Announced(change);
+  cache_.observations.Trim(kObservationsCached);
+  if (cache_.keys.size() > kKeysCached) cache_.keys.Clear();
+  for (const IncidentChange& change : announced) metrics_.CountEvent(change);
   return status;
 }
 
 absl::Status Leader::CorrelatePending(bool& busy) {
-  Trial trial;
+  RetryPlan plan;
   std::vector<absl::Time> arrivals;
   RETURN_IF_ERROR(Lead([&](sql::Transaction& transaction) -> Changes {
     const bool on_trial = !on_trial_.empty();
@@ -148,26 +148,27 @@ absl::Status Leader::CorrelatePending(bool& busy) {
       return {};
     }
     if (suspect && !on_trial) {
-      trial = BeginTrial(transaction, batch);
+      plan = PlanRetry(transaction, batch);
       busy = true;
       return {};
     }
-    std::vector<engine::Sighting> fresh;
+    std::vector<engine::Observation> fresh;
     fresh.reserve(batch.size());
     for (const Waiting& waiting : batch) {
-      fresh.push_back(engine::Sighting::Of(waiting.id, sql::Body<v1::Observation>(waiting.body)));
+      fresh.push_back(
+          engine::Observation::Of(waiting.id, sql::Body<v1::Observation>(waiting.body)));
       arrivals.push_back(fresh.back().arrived);
     }
-    SqlWorld world(transaction, registry_, memory_);
-    engine::Correlate(fresh, host_.settings.rules, world);
+    SqlEnvironment environment(transaction, registry_, cache_);
+    engine::Correlate(fresh, host_.settings.rules, environment);
     // Like an alert from a receiver of its own, the probe goes with every batch, whatever the
     // backlog.
     probe::Pass(transaction, absl::Now() - *std::min_element(arrivals.begin(), arrivals.end()));
-    return world.TakeAnnounced();
+    return environment.TakeAnnounced();
   }));
-  on_trial_ = trial.to_try;
-  for (const int64_t id : trial.set_aside) account_.SetAside(id);
-  account_.Correlated(arrivals);
+  on_trial_ = plan.to_try;
+  for (const int64_t id : plan.set_aside) metrics_.SetAside(id);
+  metrics_.Correlated(arrivals);
   correlated_since_review_ |= !arrivals.empty();
   return absl::OkStatus();
 }
@@ -176,14 +177,14 @@ absl::Status Leader::ReviewNext(bool busy) {
   const absl::Time began = absl::Now();
   if (reviewed_through_ == 0) round_began_ = began;
   absl::Status status = Lead([&](sql::Transaction& transaction) {
-    SqlWorld world(transaction, registry_, memory_);
+    SqlEnvironment environment(transaction, registry_, cache_);
     std::vector<IncidentId> ids =
         NextWhere(transaction, "under_review", reviewed_at_once_, reviewed_through_);
     for (const IncidentId id :
          NextWhere(transaction, "lookup_owed", reviewed_at_once_, owed_through_))
       ids.push_back(id);
-    engine::Review(ids, host_.settings.rules, world);
-    return world.TakeAnnounced();
+    engine::Review(ids, host_.settings.rules, environment);
+    return environment.TakeAnnounced();
   });
   const absl::Duration took = absl::Now() - began;
   reviewed_at_once_ =
@@ -205,7 +206,7 @@ absl::Status Leader::RemoveOld() {
     return Changes();
   }));
   if (removed > 0) next_removal_ = absl::Now() + absl::Milliseconds(50);
-  account_.Removed(removed);
+  metrics_.Removed(removed);
   return absl::OkStatus();
 }
 

@@ -1,4 +1,4 @@
-// The correlator's loop: takes the lead if it is free, correlates what is pending, and between
+// Leader election and the correlator's main loop: correlates pending observations, and between
 // batches reviews incidents and removes old ones.
 #pragma once
 
@@ -14,7 +14,7 @@ namespace beaconwatch::correlator {
 
 class Leader {
  public:
-  Leader(const Host& host, RegistryClient registry);
+  Leader(const ServiceHost& host, RegistryClient registry);
 
   // Until the host stops.
   void Run();
@@ -33,11 +33,11 @@ class Leader {
   absl::Status ReviewNext(bool busy);
   absl::Status RemoveOld();
 
-  const Host& host_;
+  const ServiceHost& host_;
   Database database_;  // One connection, whose session holds the lead.
   RegistryClient registry_;
-  Account account_;
-  Memory memory_;
+  CorrelatorMetrics metrics_;
+  LeaderCache cache_;
   std::string session_;
   bool leading_ = false;
   Lease lead_confirmed_;

@@ -7,7 +7,7 @@
 
 namespace beaconwatch::correlator {
 
-Account::Account(prometheus::Registry& metrics)
+CorrelatorMetrics::CorrelatorMetrics(prometheus::Registry& metrics)
     : leading_(AddGauge(metrics, "correlator_leading", "1 while this correlator leads.")),
       correlated_(
           AddCounters(metrics, "observations_correlated", "Observations put into incidents.")
@@ -46,13 +46,13 @@ Account::Account(prometheus::Registry& metrics)
   }
 }
 
-void Account::Correlated(const std::vector<absl::Time>& arrivals) {
+void CorrelatorMetrics::Correlated(const std::vector<absl::Time>& arrivals) {
   correlated_.Increment(static_cast<double>(arrivals.size()));
   const absl::Time now = absl::Now();
   for (const absl::Time arrival : arrivals) delay_.Observe(absl::ToDoubleSeconds(now - arrival));
 }
 
-void Account::Announced(const IncidentChange& change) {
+void CorrelatorMetrics::CountEvent(const IncidentChange& change) {
   for (const std::string& id : change.new_faults) faults_.Add({{"check", id}}).Increment();
   if (!change.event) return;
   const v1::Incident& incident = change.record.incident();
@@ -73,7 +73,7 @@ void Account::Announced(const IncidentChange& change) {
       {{"event", WordFor(type)}, {"id", incident.id()}, {"state", WordFor(incident.state())}});
 }
 
-void Account::SetAside(int64_t observation) {
+void CorrelatorMetrics::SetAside(int64_t observation) {
   set_aside_.Increment();
   Log(Level::kError, "an observation was set aside, and may be a missed alert",
       {{"id", std::to_string(observation)}});

@@ -9,13 +9,13 @@
 namespace beaconwatch::correlator {
 
 // Each is called after the commit.
-class Account {
+class CorrelatorMetrics {
  public:
-  explicit Account(prometheus::Registry& metrics);
+  explicit CorrelatorMetrics(prometheus::Registry& metrics);
 
   void Leading(bool leading) { leading_.Set(leading ? 1 : 0); }
   void Correlated(const std::vector<absl::Time>& arrivals);
-  void Announced(const IncidentChange& change);
+  void CountEvent(const IncidentChange& change);
   void SetAside(int64_t observation);
   void Removed(size_t incidents) { removed_.Increment(static_cast<double>(incidents)); }
 

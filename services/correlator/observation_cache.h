@@ -1,4 +1,5 @@
-// The sightings of the incidents heard most lately, so that each batch need not read them again.
+// A cache of the observations of recently heard incidents, so that a batch need not read them
+// again.
 #pragma once
 
 #include <list>
@@ -11,9 +12,9 @@
 namespace beaconwatch::correlator {
 
 // True only while this process has been the one to commit every change. Not thread-safe.
-class SightingCache {
+class ObservationCache {
  public:
-  using Members = std::vector<engine::Sighting>;
+  using Members = std::vector<engine::Observation>;
 
   // Null if it is not held. It stays where it is until Put or Trim.
   const Members* Find(IncidentId id) const {
@@ -27,7 +28,7 @@ class SightingCache {
     by_id_[id] = oldest_first_.emplace(oldest_first_.end(), id, std::move(members));
   }
 
-  // Drops the oldest until at most `limit` sightings are held, or one incident alone.
+  // Drops the oldest until at most `limit` observations are held, or one incident alone.
   void Trim(size_t limit) {
     while (size_ > limit && by_id_.size() > 1) Drop(oldest_first_.begin());
   }

@@ -50,7 +50,7 @@ std::vector<Waiting> StillWaiting(sql::Transaction& transaction, const std::vect
                                      {sql::Array::Of(ids)}));
 }
 
-Trial BeginTrial(sql::Transaction& transaction, const std::vector<Waiting>& batch) {
+RetryPlan PlanRetry(sql::Transaction& transaction, const std::vector<Waiting>& batch) {
   int most = 0;
   for (const Waiting& waiting : batch) most = std::max(most, waiting.tries);
   const bool spent = most >= std::ssize(kTriedTogether);
@@ -63,7 +63,7 @@ Trial BeginTrial(sql::Transaction& transaction, const std::vector<Waiting>& batc
       spent ? "UPDATE observations SET state = 'set aside', tries = 0 WHERE id = ANY($1)"
             : "UPDATE observations SET tries = tries + 1 WHERE id = ANY($1)",
       {sql::Array::Of(ids)});
-  return spent ? Trial{.set_aside = ids} : Trial{.to_try = ids};
+  return spent ? RetryPlan{.set_aside = ids} : RetryPlan{.to_try = ids};
 }
 
 void DescribeQueue(sql::Transaction& transaction, v1::GetStatusResponse& status) {

@@ -1,4 +1,5 @@
-// The observations that wait to be correlated, and those that could not be.
+// The queue of observations waiting to be correlated, with the retry and setting aside of those
+// that fail.
 #pragma once
 
 #include <cstdint>
@@ -24,11 +25,11 @@ std::vector<Waiting> StillWaiting(sql::Transaction& transaction, const std::vect
 // After a failure, whether an error or the death of the process, some observation in the batch may
 // be its cause. This chooses which to try next and counts a try against each; commit that before
 // trying them. Each failure narrows the choice, until one that keeps failing alone is set aside.
-struct Trial {
+struct RetryPlan {
   std::vector<int64_t> to_try;
   std::vector<int64_t> set_aside;
 };
-Trial BeginTrial(sql::Transaction& transaction, const std::vector<Waiting>& batch);
+RetryPlan PlanRetry(sql::Transaction& transaction, const std::vector<Waiting>& batch);
 
 void DescribeQueue(sql::Transaction& transaction, v1::GetStatusResponse& status);
 // Returns how many were set aside, and are waiting again.

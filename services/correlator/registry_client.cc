@@ -8,8 +8,8 @@
 
 namespace beaconwatch::correlator {
 
-RegistryClient::RegistryClient(std::shared_ptr<Dialer> dialer, Database& database)
-    : dialer_(std::move(dialer)), database_(database) {
+RegistryClient::RegistryClient(std::shared_ptr<ReconnectingChannel> dialer, Database& database)
+    : channel_(std::move(dialer)), database_(database) {
   failures_.Note(MakeToken());
 }
 
@@ -33,11 +33,11 @@ absl::Status RegistryClient::Call(const v1::MatchBeaconsRequest& request,
   constexpr absl::Duration kPatience = absl::Milliseconds(500);
   grpc::ClientContext context;
   context.set_deadline(absl::ToChronoTime(absl::Now() + kPatience));
-  Introduce(context, secret_, /*actor=*/"");
-  if (!dialer_->Await(kPatience)) return absl::DeadlineExceededError("it takes no connection");
+  AddCredentials(context, secret_, /*actor=*/"");
+  if (!channel_->Await(kPatience)) return absl::DeadlineExceededError("it takes no connection");
   absl::Status status = FromGrpc(
-      v1::RegistryService::Stub(dialer_->channel()).MatchBeacons(&context, request, &response));
-  if (absl::IsDeadlineExceeded(status)) dialer_->HangUp();
+      v1::RegistryService::Stub(channel_->channel()).MatchBeacons(&context, request, &response));
+  if (absl::IsDeadlineExceeded(status)) channel_->Reconnect();
   return status;
 }
 

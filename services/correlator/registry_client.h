@@ -1,4 +1,4 @@
-// The correlator's line to the registry.
+// The correlator's gRPC client for the registry service.
 #pragma once
 
 #include <memory>
@@ -17,7 +17,7 @@ namespace beaconwatch::correlator {
 // services share, and another when that one is refused. Not thread-safe.
 class RegistryClient {
  public:
-  RegistryClient(std::shared_ptr<Dialer> dialer, Database& database);
+  RegistryClient(std::shared_ptr<ReconnectingChannel> dialer, Database& database);
 
   std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request);
 
@@ -25,7 +25,7 @@ class RegistryClient {
   absl::Status Call(const v1::MatchBeaconsRequest& request, v1::MatchBeaconsResponse& response);
   absl::Status MakeToken();
 
-  std::shared_ptr<Dialer> dialer_;
+  std::shared_ptr<ReconnectingChannel> channel_;
   Database& database_;
   std::string secret_;
   absl::Time resting_until_ = absl::InfinitePast();

@@ -15,14 +15,14 @@ namespace {
 
 class Service final : public v1::CorrelatorService::Service {
  public:
-  Service(const Host& host, const std::shared_ptr<Dialer>& registry)
+  Service(const ServiceHost& host, const std::shared_ptr<ReconnectingChannel>& registry)
       : host_(host),
         leader_(host, RegistryClient(registry, host.database)),
         thread_([this] { leader_.Run(); }) {}
 
   grpc::Status GetStatus(grpc::ServerContext* context, const v1::GetStatusRequest* request,
                          v1::GetStatusResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller&) {
       response->set_leading(leader_.leading());
       return host_.database.Read([&](sql::Transaction& transaction) {
         DescribeQueue(transaction, *response);
@@ -35,7 +35,7 @@ class Service final : public v1::CorrelatorService::Service {
   grpc::Status RetryObservations(grpc::ServerContext* context,
                                  const v1::RetryObservationsRequest* request,
                                  v1::RetryObservationsResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller&) {
       return host_.database.Transact([&](sql::Transaction& transaction) {
         response->set_count(RetrySetAside(transaction));
         return absl::OkStatus();
@@ -44,7 +44,7 @@ class Service final : public v1::CorrelatorService::Service {
   }
 
  private:
-  const Host& host_;
+  const ServiceHost& host_;
   Leader leader_;
   std::jthread thread_;
 };
@@ -54,9 +54,10 @@ class Service final : public v1::CorrelatorService::Service {
 ServiceSpec Spec() {
   return {"correlator", v1::CorrelatorService::service_full_name(), &Settings::correlator_address,
           &Settings::correlator_metrics_address,
-          [](const Host& host) -> absl::StatusOr<std::unique_ptr<grpc::Service>> {
-            ASSIGN_OR_RETURN(const auto registry,
-                             MakeDialer(host.settings, host.settings.registry_address));
+          [](const ServiceHost& host) -> absl::StatusOr<std::unique_ptr<grpc::Service>> {
+            ASSIGN_OR_RETURN(
+                const auto registry,
+                MakeReconnectingChannel(host.settings, host.settings.registry_address));
             return std::unique_ptr<grpc::Service>(std::make_unique<Service>(host, registry));
           }};
 }

@@ -10,8 +10,8 @@
 namespace beaconwatch::correlator {
 namespace {
 
-using engine::Sighting;
-using engine::Sightings;
+using engine::Observation;
+using engine::Observations;
 
 // From anything named v that has a vessel's columns.
 constexpr const char* kVesselColumns = R"(
@@ -36,22 +36,23 @@ v1::VesselReport VesselIn(const sql::Row& row) {
 
 }  // namespace
 
-SqlWorld::SqlWorld(sql::Transaction& transaction, RegistryClient& registry, Memory& memory)
-    : sql_(transaction), table_(transaction), registry_(registry), memory_(memory) {
+SqlEnvironment::SqlEnvironment(sql::Transaction& transaction, RegistryClient& registry,
+                               LeaderCache& cache)
+    : sql_(transaction), table_(transaction), registry_(registry), cache_(cache) {
   table_.BeginWriting();
 }
 
-std::vector<Outline> SqlWorld::Find(const std::vector<std::string>& keys) {
-  const std::vector<KeyedId> keyed = memory_.keys.KeyedBy(table_, keys);
+std::vector<IncidentBrief> SqlEnvironment::Find(const std::vector<std::string>& keys) {
+  const std::vector<KeyedId> keyed = cache_.keys.KeyedBy(table_, keys);
   std::vector<IncidentId> unread;
   for (const auto& [key, id] : keyed) {
     if (!outlines_.contains(id)) unread.push_back(id);
   }
-  outlines_.merge(table_.OutlinesOf(unread));
+  outlines_.merge(table_.BriefsOf(unread));
   return UnderKeys(keyed, outlines_);
 }
 
-std::vector<IncidentId> SqlWorld::OpenSince(absl::Time time) {
+std::vector<IncidentId> SqlEnvironment::OpenSince(absl::Time time) {
   std::vector<IncidentId> ids;
   for (const sql::Row& row : sql_.Query(R"(
            SELECT id FROM incidents WHERE under_review AND mode = $1 AND last_heard_at >= $2
@@ -63,10 +64,11 @@ std::vector<IncidentId> SqlWorld::OpenSince(absl::Time time) {
   return ids;
 }
 
-std::vector<PlacedAlert> SqlWorld::AlertsIn(const std::vector<int>& cells, absl::Time since) {
+std::vector<AlertLocation> SqlEnvironment::AlertsIn(const std::vector<int>& cells,
+                                                    absl::Time since) {
   sql::Array wanted;
   for (const int cell : cells) wanted.Add(cell);
-  std::vector<PlacedAlert> alerts;
+  std::vector<AlertLocation> alerts;
   for (const sql::Row& row : sql_.Query(R"(
            SELECT id, latitude_deg, longitude_deg, first_heard_at, last_heard_at, half FROM incidents
            WHERE cell = ANY($1::integer[]) AND last_heard_at >= $2)",
@@ -75,16 +77,16 @@ std::vector<PlacedAlert> SqlWorld::AlertsIn(const std::vector<int>& cells, absl:
                       {sql::Real(row[1]), sql::Real(row[2])},
                       sql::Time(row[3]),
                       sql::Time(row[4]),
-                      static_cast<PlacedAlert::Half>(sql::Integer(row[5]))});
+                      static_cast<AlertLocation::Half>(sql::Integer(row[5]))});
   }
   return alerts;
 }
 
-Sightings SqlWorld::SightingsOf(const std::vector<IncidentId>& ids) {
-  std::map<IncidentId, SightingCache::Members> missing;
+Observations SqlEnvironment::ObservationsOf(const std::vector<IncidentId>& ids) {
+  std::map<IncidentId, ObservationCache::Members> missing;
   sql::Array missing_ids;
   for (const IncidentId id : ids) {
-    if (memory_.sightings.Find(id) != nullptr) continue;
+    if (cache_.observations.Find(id) != nullptr) continue;
     missing[id];
     missing_ids.Add(id);
   }
@@ -94,35 +96,36 @@ Sightings SqlWorld::SightingsOf(const std::vector<IncidentId>& ids) {
                     {missing_ids.str()})) {
       const IncidentId id = sql::Integer(row[1]);
       missing[id]
-          .emplace_back(Sighting::Of(sql::Integer(row[0]), sql::Body<v1::Observation>(row[2])))
+          .emplace_back(Observation::Of(sql::Integer(row[0]), sql::Body<v1::Observation>(row[2])))
           .incident = id;
     }
   }
-  for (auto& [id, members] : missing) memory_.sightings.Put(id, std::move(members));
-  Sightings sightings;
+  for (auto& [id, members] : missing) cache_.observations.Put(id, std::move(members));
+  Observations observations;
   for (const IncidentId id : ids) {
-    for (const Sighting& sighting : *memory_.sightings.Find(id)) sightings.push_back(&sighting);
+    for (const Observation& observation : *cache_.observations.Find(id))
+      observations.push_back(&observation);
   }
-  return sightings;
+  return observations;
 }
 
-void SqlWorld::Assign(const std::map<IncidentId, Sightings>& members) {
+void SqlEnvironment::Assign(const std::map<IncidentId, Observations>& members) {
   std::map<int64_t, IncidentId> moved;  // By observation.
   // All are copied before any is replaced, as one incident's may be among another's.
-  std::map<IncidentId, SightingCache::Members> copies;
-  for (const auto& [id, sightings] : members) {
-    SightingCache::Members& copy = copies[id];
-    copy.reserve(sightings.size());
-    for (const Sighting* sighting : sightings) {
-      copy.emplace_back(*sighting).incident = id;
-      if (sighting->incident != id) moved[sighting->observation] = id;
+  std::map<IncidentId, ObservationCache::Members> copies;
+  for (const auto& [id, observations] : members) {
+    ObservationCache::Members& copy = copies[id];
+    copy.reserve(observations.size());
+    for (const Observation* observation : observations) {
+      copy.emplace_back(*observation).incident = id;
+      if (observation->incident != id) moved[observation->id] = id;
     }
   }
-  for (auto& [id, copy] : copies) memory_.sightings.Put(id, std::move(copy));
+  for (auto& [id, copy] : copies) cache_.observations.Put(id, std::move(copy));
   if (moved.empty()) return;
   sql::Array observations, incidents;
-  for (const auto& [observation, incident] : moved) {
-    observations.Add(observation);
+  for (const auto& [stored, incident] : moved) {
+    observations.Add(stored);
     incidents.Add(incident);
   }
   // width_bucket is a binary search, and leaves the planner no join to get wrong.
@@ -132,19 +135,20 @@ void SqlWorld::Assign(const std::map<IncidentId, Sightings>& members) {
              {observations.str(), incidents.str()});
 }
 
-void SqlWorld::Save(std::vector<IncidentChange> changes) {
+void SqlEnvironment::Save(std::vector<IncidentChange> changes) {
   const google::protobuf::Timestamp now = StampOf(absl::Now());
   for (IncidentChange& change : changes) {
     if (change.event) *change.event->mutable_time() = now;
   }
-  memory_.keys.Apply(table_.Save(changes));
+  cache_.keys.Apply(table_.Save(changes));
   outlines_.clear();
   for (IncidentChange& change : changes) {
     if (change.event || !change.new_faults.empty()) announced_.push_back(std::move(change));
   }
 }
 
-std::map<std::string, v1::VesselReport> SqlWorld::Vessels(const std::vector<std::string>& mmsis) {
+std::map<std::string, v1::VesselReport> SqlEnvironment::Vessels(
+    const std::vector<std::string>& mmsis) {
   std::map<std::string, v1::VesselReport> reports;
   if (mmsis.empty()) return reports;
   for (const sql::Row& row : sql_.Query(std::string(kVesselColumns) + R"(
@@ -160,8 +164,8 @@ std::map<std::string, v1::VesselReport> SqlWorld::Vessels(const std::vector<std:
 }
 
 // In busy waters enough are close by, and the rest of the range is many more rows.
-std::vector<v1::VesselReport> SqlWorld::VesselsNear(const Position& place, double range_m,
-                                                    absl::Time since, int count) {
+std::vector<v1::VesselReport> SqlEnvironment::VesselsNear(const Position& place, double range_m,
+                                                          absl::Time since, int count) {
   const double close_m = range_m / 3;
   std::vector<v1::VesselReport> close = VesselsInCells(place, close_m, since, count);
   const auto is_close = [&](const v1::VesselReport& vessel) {
@@ -172,8 +176,8 @@ std::vector<v1::VesselReport> SqlWorld::VesselsNear(const Position& place, doubl
 }
 
 // Twice as many as asked for, in order of the haversine, which is nearly the ellipsoid's order.
-std::vector<v1::VesselReport> SqlWorld::VesselsInCells(const Position& place, double range_m,
-                                                       absl::Time since, int count) {
+std::vector<v1::VesselReport> SqlEnvironment::VesselsInCells(const Position& place, double range_m,
+                                                             absl::Time since, int count) {
   std::vector<v1::VesselReport> reports;
   for (const sql::Row& row :
        sql_.Query(std::string(kVesselColumns) + R"(
@@ -190,7 +194,7 @@ std::vector<v1::VesselReport> SqlWorld::VesselsInCells(const Position& place, do
   return reports;
 }
 
-std::multimap<std::string, v1::TestWindow> SqlWorld::TestWindows(
+std::multimap<std::string, v1::TestWindow> SqlEnvironment::TestWindows(
     const std::vector<std::string>& keys) {
   std::multimap<std::string, v1::TestWindow> windows;
   if (keys.empty()) return windows;
@@ -207,25 +211,26 @@ std::multimap<std::string, v1::TestWindow> SqlWorld::TestWindows(
   return windows;
 }
 
-const Routing& SqlWorld::routing() {
-  if (std::exchange(routing_checked_, true)) return memory_.routing;
+const Routing& SqlEnvironment::routing() {
+  if (std::exchange(routing_checked_, true)) return cache_.routing;
   const std::string version =
       sql_.Query("SELECT string_agg(version::text, ' ' ORDER BY name) FROM centres", {})[0][0];
-  if (version == memory_.routing_version) return memory_.routing;
-  memory_.routing = {};
+  if (version == cache_.routing_version) return cache_.routing;
+  cache_.routing = {};
   for (const v1::Centre& centre :
        sql::Bodies<v1::Centre>(sql_.Run("SELECT body FROM centres ORDER BY name"))) {
     // Checked when it was stored. Should it fail now, the alert still goes out, to the others.
-    const absl::Status added = memory_.routing.Add(centre);
+    const absl::Status added = cache_.routing.Add(centre);
     if (!added.ok())
       Log(Level::kError, "a centre's area is unusable",
           {{"centre", centre.name()}, {"cause", std::string(added.message())}});
   }
-  memory_.routing_version = version;
-  return memory_.routing;
+  cache_.routing_version = version;
+  return cache_.routing;
 }
 
-std::map<std::string, absl::Time> SqlWorld::Clocks(const std::vector<std::string>& receivers) {
+std::map<std::string, absl::Time> SqlEnvironment::Clocks(
+    const std::vector<std::string>& receivers) {
   std::map<std::string, absl::Time> clocks;
   for (const sql::Row& row :
        sql_.Query("SELECT name, clock_timestamp() - lag FROM receivers WHERE name = ANY($1)",

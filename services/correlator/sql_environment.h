@@ -1,4 +1,4 @@
-// Correlation's world, in PostgreSQL and the registry service.
+// The engine's Environment for the running service: PostgreSQL and the registry service.
 #pragma once
 
 #include <string>
@@ -12,31 +12,31 @@
 namespace beaconwatch::correlator {
 
 // What the leader keeps from one transaction to the next, to save reading it again.
-struct Memory {
-  SightingCache sightings;
+struct LeaderCache {
+  ObservationCache observations;
   KeyCache keys;
   Routing routing;
   std::string routing_version = "unread";
 };
 
 // Lasts for one transaction, and takes the right to write incidents for it.
-class SqlWorld final : public engine::World {
+class SqlEnvironment final : public engine::Environment {
  public:
-  SqlWorld(sql::Transaction& transaction, RegistryClient& registry, Memory& memory);
+  SqlEnvironment(sql::Transaction& transaction, RegistryClient& registry, LeaderCache& cache);
 
   // What has been saved with an event or a new fault.
   std::vector<IncidentChange> TakeAnnounced() { return std::move(announced_); }
 
   size_t thorough_batch() const override { return 32; }
-  std::vector<Outline> Find(const std::vector<std::string>& keys) override;
+  std::vector<IncidentBrief> Find(const std::vector<std::string>& keys) override;
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override {
     return table_.Load(ids);
   }
   std::vector<IncidentId> OpenSince(absl::Time time) override;
-  std::vector<PlacedAlert> AlertsIn(const std::vector<int>& cells, absl::Time since) override;
-  engine::Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
+  std::vector<AlertLocation> AlertsIn(const std::vector<int>& cells, absl::Time since) override;
+  engine::Observations ObservationsOf(const std::vector<IncidentId>& ids) override;
   IncidentId NewId() override { return table_.NewId(); }
-  void Assign(const std::map<IncidentId, engine::Sightings>& members) override;
+  void Assign(const std::map<IncidentId, engine::Observations>& members) override;
   void Save(std::vector<IncidentChange> changes) override;
   std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) override {
     return registry_.Match(request);
@@ -56,7 +56,7 @@ class SqlWorld final : public engine::World {
   sql::Transaction& sql_;
   IncidentTable table_;
   RegistryClient& registry_;
-  Memory& memory_;
+  LeaderCache& cache_;
   OutlinesById outlines_;  // Read since the last save.
   bool routing_checked_ = false;
   std::vector<IncidentChange> announced_;

@@ -54,7 +54,7 @@ std::vector<BatchWriter::Job> BatchWriter::TakeBatch() {
 
 void BatchWriter::Run(const std::string& task) {
   FailureLog failures(task);
-  Hearings noted;
+  ActivityByReceiver noted;
   for (std::vector<Job> jobs = TakeBatch(); !jobs.empty(); jobs = TakeBatch()) {
     std::vector<const Received*> batch;
     for (const Job& job : jobs) {

@@ -10,7 +10,7 @@ namespace {
 
 class ReceiverGauges {
  public:
-  explicit ReceiverGauges(const Host& host)
+  explicit ReceiverGauges(const ServiceHost& host)
       : clock_tolerance_(host.settings.rules.clock_tolerance),
         silence_(AddGauges(host.sampled_metrics, "receiver_silence_seconds",
                            "Since the receiver was last heard, or else since its token was made.")),
@@ -48,7 +48,7 @@ class ReceiverGauges {
 
 }  // namespace
 
-void AddSamplers(const Host& host) {
+void AddSamplers(const ServiceHost& host) {
   host.samplers.emplace_back(ReceiverGauges(host));
   host.samplers.emplace_back(
       [&backlog =

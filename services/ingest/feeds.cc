@@ -10,8 +10,8 @@
 namespace beaconwatch::ingest {
 namespace {
 
-void FollowOne(const Feed& feed, const Host& host, Intake& intake, prometheus::Gauge& connected,
-               const std::stop_token& stop) {
+void FollowOne(const Feed& feed, const ServiceHost& host, Intake& intake,
+               prometheus::Gauge& connected, const std::stop_token& stop) {
   FailureLog failures("reading the feed " + feed.receiver);
   // One for each connection, so that a line cut short is not joined to the next connection's first.
   std::optional<LineSource> source;
@@ -37,7 +37,7 @@ void FollowOne(const Feed& feed, const Host& host, Intake& intake, prometheus::G
 
 }  // namespace
 
-std::vector<std::jthread> FollowFeeds(const Host& host, Intake& intake) {
+std::vector<std::jthread> FollowFeeds(const ServiceHost& host, Intake& intake) {
   Gauges& connected = AddGauges(host.metrics, "feed_connected", "1 while a feed is connected.");
   std::vector<std::jthread> threads;
   for (const Feed& feed : ParseFeeds(host.settings.feeds).value_or(std::vector<Feed>())) {

@@ -9,6 +9,6 @@
 namespace beaconwatch::ingest {
 
 // A thread for each feed in the settings, which ends when destroyed. `intake` must outlive them.
-std::vector<std::jthread> FollowFeeds(const Host& host, Intake& intake);
+std::vector<std::jthread> FollowFeeds(const ServiceHost& host, Intake& intake);
 
 }  // namespace beaconwatch::ingest

@@ -21,9 +21,9 @@ std::string OtherLane(const std::string& sender) { return sender + "\nother"; }
 
 }  // namespace
 
-Intake::Intake(const Host& host)
+Intake::Intake(const ServiceHost& host)
     : line_buffer_(host.settings.line_buffer),
-      tally_(host.metrics),
+      metrics_(host.metrics),
       beacon_writer_(host.settings.database, "storing observations"),
       other_writer_(host.settings.database, "storing traffic and refusals"),
       vessel_writer_(host.settings.database) {
@@ -35,7 +35,7 @@ Intake::Intake(const Host& host)
 }
 
 Intake::Answer Intake::Submit(Reading reading) {
-  tally_.CountUnreadableTimes(reading.items);
+  metrics_.CountUnreadableTimes(reading.items);
   const auto answer = std::make_shared<std::promise<absl::StatusOr<v1::Acknowledgement>>>();
   Answer future = answer->get_future();
   BatchWriter& writer = std::any_of(reading.items.begin(), reading.items.end(), IsObservation)
@@ -46,7 +46,7 @@ Intake::Answer Intake::Submit(Reading reading) {
               [this, answer, warnings = std::move(reading.warnings)](
                   const absl::Status& status, const auto& items, const auto& duplicate) {
                 if (!status.ok()) return answer->set_value(status);
-                tally_.Stored(items, duplicate);
+                metrics_.Stored(items, duplicate);
                 if (const Received& last = items.back();
                     last.clock_offset.value_or(absl::ZeroDuration()) != absl::ZeroDuration()) {
                   clocks_.NoteAcknowledged(last.arrival.receiver, last.at + *last.clock_offset,
@@ -58,7 +58,7 @@ Intake::Answer Intake::Submit(Reading reading) {
 }
 
 void Intake::TakeLines(const std::string& sender, std::vector<Received> lines, bool can_wait) {
-  tally_.CountUnreadableTimes(lines);
+  metrics_.CountUnreadableTimes(lines);
   std::vector<Received> distress, tests, refusals;
   const auto traffic_end = std::remove_if(lines.begin(), lines.end(), [&](Received& line) {
     if (std::holds_alternative<Traffic>(line.arrival.content)) return false;
@@ -81,8 +81,8 @@ void Intake::TakeLines(const std::string& sender, std::vector<Received> lines, b
   Keep(other_writer_, OtherLane(sender), kMostRefusalsHeld, refusals);
   if (const std::span<const Received> traffic(lines.begin(), traffic_end); !traffic.empty()) {
     const size_t lost = vessel_writer_.Add(traffic);
-    tally_.TrafficTaken(traffic.size() - lost);
-    if (lost > 0) tally_.TrafficLost(lost);
+    metrics_.TrafficTaken(traffic.size() - lost);
+    if (lost > 0) metrics_.TrafficLost(lost);
   }
 }
 
@@ -96,15 +96,15 @@ void Intake::Keep(BatchWriter& writer, const std::string& lane, size_t bound,
                   std::span<Received> lines) {
   if (lines.empty()) return;
   const size_t room = std::min(lines.size(), bound - std::min(bound, writer.load(lane).kept));
-  tally_.Lost(lines.subspan(room),
-              absl::ResourceExhaustedError("too many are waiting for the database"));
+  metrics_.Lost(lines.subspan(room),
+                absl::ResourceExhaustedError("too many are waiting for the database"));
   if (room == 0) return;
   writer.Add(
       {lane,
        {std::make_move_iterator(lines.begin()), std::make_move_iterator(lines.begin() + room)},
        [this](const absl::Status& status, const std::vector<Received>& items,
               const std::vector<bool>& duplicate) {
-         status.ok() ? tally_.Stored(items, duplicate) : tally_.Lost(items, status);
+         status.ok() ? metrics_.Stored(items, duplicate) : metrics_.Lost(items, status);
        },
        /*keep_trying=*/true});
 }

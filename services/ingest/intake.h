@@ -1,4 +1,5 @@
-// Where everything that ingest hears goes, to be stored and counted.
+// The single entry point for all of ingest's input: queues each message for its writer, and counts
+// it.
 #pragma once
 
 #include <future>
@@ -18,7 +19,7 @@ namespace beaconwatch::ingest {
 // Thread-safe.
 class Intake {
  public:
-  explicit Intake(const Host& host);
+  explicit Intake(const ServiceHost& host);
 
   // Ready once the reading is committed, or cannot be. Waits while its receiver has many that are
   // not.
@@ -32,14 +33,14 @@ class Intake {
   bool ShouldWait(const std::string& sender) const;
   BatchWriter& beacon_writer() { return beacon_writer_; }
 
-  LiveClocks& clocks() { return clocks_; }
+  StoppedClocks& clocks() { return clocks_; }
 
  private:
   void Keep(BatchWriter& writer, const std::string& lane, size_t bound, std::span<Received> lines);
 
   const size_t line_buffer_;
-  LiveClocks clocks_;
-  Tally tally_;
+  StoppedClocks clocks_;
+  IngestMetrics metrics_;
   BatchWriter beacon_writer_;
   BatchWriter other_writer_;
   VesselWriter vessel_writer_;

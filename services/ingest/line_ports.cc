@@ -30,7 +30,8 @@ constexpr auto kPause = std::chrono::milliseconds(100);
 
 class AsioLinePorts final : public LinePorts {
  public:
-  AsioLinePorts(const HostAndPort& address, AllowList allowed, const Host& host, Intake& intake)
+  AsioLinePorts(const HostAndPort& address, AllowList allowed, const ServiceHost& host,
+                Intake& intake)
       : allowed_(std::move(allowed)),
         host_(host),
         intake_(intake),
@@ -56,7 +57,7 @@ class AsioLinePorts final : public LinePorts {
 
  private:
   struct Connection {
-    Connection(tcp::socket accepted, const asio::ip::address& peer, const Host& host,
+    Connection(tcp::socket accepted, const asio::ip::address& peer, const ServiceHost& host,
                Intake& intake)
         : address(peer),
           socket(std::move(accepted)),
@@ -164,7 +165,7 @@ class AsioLinePorts final : public LinePorts {
   }
 
   const AllowList allowed_;
-  const Host& host_;
+  const ServiceHost& host_;
   Intake& intake_;
   prometheus::Counter& denied_;
   bool denial_logged_ = false;
@@ -184,7 +185,8 @@ class AsioLinePorts final : public LinePorts {
 
 }  // namespace
 
-absl::StatusOr<std::unique_ptr<LinePorts>> LinePorts::Open(const Host& host, Intake& intake) {
+absl::StatusOr<std::unique_ptr<LinePorts>> LinePorts::Open(const ServiceHost& host,
+                                                           Intake& intake) {
   const std::string& address = host.settings.line_address;
   if (!IsLoopback(address) && host.settings.line_allow.empty()) {
     return absl::FailedPreconditionError(

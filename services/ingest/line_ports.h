@@ -14,7 +14,7 @@ class LinePorts {
  public:
   virtual ~LinePorts() = default;
   // On `line_address`, for those in `line_allow`. `intake` must outlive the result.
-  static absl::StatusOr<std::unique_ptr<LinePorts>> Open(const Host& host, Intake& intake);
+  static absl::StatusOr<std::unique_ptr<LinePorts>> Open(const ServiceHost& host, Intake& intake);
 };
 
 }  // namespace beaconwatch::ingest

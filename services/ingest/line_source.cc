@@ -8,7 +8,7 @@
 
 namespace beaconwatch::ingest {
 
-LineSource::LineSource(std::string name, Kind kind, const Host& host, Intake& intake)
+LineSource::LineSource(std::string name, Kind kind, const ServiceHost& host, Intake& intake)
     : name_(std::move(name)),
       kind_(kind),
       host_(host),
@@ -53,7 +53,7 @@ bool LineSource::Tick() {
 
 void LineSource::Take(Entry&& entry) {
   Reception& reception = entry.reception;
-  if (reception.receiver.empty() || host_.gate.IsReceiver(ReceiverName(reception.receiver)))
+  if (reception.receiver.empty() || host_.authorizer.IsReceiver(ReceiverName(reception.receiver)))
     reception.receiver = name_;
   // Each differs, so that two like lines without a time are not taken for one and its resend.
   now_ = std::max(absl::Now(), now_ + absl::Microseconds(1));

@@ -17,7 +17,7 @@ class LineSource {
   using Kind = LineAssembler::Kind;  // Datagrams cannot be made to wait.
 
   // A line gets `name` as its receiver if it has none, or has that of a receiver with a token.
-  LineSource(std::string name, Kind kind, const Host& host, Intake& intake);
+  LineSource(std::string name, Kind kind, const ServiceHost& host, Intake& intake);
   ~LineSource();
 
   // Only pieces from the same `port` are joined into a line.
@@ -41,7 +41,7 @@ class LineSource {
 
   const std::string name_;
   const Kind kind_;
-  const Host& host_;
+  const ServiceHost& host_;
   Intake& intake_;
   absl::Time now_;
   std::vector<Received> read_;

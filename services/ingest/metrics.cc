@@ -25,7 +25,7 @@ const char* OutcomeOf(const v1::DecodedMessage& message) {
 
 }  // namespace
 
-Tally::Tally(prometheus::Registry& metrics)
+IngestMetrics::IngestMetrics(prometheus::Registry& metrics)
     : frames_(AddCounters(metrics, "frames", "Everything heard but resends, by kind and outcome.")),
       messages_(AddCounters(metrics, "observations", "Distress, test and system messages stored.")),
       refusals_(AddCounters(metrics, "refusals", "Input refused, by reason.")),
@@ -49,11 +49,11 @@ Tally::Tally(prometheus::Registry& metrics)
   }
 }
 
-void Tally::CountFrame(const char* kind, const char* outcome, size_t count) {
+void IngestMetrics::CountFrame(const char* kind, const char* outcome, size_t count) {
   frames_.Add({{"kind", kind}, {"outcome", outcome}}).Increment(static_cast<double>(count));
 }
 
-void Tally::Stored(const std::vector<Received>& items, const std::vector<bool>& duplicate) {
+void IngestMetrics::Stored(const std::vector<Received>& items, const std::vector<bool>& duplicate) {
   for (size_t i = 0; i < items.size(); ++i) {
     const auto& content = items[i].arrival.content;
     if (const auto* refusal = std::get_if<Refusal>(&content)) {
@@ -74,21 +74,21 @@ void Tally::Stored(const std::vector<Received>& items, const std::vector<bool>& 
   }
 }
 
-void Tally::CountUnreadableTimes(std::span<const Received> items) {
+void IngestMetrics::CountUnreadableTimes(std::span<const Received> items) {
   if (const auto count = std::ranges::count_if(items, &Received::unreadable_time); count > 0)
     unreadable_times_.Increment(static_cast<double>(count));
 }
 
-void Tally::TrafficTaken(size_t count) {
+void IngestMetrics::TrafficTaken(size_t count) {
   traffic_.Increment(static_cast<double>(count));
   CountFrame("ais", "clean", count);
 }
 
-void Tally::TrafficLost(size_t count) {
+void IngestMetrics::TrafficLost(size_t count) {
   lost_.Add({{"kind", "traffic"}}).Increment(static_cast<double>(count));
 }
 
-void Tally::Lost(std::span<const Received> items, const absl::Status& cause) {
+void IngestMetrics::Lost(std::span<const Received> items, const absl::Status& cause) {
   for (const Received& item : items) {
     const auto* observation = std::get_if<v1::Observation>(&item.arrival.content);
     if (observation == nullptr) {

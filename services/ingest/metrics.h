@@ -1,4 +1,4 @@
-// Counts what ingest has dealt with.
+// Ingest's metrics: counts of the messages stored, refused, resent and lost.
 #pragma once
 
 #include <span>
@@ -10,9 +10,9 @@
 namespace beaconwatch::ingest {
 
 // Thread-safe.
-class Tally {
+class IngestMetrics {
  public:
-  explicit Tally(prometheus::Registry& metrics);
+  explicit IngestMetrics(prometheus::Registry& metrics);
 
   void Stored(const std::vector<Received>& items, const std::vector<bool>& duplicate);
   void CountUnreadableTimes(std::span<const Received> items);

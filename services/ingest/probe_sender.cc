@@ -19,7 +19,7 @@ std::string ProcessName(const std::string& address) {
 
 }  // namespace
 
-Prober::Prober(const Host& host, BatchWriter& writer)
+ProbeSender::ProbeSender(const ServiceHost& host, BatchWriter& writer)
     : writer_(writer),
       name_(ProcessName(host.settings.ingest_address)),
       timeout_(host.settings.probe_timeout) {
@@ -33,13 +33,13 @@ Prober::Prober(const Host& host, BatchWriter& writer)
   });
 }
 
-Prober::~Prober() {
+ProbeSender::~ProbeSender() {
   thread_ = {};
   // Otherwise it never served, or the database is down and would only hold up the shutdown.
   if (state_->stored.held()) Send(/*stopped=*/true);
 }
 
-void Prober::Send(bool stopped) {
+void ProbeSender::Send(bool stopped) {
   state_->in_flight = true;
   writer_.Add(
       {.lane = "\nprobe",  // No receiver's name has a line end in it.

@@ -14,12 +14,12 @@ namespace beaconwatch::ingest {
 // A probe goes each second through the writer that stores beacons' messages, so probes stop when
 // that does. None goes until the ports are open, or a process that failed at each restart would
 // look healthy. The service is unhealthy while they are not being stored.
-class Prober {
+class ProbeSender {
  public:
   // `writer` outlives it.
-  Prober(const Host& host, BatchWriter& writer);
+  ProbeSender(const ServiceHost& host, BatchWriter& writer);
   // Sends a last probe, which says that no more are to be expected.
-  ~Prober();
+  ~ProbeSender();
 
  private:
   // The writer may finish a probe after the prober has gone.

@@ -1,4 +1,4 @@
-// The limit on each receiver's rate. One that is over it is made to wait, and loses nothing.
+// The rate limit for each receiver. One that exceeds it is made to wait, and loses nothing.
 #pragma once
 
 #include <algorithm>
@@ -11,12 +11,12 @@
 namespace beaconwatch::ingest {
 
 // Thread-safe.
-class Throttle {
+class RateLimiter {
  public:
   // So many seconds' worth may come at once.
   static constexpr absl::Duration kBurst = absl::Seconds(5);
 
-  explicit Throttle(int per_second) : each_(absl::Seconds(1) / per_second) {}
+  explicit RateLimiter(int per_second) : each_(absl::Seconds(1) / per_second) {}
 
   // Counts messages, and returns how long their receiver should wait before its next.
   absl::Duration Take(const std::string& receiver, size_t count, absl::Time now) {

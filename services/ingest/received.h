@@ -1,4 +1,4 @@
-// What ingest has heard, on its way to being stored.
+// A message that ingest has received and not yet stored.
 #pragma once
 
 #include <optional>

@@ -8,9 +8,9 @@
 
 namespace beaconwatch::ingest {
 
-void NoteHearing(const Received& item, Hearings& hearings) {
+void NoteActivity(const Received& item, ActivityByReceiver& hearings) {
   if (std::holds_alternative<Refusal>(item.arrival.content)) return;
-  Hearing& hearing = hearings[item.arrival.receiver];
+  ReceiverActivity& hearing = hearings[item.arrival.receiver];
   hearing.last = std::max(hearing.last, item.at);
   if (!item.clock_offset) return;
   hearing.clock_offset = item.clock_offset;
@@ -18,7 +18,7 @@ void NoteHearing(const Received& item, Hearings& hearings) {
       std::min(hearing.least_lag, std::max(item.at - item.arrival.heard, absl::ZeroDuration()));
 }
 
-void DropRepeats(Hearings& hearings, const Hearings& stored) {
+void DropRepeats(ActivityByReceiver& hearings, const ActivityByReceiver& stored) {
   std::erase_if(hearings, [&](const auto& entry) {
     constexpr absl::Duration kLittle = absl::Seconds(1);
     const auto& [name, now] = entry;
@@ -32,7 +32,7 @@ void DropRepeats(Hearings& hearings, const Hearings& stored) {
 
 // The least lag shows the receiver's clock best, as a greater one may be a backlog being sent. It
 // is measured afresh every ten minutes, in case the clock has been set back.
-void StoreHearings(sql::Transaction& transaction, const Hearings& hearings) {
+void StoreActivity(sql::Transaction& transaction, const ActivityByReceiver& hearings) {
   sql::Array names, times, lags, offsets;
   for (const auto& [name, hearing] : hearings) {
     const auto seconds = [timed = hearing.clock_offset.has_value()](absl::Duration span) {

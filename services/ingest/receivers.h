@@ -1,4 +1,4 @@
-// When each receiver was last heard, and what its clock said.
+// The table of receivers: when each was last heard, and its clock's offset.
 #pragma once
 
 #include <map>
@@ -12,18 +12,18 @@
 
 namespace beaconwatch::ingest {
 
-struct Hearing {
+struct ReceiverActivity {
   absl::Time last;
   absl::Duration least_lag = absl::InfiniteDuration();
   std::optional<absl::Duration> clock_offset;  // The latest.
 };
-using Hearings = std::map<std::string, Hearing>;
+using ActivityByReceiver = std::map<std::string, ReceiverActivity>;
 
 // A refusal does not count: a receiver that sends nothing else is as good as silent.
-void NoteHearing(const Received& item, Hearings& hearings);
+void NoteActivity(const Received& item, ActivityByReceiver& hearings);
 // Leaves out those that add next to nothing to what was `stored` within the last second.
-void DropRepeats(Hearings& hearings, const Hearings& stored);
-void StoreHearings(sql::Transaction& transaction, const Hearings& hearings);
+void DropRepeats(ActivityByReceiver& hearings, const ActivityByReceiver& stored);
+void StoreActivity(sql::Transaction& transaction, const ActivityByReceiver& hearings);
 
 // Those that have been heard or have a token, from the first name after `after`.
 std::vector<v1::Receiver> ReceiversAfter(sql::Transaction& transaction, const std::string& after,

@@ -70,10 +70,10 @@ radio::RecordingReader::Options OptionsOf(const RecordingRequest& request,
 
 }  // namespace
 
-absl::StatusOr<Searched> SearchRecording(const RecordingRequest& request, absl::Time now) {
+absl::StatusOr<RecordingResult> SearchRecording(const RecordingRequest& request, absl::Time now) {
   const absl::StatusOr<radio::Recording> recording = DescriptionOf(request);
   if (!recording.ok()) return Unreadable(std::string(recording.status().message()));
-  Searched searched;
+  RecordingResult searched;
   bool time_unreadable = false;
   radio::RecordingReader reader(
       *recording, OptionsOf(request, searched.warnings), [&](Entry&& entry) {

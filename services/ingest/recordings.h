@@ -1,4 +1,4 @@
-// From a recording in a request to the submissions that it holds.
+// Demodulates a recording that came in a request, and makes a submission of each message in it.
 #pragma once
 
 #include <string>
@@ -10,11 +10,12 @@
 
 namespace beaconwatch::ingest {
 
-struct Searched {
+struct RecordingResult {
   std::vector<v1::Submission> submissions;
   std::vector<std::string> warnings;
 };
 // Takes up to a fifth of the recording's length in processor time.
-absl::StatusOr<Searched> SearchRecording(const v1::SubmitRecordingRequest& request, absl::Time now);
+absl::StatusOr<RecordingResult> SearchRecording(const v1::SubmitRecordingRequest& request,
+                                                absl::Time now);
 
 }  // namespace beaconwatch::ingest

@@ -42,14 +42,14 @@ absl::Status AnswerInOrder(BoundedQueue<Intake::Answer>& pending, SubmissionStre
 
 class Service final : public v1::IngestService::Service {
  public:
-  explicit Service(const Host& host)
+  explicit Service(const ServiceHost& host)
       : host_(host),
-        throttle_(host.settings.receiver_rate),
+        rate_limiter_(host.settings.receiver_rate),
         throttled_(AddCounters(host.metrics, "throttled_seconds",
                                "How long receivers have waited for being over their rate.")
                        .Add({})),
         intake_(host),
-        prober_(host, intake_.beacon_writer()),
+        probe_sender_(host, intake_.beacon_writer()),
         feeds_(FollowFeeds(host, intake_)) {
     AddSamplers(host);
   }
@@ -62,7 +62,7 @@ class Service final : public v1::IngestService::Service {
 
   grpc::Status Submit(Context* context, const v1::SubmitRequest* request,
                       v1::SubmitResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller& caller) -> absl::Status {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller& caller) -> absl::Status {
       ASSIGN_OR_RETURN(*response->mutable_acknowledgement(),
                        Take(caller, request->submission()).get());
       return absl::OkStatus();
@@ -71,7 +71,7 @@ class Service final : public v1::IngestService::Service {
 
   // One thread reads ahead, so that a stream's submissions share commits, and this one answers.
   grpc::Status SubmitStream(Context* context, SubmissionStream* stream) override {
-    return host_.gate.Guard(*context, "SubmitStream", [&](const Caller& caller) {
+    return host_.authorizer.Guard(*context, "SubmitStream", [&](const Caller& caller) {
       // A buffered write that carried the headers would wait for a flush that never came.
       stream->SendInitialMetadata();
       BoundedQueue<Intake::Answer> pending(2000);
@@ -79,7 +79,7 @@ class Service final : public v1::IngestService::Service {
       absl::Status allowed;
       std::thread reader([&] {
         for (v1::SubmitStreamRequest request; stream->Read(&request) &&
-                                              (allowed = host_.gate.Recheck(caller)).ok() &&
+                                              (allowed = host_.authorizer.Recheck(caller)).ok() &&
                                               pending.Push(Take(caller, request.submission()));) {
         }
         reading = false;
@@ -97,13 +97,13 @@ class Service final : public v1::IngestService::Service {
 
   grpc::Status SubmitRecording(Context* context, const v1::SubmitRecordingRequest* request,
                                v1::SubmitRecordingResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller& caller) -> absl::Status {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller& caller) -> absl::Status {
       const absl::Time now = absl::Now();
       std::unique_lock turn(searching_,
                             std::chrono::system_clock::now() + std::chrono::seconds(20));
       if (!turn)
         return absl::ResourceExhaustedError("other recordings are being searched; send it again");
-      ASSIGN_OR_RETURN(const Searched searched, SearchRecording(*request, now));
+      ASSIGN_OR_RETURN(const RecordingResult searched, SearchRecording(*request, now));
       turn.unlock();
       response->mutable_warnings()->Add(searched.warnings.begin(), searched.warnings.end());
       std::vector<Intake::Answer> answers;
@@ -119,7 +119,7 @@ class Service final : public v1::IngestService::Service {
 
   grpc::Status ListRefusals(Context* context, const v1::ListRefusalsRequest* request,
                             v1::ListRefusalsResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller&) {
       return host_.database.Read([&](sql::Transaction& transaction) {
         for (v1::DecodedMessage& refusal : LatestRefusals(transaction))
           *response->add_refusals() = std::move(refusal);
@@ -130,7 +130,7 @@ class Service final : public v1::IngestService::Service {
 
   grpc::Status ListReceivers(Context* context, const v1::ListReceiversRequest* request,
                              v1::ListReceiversResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller&) {
       const std::string& after = request->page_token();
       if (!after.empty() && after != ReceiverName(after))
         return absl::InvalidArgumentError("the page token is not one that this method gave");
@@ -147,9 +147,9 @@ class Service final : public v1::IngestService::Service {
 
   grpc::Status ForgetReceiver(Context* context, const v1::ForgetReceiverRequest* request,
                               v1::ForgetReceiverResponse* /*response*/) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller&) {
       const std::string name = ReceiverName(request->name());
-      if (host_.gate.IsReceiver(name))
+      if (host_.authorizer.IsReceiver(name))
         return absl::FailedPreconditionError(name + " has a token; revoke that first");
       return host_.database.Transact([&](sql::Transaction& transaction) {
         return ingest::ForgetReceiver(transaction, name)
@@ -169,7 +169,7 @@ class Service final : public v1::IngestService::Service {
     const size_t count = reading.items.size();
     Intake::Answer answer = intake_.Submit(std::move(reading));
     const absl::Duration wait =
-        bound.empty() ? absl::ZeroDuration() : throttle_.Take(bound, count, now);
+        bound.empty() ? absl::ZeroDuration() : rate_limiter_.Take(bound, count, now);
     if (wait > absl::Milliseconds(10)) {
       throttled_.Increment(absl::ToDoubleSeconds(wait));
       host_.stopping.WaitForNotificationWithTimeout(wait);
@@ -177,14 +177,14 @@ class Service final : public v1::IngestService::Service {
     return answer;
   }
 
-  const Host& host_;
+  const ServiceHost& host_;
   // One recording at a time, so that searching never takes more than a core from the rest.
   std::timed_mutex searching_;
-  Throttle throttle_;
+  RateLimiter rate_limiter_;
   prometheus::Counter& throttled_;
   Intake intake_;
   // Last, so that they stop before the intake does.
-  Prober prober_;
+  ProbeSender probe_sender_;
   std::vector<std::jthread> feeds_;
   std::unique_ptr<LinePorts> line_ports_;
 };
@@ -194,7 +194,7 @@ class Service final : public v1::IngestService::Service {
 ServiceSpec Spec() {
   return {"ingest", v1::IngestService::service_full_name(), &Settings::ingest_address,
           &Settings::ingest_metrics_address,
-          [](const Host& host) -> absl::StatusOr<std::unique_ptr<grpc::Service>> {
+          [](const ServiceHost& host) -> absl::StatusOr<std::unique_ptr<grpc::Service>> {
             auto service = std::make_unique<Service>(host);
             RETURN_IF_ERROR(service->OpenLinePorts());
             return std::unique_ptr<grpc::Service>(std::move(service));

@@ -1,4 +1,4 @@
-// Ingest: takes what receivers hear, over gRPC and the line ports, and stores it.
+// The ingest service: takes receivers' messages over gRPC and the line ports, and stores them.
 #pragma once
 
 #include "services/common/server/grpc_server.h"

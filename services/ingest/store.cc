@@ -130,12 +130,12 @@ void StoreRefusals(sql::Transaction& transaction, const Batch& batch) {
 }  // namespace
 
 std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch,
-                        Hearings& noted) {
+                        ActivityByReceiver& noted) {
   std::vector<bool> duplicate = StoreObservations(transaction, batch);
   std::map<int, VesselNews> vessels;
-  Hearings hearings;
+  ActivityByReceiver hearings;
   for (const Received* received : batch) {
-    NoteHearing(*received, hearings);
+    NoteActivity(*received, hearings);
     const auto* traffic = std::get_if<Traffic>(&received->arrival.content);
     if (traffic != nullptr && traffic->news) vessels[traffic->mmsi].Merge(*traffic->news);
   }
@@ -145,7 +145,7 @@ std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const R
   // first copies may not have reached.
   if (std::find(duplicate.begin(), duplicate.end(), true) == duplicate.end())
     DropRepeats(hearings, noted);
-  StoreHearings(transaction, hearings);
+  StoreActivity(transaction, hearings);
   constexpr size_t kMostNoted = 10'000;
   if (noted.size() > kMostNoted) noted.clear();
   for (const auto& [name, hearing] : hearings) noted[name] = hearing;

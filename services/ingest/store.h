@@ -1,4 +1,4 @@
-// Ingest's tables.
+// Writes observations, vessels and refusals to their tables, with the deduplication of resends.
 #pragma once
 
 #include <map>
@@ -12,7 +12,7 @@ namespace beaconwatch::ingest {
 // Returns, for each, whether it is an observation that was stored before. `noted` is kept from one
 // batch to the next, and spares writing a busy receiver's row in each; clear it after a failure.
 std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch,
-                        Hearings& noted);
+                        ActivityByReceiver& noted);
 
 void StoreVessels(sql::Transaction& transaction, const std::map<int, VesselNews>& vessels);
 

@@ -58,7 +58,7 @@ Received Receive(Entry&& entry, absl::Time now, const Rules& rules) {
 }
 
 Reading ReadSubmission(const v1::Submission& submission, const std::string& bound, absl::Time now,
-                       const LiveClocks& clocks, const Rules& rules) {
+                       const StoppedClocks& clocks, const Rules& rules) {
   Reading reading;
   const v1::Observation measured = MeasurementsIn(submission, reading.warnings);
   bool warned = false;

@@ -1,4 +1,4 @@
-// From a submission to what is stored, and from there to its answer.
+// Validates and decodes a gRPC submission, and builds its acknowledgement.
 #pragma once
 
 #include <string>
@@ -24,7 +24,7 @@ struct Reading {
 };
 // `bound` is the only receiver that the caller may speak as, or empty for any.
 Reading ReadSubmission(const v1::Submission& submission, const std::string& bound, absl::Time now,
-                       const LiveClocks& clocks, const Rules& rules);
+                       const StoppedClocks& clocks, const Rules& rules);
 
 v1::Acknowledgement Acknowledge(const std::vector<Received>& items,
                                 const std::vector<bool>& duplicate,

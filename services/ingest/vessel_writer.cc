@@ -28,11 +28,11 @@ VesselWriter::~VesselWriter() {
 
 size_t VesselWriter::Add(std::span<const Received> traffic) {
   const std::lock_guard lock(mutex_);
-  if (hearings_.empty()) changed_.notify_one();
+  if (activity_.empty()) changed_.notify_one();
   size_t lost = 0;
   for (const Received& item : traffic) {
     const auto& [mmsi, news] = *std::get_if<Traffic>(&item.arrival.content);
-    if (hearings_.size() < kMostVesselsWaiting) NoteHearing(item, hearings_);
+    if (activity_.size() < kMostVesselsWaiting) NoteActivity(item, activity_);
     if (!news) continue;
     if (waiting_.size() < kMostVesselsWaiting || waiting_.contains(mmsi)) {
       Hold(mmsi, *news);
@@ -53,18 +53,18 @@ void VesselWriter::Run() {
   FailureLog failures("storing vessels");
   std::unique_lock lock(mutex_);
   while (true) {
-    changed_.wait(lock, [&] { return closing_ || !turns_.empty() || !hearings_.empty(); });
-    if (turns_.empty() && hearings_.empty()) return;
+    changed_.wait(lock, [&] { return closing_ || !turns_.empty() || !activity_.empty(); });
+    if (turns_.empty() && activity_.empty()) return;
     const auto next_write = std::chrono::steady_clock::now() + kBetweenWrites;
     std::map<int, VesselNews> vessels;
     for (; vessels.size() < kVesselsAtOnce && !turns_.empty(); turns_.pop_front())
       vessels[turns_.front()] = std::move(waiting_.extract(turns_.front()).mapped());
-    Hearings hearings = std::exchange(hearings_, {});
+    ActivityByReceiver hearings = std::exchange(activity_, {});
     lock.unlock();
     // Nobody is told that these are stored, so they need not wait for the disk.
     const absl::Status status = database_.Read([&](sql::Transaction& transaction) {
       StoreVessels(transaction, vessels);
-      StoreHearings(transaction, hearings);
+      StoreActivity(transaction, hearings);
       return absl::OkStatus();
     });
     failures.Note(status);
@@ -72,7 +72,7 @@ void VesselWriter::Run() {
     if (absl::IsUnavailable(status)) {
       if (closing_) return;
       for (const auto& [mmsi, news] : vessels) Hold(mmsi, news);
-      hearings_.merge(hearings);
+      activity_.merge(hearings);
     }
     changed_.wait_until(lock, next_write, [&] { return closing_; });
   }

@@ -34,7 +34,7 @@ class VesselWriter {
   std::condition_variable changed_;
   std::unordered_map<int, VesselNews> waiting_;
   std::deque<int> turns_;
-  Hearings hearings_;
+  ActivityByReceiver activity_;
   bool closing_ = false;
   std::thread thread_;
 };

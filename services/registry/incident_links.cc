@@ -11,7 +11,7 @@ void EraseIncidentCopies(sql::Transaction& transaction, const std::string& short
   IncidentTable table(transaction);
   table.BeginWriting();
   std::vector<IncidentId> ids;
-  for (const Outline& outline : table.Find({keys::Copy(short_id)})) ids.push_back(outline.id);
+  for (const IncidentBrief& brief : table.Find({keys::Copy(short_id)})) ids.push_back(brief.id);
   std::vector<IncidentChange> changes;
   for (v1::IncidentRecord& record : table.Load(ids)) {
     v1::Incident& incident = *record.mutable_incident();
@@ -33,9 +33,9 @@ std::map<std::string, v1::SelfTest> LastSelfTests(sql::Transaction& transaction,
     short_id_by_key[wanted.emplace_back(keys::Hex(short_id))] = short_id;
   IncidentTable table(transaction);
   std::map<std::string, std::pair<absl::Time, IncidentId>> latest;
-  for (const Outline& outline : table.Find(wanted)) {
-    if (outline.mode == v1::MODE_SELF_TEST)
-      latest[outline.key] = std::max(latest[outline.key], {outline.last_heard, outline.id});
+  for (const IncidentBrief& brief : table.Find(wanted)) {
+    if (brief.mode == v1::MODE_SELF_TEST)
+      latest[brief.key] = std::max(latest[brief.key], {brief.last_heard, brief.id});
   }
   std::vector<IncidentId> ids;
   ids.reserve(latest.size());

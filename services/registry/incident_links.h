@@ -1,4 +1,4 @@
-// Where the registry's work touches incidents.
+// The registry's queries on the incident tables: erasing personal data, and finding self-tests.
 #pragma once
 
 #include <map>

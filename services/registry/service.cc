@@ -31,7 +31,7 @@ bool SendNews(ImportStream& stream, const v1::ImportRegistrationsResponse& news)
 
 class Service final : public v1::RegistryService::Service {
  public:
-  explicit Service(const Host& host)
+  explicit Service(const ServiceHost& host)
       : host_(host),
         changes_(host.settings.database, 4),
         lookups_(AddCounters(host.metrics, "registry_lookups",
@@ -92,7 +92,7 @@ class Service final : public v1::RegistryService::Service {
   }
 
   grpc::Status ImportRegistrations(Context* context, ImportStream* stream) override {
-    return host_.gate.Guard(*context, "ImportRegistrations", [&](const Caller& caller) {
+    return host_.authorizer.Guard(*context, "ImportRegistrations", [&](const Caller& caller) {
       return ImportStreamed(*context, caller, *stream);
     });
   }
@@ -101,7 +101,7 @@ class Service final : public v1::RegistryService::Service {
   template <typename Request, typename Response>
   grpc::Status Read(const Context& context, const Request& request, Response& response,
                     Database* pool = nullptr) {
-    return host_.gate.Guard(context, request, [&](const Caller& caller) {
+    return host_.authorizer.Guard(context, request, [&](const Caller& caller) {
       return (pool != nullptr ? *pool : host_.database).Read([&](sql::Transaction& transaction) {
         Store store(transaction, caller.actor);
         return Answer(transaction, store, request, response);
@@ -112,7 +112,7 @@ class Service final : public v1::RegistryService::Service {
   template <typename Request>
   grpc::Status Write(const char* method, const Context& context, const Request& request,
                      v1::Registration& result) {
-    grpc::Status status = host_.gate.Guard(context, request, [&](const Caller& caller) {
+    grpc::Status status = host_.authorizer.Guard(context, request, [&](const Caller& caller) {
       return changes_.Transact([&](sql::Transaction& transaction) -> absl::Status {
         Store store(transaction, caller.actor);
         store.BeginChange();
@@ -129,7 +129,7 @@ class Service final : public v1::RegistryService::Service {
   }
 
   absl::Status ImportStreamed(const Context& context, const Caller& caller, ImportStream& stream) {
-    SpoolFile file;
+    TempFile file;
     RETURN_IF_ERROR(file.Append(""));
     std::optional<v1::ImportOptions> first_options;
     for (v1::ImportRegistrationsRequest piece; stream.Read(&piece);) {
@@ -151,7 +151,7 @@ class Service final : public v1::RegistryService::Service {
           ASSIGN_OR_RETURN(*summary.mutable_progress(),
                            Import(file.path(), options, store, [&](const auto& news) {
                              return !host_.stopping.HasBeenNotified() &&
-                                    host_.gate.Recheck(caller).ok() && SendNews(stream, news);
+                                    host_.authorizer.Recheck(caller).ok() && SendNews(stream, news);
                            }));
           const v1::ImportProgress& progress = summary.progress();
           const uint32_t changed = progress.created() + progress.updated();
@@ -169,7 +169,7 @@ class Service final : public v1::RegistryService::Service {
     return absl::OkStatus();
   }
 
-  const Host& host_;
+  const ServiceHost& host_;
   // Changes can queue behind a long import. With connections of their own, they hold up no look-up.
   Database changes_;
   // An alert waits for these, so they do not share connections with searches either.
@@ -182,7 +182,7 @@ class Service final : public v1::RegistryService::Service {
 
 ServiceSpec Spec() {
   return {"registry", v1::RegistryService::service_full_name(), &Settings::registry_address,
-          &Settings::registry_metrics_address, [](const Host& host) {
+          &Settings::registry_metrics_address, [](const ServiceHost& host) {
             return std::unique_ptr<grpc::Service>(std::make_unique<Service>(host));
           }};
 }

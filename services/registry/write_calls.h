@@ -3,7 +3,7 @@
 
 #include "absl/status/statusor.h"
 #include "beaconwatch/v1/registry.pb.h"
-#include "services/registry/registry_store.h"
+#include "services/common/registrations/registry_store.h"
 
 namespace beaconwatch::registry {
 

@@ -23,7 +23,7 @@ absl::Status CannotRead(const std::filesystem::path& path) {
 
 }  // namespace
 
-GrowingFile::GrowingFile(const std::filesystem::path& path, v1::SpoolBatch::Bookmark bookmark)
+LogFollower::LogFollower(const std::filesystem::path& path, v1::SpoolBatch::Bookmark bookmark)
     : path_(std::filesystem::absolute(path)), bookmark_(std::move(bookmark)) {
   std::error_code unreadable;
   for (const auto& entry : std::filesystem::directory_iterator(path_.parent_path(), unreadable)) {
@@ -38,11 +38,11 @@ GrowingFile::GrowingFile(const std::filesystem::path& path, v1::SpoolBatch::Book
   }
 }
 
-GrowingFile::~GrowingFile() {
+LogFollower::~LogFollower() {
   if (file_ >= 0) close(file_);
 }
 
-absl::Status GrowingFile::Open(const std::filesystem::path& path) {
+absl::Status LogFollower::Open(const std::filesystem::path& path) {
   struct stat info {};
   file_ = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (file_ < 0 || fstat(file_, &info) != 0) return CannotRead(path);
@@ -51,7 +51,7 @@ absl::Status GrowingFile::Open(const std::filesystem::path& path) {
   return absl::OkStatus();
 }
 
-absl::StatusOr<std::string> GrowingFile::BytesAt(uint64_t offset, size_t count) const {
+absl::StatusOr<std::string> LogFollower::BytesAt(uint64_t offset, size_t count) const {
   std::string bytes(count, '\0');
   const ssize_t size = pread(file_, bytes.data(), count, static_cast<off_t>(offset));
   if (size < 0) return CannotRead(path_);
@@ -60,12 +60,12 @@ absl::StatusOr<std::string> GrowingFile::BytesAt(uint64_t offset, size_t count) 
 }
 
 // A logger goes on writing to the old file until it is told, so the new one must have begun.
-bool GrowingFile::HasBeenReplaced() const {
+bool LogFollower::HasBeenReplaced() const {
   struct stat info {};
   return stat(path_.c_str(), &info) == 0 && info.st_ino != bookmark_.inode() && info.st_size > 0;
 }
 
-absl::StatusOr<std::string> GrowingFile::Read() {
+absl::StatusOr<std::string> LogFollower::Read() {
   if (file_ < 0) RETURN_IF_ERROR(Open(path_));
   // Before reading, so that nothing can be written between the last read and leaving the file.
   const bool replaced = HasBeenReplaced();

@@ -1,4 +1,4 @@
-// Follows a log as it grows, is rotated or is cut back.
+// Follows a log file as it grows, is rotated or is truncated.
 #pragma once
 
 #include <filesystem>
@@ -10,14 +10,14 @@
 namespace beaconwatch::station {
 
 // Not thread-safe.
-class GrowingFile {
+class LogFollower {
  public:
   // Goes on from the bookmark if its file is still in the folder, under whatever name. Otherwise it
   // begins at the start.
-  GrowingFile(const std::filesystem::path& path, v1::SpoolBatch::Bookmark bookmark);
-  GrowingFile(const GrowingFile&) = delete;
-  GrowingFile& operator=(const GrowingFile&) = delete;
-  ~GrowingFile();
+  LogFollower(const std::filesystem::path& path, v1::SpoolBatch::Bookmark bookmark);
+  LogFollower(const LogFollower&) = delete;
+  LogFollower& operator=(const LogFollower&) = delete;
+  ~LogFollower();
 
   // The next whole lines, or nothing for now. Fails while there is no file to read.
   absl::StatusOr<std::string> Read();

@@ -6,15 +6,15 @@
 
 namespace beaconwatch::station {
 
-Sender::Sender(const Settings& settings, Patience patience, OnAnswer on_answer)
+RetryingSender::RetryingSender(const Settings& settings, RetryPolicy policy, OnAnswer on_answer)
     : client_(settings, &Settings::ingest_address),
-      patience_(patience),
+      policy_(policy),
       on_answer_(std::move(on_answer)),
       thread_([this] { Run(); }) {}
 
-Sender::~Sender() { Finish().IgnoreError(); }
+RetryingSender::~RetryingSender() { Finish().IgnoreError(); }
 
-absl::Status Sender::Add(v1::Submission submission, std::string label) {
+absl::Status RetryingSender::Add(v1::Submission submission, std::string label) {
   constexpr size_t kMostUnanswered = 4000;
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return unanswered_.size() < kMostUnanswered || !failure_.ok(); });
@@ -24,7 +24,7 @@ absl::Status Sender::Add(v1::Submission submission, std::string label) {
   return failure_;
 }
 
-absl::Status Sender::Finish() {
+absl::Status RetryingSender::Finish() {
   std::unique_lock lock(mutex_);
   finishing_ = true;
   changed_.notify_all();
@@ -33,7 +33,7 @@ absl::Status Sender::Finish() {
   return failure_;
 }
 
-void Sender::Run() {
+void RetryingSender::Run() {
   std::unique_lock lock(mutex_);
   while (true) {
     changed_.wait(lock, [&] { return finishing_ || !unanswered_.empty(); });
@@ -42,10 +42,10 @@ void Sender::Run() {
     stream_ended_ = false;
     lock.unlock();
     const absl::Duration allowed = AllowedSilence();
-    const absl::Status status = Converse(allowed);
+    const absl::Status status = RunStream(allowed);
     lock.lock();
     if (unanswered_.empty()) continue;
-    if (finishing_ && patience_.spooled) return;
+    if (finishing_ && policy_.spooled) return;
     if (!ShouldTryAgain(status, allowed)) {
       failure_ = absl::UnavailableError(fmt::format("{}; {} not acknowledged",
                                                     std::string(status.message()),
@@ -59,27 +59,26 @@ void Sender::Run() {
   }
 }
 
-absl::Duration Sender::AllowedSilence() const {
+absl::Duration RetryingSender::AllowedSilence() const {
   // However little patience there is for an outage, an ordinary commit is not one.
   constexpr absl::Duration kLeast = absl::Seconds(5);
   const absl::Time now = absl::Now();
-  return std::clamp(patience_.outage - (now - outage_began_.value_or(now)), kLeast,
-                    longest_silence_);
+  return std::clamp(policy_.outage - (now - outage_began_.value_or(now)), kLeast, longest_silence_);
 }
 
-bool Sender::ShouldTryAgain(const absl::Status& ended, absl::Duration allowed) {
+bool RetryingSender::ShouldTryAgain(const absl::Status& ended, absl::Duration allowed) {
   const bool refused = !ended.ok() && !IsOutage(ended);
-  if (refused && !patience_.spooled) return false;
+  if (refused && !policy_.spooled) return false;
   const bool is_news = !outage_began_ || (refused && ended.code() != last_told_);
   if (is_news && !ended.ok())
     fmt::print(stderr, "beaconwatch: {}. Trying again...\n", std::string(ended.message()));
   last_told_ = ended.code();
   outage_began_ = outage_began_.value_or(
       absl::Now() - (absl::IsDeadlineExceeded(ended) ? allowed : absl::ZeroDuration()));
-  return absl::Now() - *outage_began_ < patience_.outage;
+  return absl::Now() - *outage_began_ < policy_.outage;
 }
 
-absl::Status Sender::Converse(absl::Duration allowed) {
+absl::Status RetryingSender::RunStream(absl::Duration allowed) {
   RETURN_IF_ERROR(client_.Connect(std::min(allowed, kLongestSilence)));
   const auto context = client_.NewContext();
   StreamDeadline deadline(*context);
@@ -112,7 +111,7 @@ absl::Status Sender::Converse(absl::Duration allowed) {
   return client_.Outcome(deadline.Explain(stream->Finish()));
 }
 
-void Sender::WriteTo(Stream& stream, StreamDeadline& deadline, absl::Duration allowed) {
+void RetryingSender::WriteTo(Stream& stream, StreamDeadline& deadline, absl::Duration allowed) {
   std::unique_lock lock(mutex_);
   while (true) {
     changed_.wait(lock,

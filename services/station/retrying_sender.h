@@ -1,4 +1,4 @@
-// Delivers submissions to ingest, in order, through any outage.
+// Sends submissions to ingest in order, with retry through any outage until each is acknowledged.
 #pragma once
 
 #include <condition_variable>
@@ -15,19 +15,19 @@ namespace beaconwatch::station {
 // Keeps each submission until it is answered, and sends again whatever was not. A stream that owes
 // an answer and stays silent counts as an outage. Says on standard error when the connection goes
 // and comes back. Add and Finish are for one thread.
-class Sender {
+class RetryingSender {
  public:
   // Called in order, on another thread, with the label that the submission was added under.
   using OnAnswer = std::function<void(const std::string& label, const v1::Acknowledgement&)>;
 
-  struct Patience {
+  struct RetryPolicy {
     absl::Duration outage = absl::InfiniteDuration();  // It gives up when one has lasted so long.
     // What it is given stays on the disk. So it outlasts a refused token too, and need not outlast
     // an outage when it is told to finish.
     bool spooled = false;
   };
-  Sender(const Settings& settings, Patience patience, OnAnswer on_answer);
-  ~Sender();
+  RetryingSender(const Settings& settings, RetryPolicy policy, OnAnswer on_answer);
+  ~RetryingSender();
 
   // Waits while many are unanswered. Fails once the sender has given up.
   absl::Status Add(v1::Submission submission, std::string label);
@@ -45,13 +45,13 @@ class Sender {
   // After a stream has ended with submissions unanswered. Says so, if that is news.
   bool ShouldTryAgain(const absl::Status& ended, absl::Duration allowed);
   // One stream, for as long as it lasts.
-  absl::Status Converse(absl::Duration allowed);
+  absl::Status RunStream(absl::Duration allowed);
   void WriteTo(Stream& stream, StreamDeadline& deadline, absl::Duration allowed);
   // How long the next stream may take to connect, and to give each answer.
   absl::Duration AllowedSilence() const;
 
   const Client<v1::IngestService> client_;
-  const Patience patience_;
+  const RetryPolicy policy_;
   const OnAnswer on_answer_;
   std::optional<absl::Time> outage_began_;
   // It grows while streams time out, so that a service that is only slow gets to answer.

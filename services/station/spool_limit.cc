@@ -14,22 +14,22 @@ constexpr absl::Duration kLookAgain = absl::Milliseconds(10);
 
 }  // namespace
 
-Worth WorthOf(const Entry& entry) {
+Priority PriorityOf(const Entry& entry) {
   const Arrival arrival = Classify(Entry(entry), absl::UnixEpoch());
-  if (!std::holds_alternative<v1::Observation>(arrival.content)) return Worth::kTraffic;
-  return IsDistress(arrival) ? Worth::kDistress : Worth::kTest;
+  if (!std::holds_alternative<v1::Observation>(arrival.content)) return Priority::kTraffic;
+  return IsDistress(arrival) ? Priority::kDistress : Priority::kTest;
 }
 
-void Backlog::Add(v1::Submission submission, Worth worth) {
-  added_.emplace_back(std::move(submission), worth);
+void SpoolLimit::Add(v1::Submission submission, Priority priority) {
+  added_.emplace_back(std::move(submission), priority);
 }
 
-void Backlog::Commit(const v1::SpoolBatch::Bookmark* bookmark) {
+void SpoolLimit::Commit(const v1::SpoolBatch::Bookmark* bookmark) {
   constexpr int kLargestBatch = 200;
   uint64_t dropped = 0;
   for (auto next = added_.begin(); next != added_.end();) {
     v1::SpoolBatch batch;
-    std::map<Worth, bool> room;
+    std::map<Priority, bool> room;
     for (;
          next != added_.end() && (bookmark != nullptr || batch.submissions_size() < kLargestBatch);
          ++next) {
@@ -48,20 +48,20 @@ void Backlog::Commit(const v1::SpoolBatch::Bookmark* bookmark) {
   NoteDropped(dropped);
 }
 
-bool Backlog::HasRoomFor(Worth worth) const {
-  if (worth == Worth::kDistress) return true;
+bool SpoolLimit::HasRoomFor(Priority priority) const {
+  if (priority == Priority::kDistress) return true;
   for (;; absl::SleepFor(kLookAgain)) {
     const Spool::State state = spool_.state();
-    if (state.bytes < bound_ / (worth == Worth::kTest ? 2 : 16)) return true;
-    if (absl::Now() - state.last_moved >= patience_) return false;
+    if (state.bytes < bound_ / (priority == Priority::kTest ? 2 : 16)) return true;
+    if (absl::Now() - state.last_moved >= policy_) return false;
   }
 }
 
-void Backlog::Write(const v1::SpoolBatch& batch) {
+void SpoolLimit::Write(const v1::SpoolBatch& batch) {
   for (std::string told;; absl::SleepFor(kLookAgain)) {
     const Spool::State state = spool_.state();
     const bool fits = state.bytes == 0 || state.bytes + Spool::SizeOf(batch) <= bound_;
-    if (!fits && absl::Now() - state.last_moved < patience_) continue;
+    if (!fits && absl::Now() - state.last_moved < policy_) continue;
     const absl::Status status =
         fits ? spool_.Append(batch) : absl::ResourceExhaustedError("the spool is full");
     if (status.ok()) return told.empty() ? void() : notify_("reading again");
@@ -71,7 +71,7 @@ void Backlog::Write(const v1::SpoolBatch& batch) {
 }
 
 // At once, and then once a minute at most.
-void Backlog::NoteDropped(uint64_t count) {
+void SpoolLimit::NoteDropped(uint64_t count) {
   dropped_ += count;
   if (dropped_ == dropped_and_told_ || absl::Now() < next_telling_) return;
   notify_(

@@ -11,19 +11,19 @@ constexpr const char* kEndsBatch = "ends its batch";
 
 }  // namespace
 
-Courier::Courier(const Settings& settings, Spool& spool, std::string receiver)
+SpoolUploader::SpoolUploader(const Settings& settings, Spool& spool, std::string receiver)
     : spool_(spool),
       receiver_(std::move(receiver)),
       sender_(settings, {.spooled = true},
               [this](const std::string& label, const auto& answer) { Answered(label, answer); }),
       thread_([this](const std::stop_token& stop) { Run(stop); }) {}
 
-void Courier::SetListening(std::optional<absl::Duration> clock_offset) {
+void SpoolUploader::SetListening(std::optional<absl::Duration> clock_offset) {
   const std::lock_guard lock(mutex_);
   clock_offset_ = clock_offset;
 }
 
-void Courier::Run(const std::stop_token& stop) {
+void SpoolUploader::Run(const std::stop_token& stop) {
   for (uint64_t damaged = 0; !stop.stop_requested();) {
     std::optional<v1::SpoolBatch> batch = spool_.Next(absl::Milliseconds(100));
     const Spool::State state = spool_.state();
@@ -41,7 +41,7 @@ void Courier::Run(const std::stop_token& stop) {
   }
 }
 
-void Courier::SendHeartbeatIfDue() {
+void SpoolUploader::SendHeartbeatIfDue() {
   const auto now = std::chrono::steady_clock::now();
   const std::lock_guard lock(mutex_);
   if (!clock_offset_ || now < next_heartbeat_ || heartbeat_unanswered_.exchange(true)) return;
@@ -53,7 +53,7 @@ void Courier::SendHeartbeatIfDue() {
   sender_.Add(std::move(heartbeat), "").IgnoreError();
 }
 
-void Courier::Answered(const std::string& label, const v1::Acknowledgement& answer) {
+void SpoolUploader::Answered(const std::string& label, const v1::Acknowledgement& answer) {
   if (label == kEndsBatch) spool_.Delivered();
   heartbeat_unanswered_ = false;
   for (const std::string& warning : answer.warnings()) {

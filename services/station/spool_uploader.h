@@ -1,4 +1,4 @@
-// Takes a spool to ingest, in order, for as long as it takes.
+// Uploads a station's spool to ingest, in order, and sends its heartbeats.
 #pragma once
 
 #include <atomic>
@@ -15,9 +15,9 @@ namespace beaconwatch::station {
 
 // While the spool is empty and the station is listening, it says so twice a minute: a 406 MHz
 // receiver may hear nothing for days. Thread-safe.
-class Courier {
+class SpoolUploader {
  public:
-  Courier(const Settings& settings, Spool& spool, std::string receiver);
+  SpoolUploader(const Settings& settings, Spool& spool, std::string receiver);
 
   // How far ahead of this machine's the station's own clock is, or nothing if it is not listening.
   void SetListening(std::optional<absl::Duration> clock_offset);
@@ -34,7 +34,7 @@ class Courier {
   std::chrono::steady_clock::time_point next_heartbeat_;
   std::atomic<bool> heartbeat_unanswered_ = false;
   std::set<std::string> warned_;
-  Sender sender_;
+  RetryingSender sender_;
   std::jthread thread_;
 };
 

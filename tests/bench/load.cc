@@ -65,7 +65,7 @@ class Station {
   Station(const Settings& settings, int number)
       : name_(fmt::format("load-{}", number)),
         stub_(v1::IngestService::NewStub(Dial(settings, settings.ingest_address).value())) {
-    Introduce(context_, settings.token, "");
+    AddCredentials(context_, settings.token, "");
     stream_ = stub_->SubmitStream(&context_);
     reader_ = std::thread([this] {
       for (v1::SubmitStreamResponse answer; stream_->Read(&answer); ++acknowledged_) {
@@ -108,7 +108,7 @@ class Subscriber {
  public:
   explicit Subscriber(const Settings& settings)
       : stub_(v1::AlertsService::NewStub(Dial(settings, settings.alerts_address).value())) {
-    Introduce(context_, settings.token, "");
+    AddCredentials(context_, settings.token, "");
     stream_ = stub_->WatchIncidents(&context_, {});
     for (v1::WatchIncidentsResponse news; stream_->Read(&news) && news.cursor().empty();) {
     }
@@ -154,7 +154,7 @@ void WaitForCorrelator(const Settings& settings) {
   for (v1::GetStatusResponse status;;
        absl::SleepFor(absl::Microseconds(2000 + 20 * status.backlog()))) {
     grpc::ClientContext context;
-    Introduce(context, settings.token, "");
+    AddCredentials(context, settings.token, "");
     Require(stub->GetStatus(&context, {}, &status).ok() && status.set_aside_count() == 0,
             "the correlator is in trouble");
     if (status.backlog() == 0) return;

@@ -116,7 +116,7 @@ int main(int argc, char** argv) {
     const double cn0_dbhz = std::atof(argv[i]);
     std::mt19937_64 random(std::llround(cn0_dbhz * 100));
     beaconwatch::Tally tally;
-    for (int trial = 0; trial < count; ++trial) {
+    for (int plan = 0; plan < count; ++plan) {
       if (kind.starts_with("sgb")) {
         beaconwatch::TrySecondGeneration(kind == "sgb-self-test", cn0_dbhz, random, tally);
       } else {

@@ -15,7 +15,7 @@ using ::testing::HasSubstr;
 using ::testing::IsEmpty;
 
 std::string Spelt(CellKind kind, const std::string& cell, const DateStyle& dates = {}) {
-  const absl::StatusOr<std::string> clean = Respell(kind, cell, dates);
+  const absl::StatusOr<std::string> clean = NormalizeCell(kind, cell, dates);
   return clean.ok() ? *clean : "refused: " + std::string(clean.status().message());
 }
 
@@ -152,7 +152,7 @@ TEST(Changes, ATransferKeepsTheBeaconAndDropsTheOldOwner) {
 }
 
 TEST(Matching, TypingSlipsAreOneDigitOrOneSwap) {
-  const std::vector<std::string> slips = TypingSlipsOf("1D65E7DA60FFBFF");
+  const std::vector<std::string> slips = TyposOf("1D65E7DA60FFBFF");
   EXPECT_EQ(std::set(slips.begin(), slips.end()).size(),
             15 * 15 + 12U);  // Two of the 14 pairs are FF.
 }

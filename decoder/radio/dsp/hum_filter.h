@@ -1,4 +1,4 @@
-// Mains hum, which a discriminator's output picks up on its way to a sound card.
+// Removes mains hum, which a discriminator's output picks up on its way to a sound card.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,4 @@
-// Stages that take out what is not a beacon.
+// Filters that remove interference before the search for beacons.
 #pragma once
 
 #include <deque>

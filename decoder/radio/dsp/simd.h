@@ -1,4 +1,4 @@
-// Eight floats worked on at once, in the best instructions that the processor turns out to have.
+// SIMD: eight floats worked on at once, with the best instructions that the processor has.
 #pragma once
 
 #include <cstring>

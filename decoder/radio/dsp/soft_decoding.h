@@ -1,4 +1,4 @@
-// BCH decoding that weighs each bit, and knows when its answer cannot be trusted.
+// Soft-decision BCH decoding (Chase), with an estimate of how far its answer can be trusted.
 #pragma once
 
 #include <cstdint>

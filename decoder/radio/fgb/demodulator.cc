@@ -98,7 +98,7 @@ Samples Locked(Samples samples, const Expectation& expected, double cn0) {
 
 // Bits that were first read upside down hold the lock half a cycle out, and then seem clear. What
 // is left of the carrier under them shows it, by being below zero.
-void MendSlips(Samples& locked, double cn0) {
+void RepairCycleSlips(Samples& locked, double cn0) {
   constexpr double kLeastCn0 = 2000;  // Under 33 dB-Hz, noise would do the same.
   if (cn0 < kLeastCn0) return;
   const Samples carrier = Smooth(locked, static_cast<int>(8 * kBitS * kNarrowHz));
@@ -143,7 +143,7 @@ std::optional<BurstReading> ReadBurst(Samples samples, double origin_s) {
   LockCarrier(samples, expected, 2, 15, chirp);
   const double cn0 = CarrierToNoise(samples, bits->start_s);
   locked = Locked(std::move(samples), expected, cn0);
-  MendSlips(locked, cn0);
+  RepairCycleSlips(locked, cn0);
   bits = ReadSoftBits(Biphase::OfQuadrature(locked, kNarrowHz), bits->start_s - 1.5 * kBitS,
                       bits->start_s + 1.5 * kBitS, Noise::kGaussian);
   if (!bits || !HasCarrier(locked, *bits)) return std::nullopt;

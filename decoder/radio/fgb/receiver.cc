@@ -100,7 +100,7 @@ FgbReceiver::Spectrum FgbReceiver::SpectrumAt(int64_t first) const {
 }
 
 // Looks in the last spectrum but one for lines that are new and have stopped growing.
-void FgbReceiver::SightCarriers() {
+void FgbReceiver::DetectCarriers() {
   const Spectrum& spectrum = spectra_[kOnsetSpectra];
   size_t taken = 0;
   for (const Line& line : spectrum.lines) {
@@ -152,7 +152,7 @@ void FgbReceiver::Feed(std::span<const Sample> samples, bool last, Detections& f
   const int64_t size = std::ssize(window_);
   for (; next_ + (last ? 0 : size) <= tape_.end(); next_ += size / 2) {
     spectra_.push_back(SpectrumAt(next_));
-    SightCarriers();
+    DetectCarriers();
     if (measure_) FollowCarriers(false, found);
     spectra_.pop_front();
   }

@@ -38,7 +38,7 @@ class FgbReceiver {
   };
 
   Spectrum SpectrumAt(int64_t first) const;
-  void SightCarriers();
+  void DetectCarriers();
   void FollowCarriers(bool last, Detections& found);
 
   Tape<Sample> tape_;

@@ -1,5 +1,5 @@
-// The ways in which one recording is listened to: each a receiver, on a part of its band or on one
-// of its channels.
+// Chooses the signal paths for a recording: each is one receiver, on a part of the band or on one
+// channel.
 #pragma once
 
 #include <variant>

@@ -152,13 +152,13 @@ absl::Status RecordingReader::Feed(std::string_view bytes) {
   }
   bytes_fed_ += bytes.size();
   ReadData(bytes.substr(0, promised));
-  if (promised < bytes.size()) ReadPastPromise(bytes.substr(promised));
+  if (promised < bytes.size()) ReadPastDeclaredSize(bytes.substr(promised));
   return absl::OkStatus();
 }
 
 // A WAV file's length has 32 bits, and past 4 GiB some recorders let it wrap round. Others are
 // stopped before they have brought it up to date. Either way, what follows is more samples.
-void RecordingReader::ReadPastPromise(std::string_view bytes) {
+void RecordingReader::ReadPastDeclaredSize(std::string_view bytes) {
   const std::string_view head = bytes.substr(0, kChunkHeadBytes - past_promise_.size());
   past_promise_ += head;
   if (past_promise_.size() < kChunkHeadBytes ||

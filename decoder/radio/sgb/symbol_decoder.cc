@@ -39,7 +39,7 @@ Samples Squares(Samples symbols) {
 }
 
 // The preamble's bits are zeros, which are to be above zero.
-void TurnUpright(Samples& symbols) {
+void FixPolarity(Samples& symbols) {
   if (std::accumulate(symbols.begin(), symbols.begin() + kPreambleSymbols, Sample()).real() >= 0)
     return;
   for (Sample& symbol : symbols) symbol = -symbol;
@@ -62,7 +62,7 @@ Chirp LockSymbols(Samples& symbols) {
   }
   const Sample turn = Turn(-std::arg(squared) / 2 / kTwoPi);
   for (Sample& symbol : symbols) symbol *= turn;
-  TurnUpright(symbols);
+  FixPolarity(symbols);
   return chirp;
 }
 
@@ -76,7 +76,7 @@ Samples WithoutWander(Samples symbols, int reach) {
     before = phase = (root * std::conj(before)).real() < 0 ? -root : root;
   }
   TurnBack(symbols, phases);
-  TurnUpright(symbols);
+  FixPolarity(symbols);
   return symbols;
 }
 

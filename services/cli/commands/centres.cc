@@ -1,3 +1,4 @@
+// `centres`: sets up rescue centres and their areas.
 #include <fmt/core.h>
 
 #include "absl/strings/str_join.h"

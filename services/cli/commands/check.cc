@@ -1,3 +1,4 @@
+// `check`: tests a beacon's transmissions against the standards.
 #include "decoder/check/check.h"
 
 #include <fmt/core.h>
@@ -26,8 +27,8 @@ check::Conditions ConditionsOf(const Invocation& call) {
 }
 
 // Returns whether every input could be read.
-bool Gather(const Invocation& call, const std::vector<std::string>& inputs,
-            check::Subjects& subjects) {
+bool FindCandidates(const Invocation& call, const std::vector<std::string>& inputs,
+                    check::Subjects& subjects) {
   RecordingOptions recordings = RecordingOptionsOf(call);
   recordings.reader.listening.measure = true;
   const auto take = [&](const std::string& file, Entry&& entry) {
@@ -99,7 +100,7 @@ absl::Status CheckScenarios(const Invocation& call, check::Conditions conditions
   std::vector<std::vector<check::Check>> results;
   for (const Scenario& scenario : *scenarios) {
     check::Subjects heard;
-    if (!Gather(call, {scenario.input}, heard)) return AlreadyReported();
+    if (!FindCandidates(call, {scenario.input}, heard)) return AlreadyReported();
     std::vector<check::Subjects::Subject> subjects = heard.List();
     std::erase_if(subjects, [](const auto& subject) { return subject.name.empty(); });
     if (subjects.size() > 1)
@@ -127,7 +128,7 @@ absl::Status CheckBeacons(const Invocation& call) {
   if (call.Has("--scenarios")) return CheckScenarios(call, conditions);
   if (!call.Has("INPUT")) throw UsageError("give an INPUT, or --scenarios");
   check::Subjects heard;
-  const bool all_read = Gather(call, call.All("INPUT"), heard);
+  const bool all_read = FindCandidates(call, call.All("INPUT"), heard);
   const std::vector<check::Subjects::Subject> subjects = heard.List();
   if (subjects.empty() && !all_read) return AlreadyReported();
   Report report(call, conditions.profile);

@@ -1,4 +1,4 @@
-// Every command, a file for each group.
+// The list of commands, in groups. Each group has its own file.
 #pragma once
 
 #include "services/cli/parsing/command.h"

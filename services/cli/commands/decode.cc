@@ -1,3 +1,4 @@
+// `decode`: prints the messages in logs and recordings, without a server.
 #include <fmt/core.h>
 
 #include <numeric>

@@ -1,3 +1,4 @@
+// `forward`: runs beside a receiver, spools what it hears and uploads that to ingest.
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -47,7 +48,7 @@ class Station {
       : spool_(spool),
         submissions_(call),
         backlog_(spool, bound_bytes, absl::Seconds(3), Tell),
-        courier_(call.settings, spool, submissions_.receiver()) {}
+        uploader_(call.settings, spool, submissions_.receiver()) {}
 
   // Returns when it has ended and all is delivered.
   absl::Status ReadToEnd(const std::string& input, const RecordingOptions& recordings,
@@ -70,7 +71,7 @@ class Station {
   }
 
   [[noreturn]] void FollowFile(const std::string& path) {
-    station::GrowingFile file(path, spool_.bookmark());
+    station::LogFollower file(path, spool_.bookmark());
     OnStopSignal(ExitAtOnce);
     LogReader reader = NewReader(path);
     for (live_ = false;;) {
@@ -137,12 +138,12 @@ class Station {
     // A burst in samples is dated a second or more before it is found, whatever the clock.
     if (live_ && !entry.signal) clock_offset_ = dated.value_or(now) - now;
     if (dated && clocks_.IsStopped(entry.reception.receiver, *dated, now)) dated.reset();
-    backlog_.Add(submissions_.For(entry), station::WorthOf(entry));
+    backlog_.Add(submissions_.For(entry), station::PriorityOf(entry));
   }
 
   void Commit(const v1::SpoolBatch::Bookmark* bookmark = nullptr) {
     backlog_.Commit(bookmark);
-    courier_.SetListening(input_.ok() && alive_ ? std::optional(clock_offset_) : std::nullopt);
+    uploader_.SetListening(input_.ok() && alive_ ? std::optional(clock_offset_) : std::nullopt);
   }
 
   void NoteInput(const absl::Status& state) {
@@ -152,8 +153,8 @@ class Station {
 
   station::Spool& spool_;
   Submissions submissions_;
-  station::Backlog backlog_;
-  LiveClocks clocks_;
+  station::SpoolLimit backlog_;
+  StoppedClocks clocks_;
   bool live_ =
       true;  // Whether lines are read as they are written, and so show their writer's clock.
   absl::Duration clock_offset_;
@@ -161,7 +162,7 @@ class Station {
   absl::Status input_;
   bool alive_ = true;
   TimeWarning time_warning_;
-  station::Courier courier_;
+  station::SpoolUploader uploader_;
 };
 
 std::string FirstBytesOf(const std::string& file) {

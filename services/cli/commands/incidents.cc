@@ -1,3 +1,4 @@
+// `incidents`: lists, shows, exports and acts on incidents.
 #include <fmt/core.h>
 
 #include "absl/strings/ascii.h"

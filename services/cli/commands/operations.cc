@@ -1,3 +1,4 @@
+// The operators' commands: health, status, retry, receivers and refusals.
 #include <fmt/core.h>
 
 #include <cmath>

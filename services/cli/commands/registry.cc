@@ -1,3 +1,4 @@
+// `registry`: reads and changes single registrations.
 #include <fmt/core.h>
 
 #include <set>

@@ -1,3 +1,4 @@
+// `registry`: the commands that import and export files.
 #include <fmt/core.h>
 
 #include <filesystem>

@@ -1,3 +1,4 @@
+// `replay`: runs a log through the correlation engine, without a server.
 #include <fmt/core.h>
 
 #include <filesystem>
@@ -21,7 +22,7 @@ namespace {
 
 absl::Status LoadRegistry(const Invocation& call, registry::Records& records) {
   std::string path = call.Text("--registry");
-  SpoolFile piped;
+  TempFile piped;
   if (std::error_code unreadable; !std::filesystem::is_regular_file(path, unreadable)) {
     absl::Status kept = piped.Append("");
     RETURN_IF_ERROR(ReadPieces(
@@ -46,7 +47,8 @@ absl::Status LoadRegistry(const Invocation& call, registry::Records& records) {
 // before the first with a time.
 class LogClock {
  public:
-  LogClock(engine::MemoryWorld& world, const Rules& rules) : world_(world), rules_(rules) {}
+  LogClock(engine::MemoryEnvironment& environment, const Rules& rules)
+      : environment_(environment), rules_(rules) {}
 
   void Add(Entry&& entry) {
     if (!previous_ && !entry.reception.heard && untimed_.size() < kMostHeld) {
@@ -59,11 +61,11 @@ class LogClock {
     Arrival arrival = Classify(std::move(entry), *previous_);
     auto* observation = std::get_if<v1::Observation>(&arrival.content);
     if (observation != nullptr) *observation->mutable_received_time() = StampOf(ArrivalTime());
-    world_.Receive(arrival);
+    environment_.Receive(arrival);
     // The person is where the ship is now, and only a ship's latest position is kept.
     if (observation != nullptr && ais::SafetyText::Read(observation->message().text()).overboard) {
-      world_.set_now(latest_);
-      world_.CorrelateReceived(rules_);
+      environment_.set_now(latest_);
+      environment_.CorrelateReceived(rules_);
     }
   }
 
@@ -90,7 +92,7 @@ class LogClock {
     for (Entry& entry : std::exchange(untimed_, {})) Add(std::move(entry));
   }
 
-  engine::MemoryWorld& world_;
+  engine::MemoryEnvironment& environment_;
   const Rules& rules_;
   std::vector<Entry> untimed_;
   std::optional<absl::Time> previous_;
@@ -100,9 +102,9 @@ class LogClock {
 
 absl::Status Replay(const Invocation& call) {
   // Left to the end of the process, as taking a large one apart takes seconds.
-  static auto& world = *new engine::MemoryWorld();
-  if (call.Has("--registry")) RETURN_IF_ERROR(LoadRegistry(call, world.registrations()));
-  LogClock clock(world, call.settings.rules);
+  static auto& environment = *new engine::MemoryEnvironment();
+  if (call.Has("--registry")) RETURN_IF_ERROR(LoadRegistry(call, environment.registrations()));
+  LogClock clock(environment, call.settings.rules);
   bool refused = false;
   const InputReport report = ReadInputs(
       call.All("LOG"), {},
@@ -118,18 +120,18 @@ absl::Status Replay(const Invocation& call) {
       },
       {}, DatedRecordingOptionsOf(call));
   const absl::Time end = clock.Finish();
-  world.set_now(end);
+  environment.set_now(end);
   std::vector<IncidentId> earlier;
-  for (const auto& [id, record] : world.incidents()) earlier.push_back(id);
-  world.CorrelateReceived(call.settings.rules);
-  engine::Review(earlier, call.settings.rules, world);
-  for (const auto& [id, record] : world.incidents()) {
+  for (const auto& [id, record] : environment.incidents()) earlier.push_back(id);
+  environment.CorrelateReceived(call.settings.rules);
+  engine::Review(earlier, call.settings.rules, environment);
+  for (const auto& [id, record] : environment.incidents()) {
     v1::Incident incident = record.incident();
     if (!incident.merged_into().empty()) continue;
     AgePosition(end, incident);
     call.Print(incident, [&] { return formats::Brief(incident, {}) + '\n'; });
   }
-  if (world.incidents().empty() && !call.Has("--json")) Out("No incidents.\n");
+  if (environment.incidents().empty() && !call.Has("--json")) Out("No incidents.\n");
   return refused || !report.all_read ? AlreadyReported() : absl::OkStatus();
 }
 

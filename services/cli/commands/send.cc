@@ -1,3 +1,4 @@
+// `send`: submits messages, logs and recordings to ingest.
 #include <fmt/core.h>
 
 #include <map>
@@ -13,9 +14,9 @@ namespace {
 
 using Acknowledgement = v1::Acknowledgement;
 
-class Tally {
+class SendSummary {
  public:
-  explicit Tally(const Invocation& call) : call_(call) {}
+  explicit SendSummary(const Invocation& call) : call_(call) {}
 
   void Add(const std::string& place, const Acknowledgement& answer) {
     ++counts_[answer.disposition()];
@@ -50,10 +51,10 @@ class Tally {
 
 absl::Status Send(const Invocation& call) {
   Submissions submissions(call);
-  Tally tally(call);
-  station::Sender sender(
+  SendSummary summary(call);
+  station::RetryingSender sender(
       call.settings, {.outage = call.Span("--timeout").value_or(absl::InfiniteDuration())},
-      [&](const std::string& place, const Acknowledgement& answer) { tally.Add(place, answer); });
+      [&](const std::string& place, const Acknowledgement& answer) { summary.Add(place, answer); });
 
   const InputReport report = ReadInputs(
       call.All("INPUT"), {},
@@ -64,8 +65,8 @@ absl::Status Send(const Invocation& call) {
       },
       {}, DatedRecordingOptionsOf(call));
   RETURN_IF_ERROR(sender.Finish());
-  if (!call.Has("--json")) Out(tally.Summary());
-  return tally.any_refused() || !report.all_read ? AlreadyReported() : absl::OkStatus();
+  if (!call.Has("--json")) Out(summary.Summary());
+  return summary.any_refused() || !report.all_read ? AlreadyReported() : absl::OkStatus();
 }
 
 absl::Status ListRefusals(const Invocation& call) {

@@ -1,3 +1,4 @@
+// The commands that run services or prepare their database, such as `up` and `serve`.
 #include <fmt/core.h>
 
 #include "decoder/status_macros.h"

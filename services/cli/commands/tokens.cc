@@ -1,3 +1,4 @@
+// `tokens`: creates, lists and revokes access tokens.
 #include "services/common/auth/tokens.h"
 
 #include <fmt/core.h>

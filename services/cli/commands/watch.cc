@@ -1,3 +1,4 @@
+// `watch`: prints incidents as they change, and reconnects after an outage.
 #include <unistd.h>
 
 #include <csignal>

@@ -1,4 +1,4 @@
-// What `watch` says on standard error about its own state.
+// The messages that `watch` prints on standard error about its own state, such as NOT WATCHING.
 #pragma once
 
 #include <mutex>

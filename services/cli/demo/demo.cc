@@ -1,3 +1,4 @@
+// `demo`: plays a simulated scenario through a temporary stack.
 #include <fmt/core.h>
 #include <unistd.h>
 
@@ -24,7 +25,7 @@ namespace {
 using simulation::Transmission;
 using Script = std::vector<Transmission>;
 
-absl::StatusOr<Script> ScriptOf(const simulation::MadeUpBeacon& beacon,
+absl::StatusOr<Script> ScriptOf(const simulation::SimulatedBeacon& beacon,
                                 const simulation::Plan& plan) {
   ASSIGN_OR_RETURN(auto transmitters, simulation::TransmittersOf(beacon, plan));
   Script script;
@@ -34,9 +35,9 @@ absl::StatusOr<Script> ScriptOf(const simulation::MadeUpBeacon& beacon,
 }
 
 // Plays receiver, registry administrator and rescue centre to a running stack.
-class Demonstration {
+class DemoRun {
  public:
-  explicit Demonstration(const Settings& settings)
+  explicit DemoRun(const Settings& settings)
       : settings_(settings),
         alerts_(settings, &Settings::alerts_address),
         correlator_(settings, &Settings::correlator_address) {}
@@ -97,13 +98,13 @@ class Demonstration {
     Out('\n' + title + '\n');
     Flush();
     std::string shown;
-    station::Sender sender(settings_, {.outage = absl::Seconds(30)},
-                           [&](const std::string&, const v1::Acknowledgement& answer) {
-                             const std::string line = answer.messages().empty()
-                                                          ? "refused: " + answer.reason() + '\n'
-                                                          : formats::Summary(answer.messages(0));
-                             if (std::exchange(shown, line) != line) Out("   Ingest: " + line);
-                           });
+    station::RetryingSender sender(
+        settings_, {.outage = absl::Seconds(30)},
+        [&](const std::string&, const v1::Acknowledgement& answer) {
+          const std::string line = answer.messages().empty() ? "refused: " + answer.reason() + '\n'
+                                                             : formats::Summary(answer.messages(0));
+          if (std::exchange(shown, line) != line) Out("   Ingest: " + line);
+        });
     for (const Transmission& sent : script) {
       v1::Submission submission;
       submission.set_message(sent.lines.front());
@@ -185,7 +186,7 @@ absl::Status Demo(const Invocation& call) {
   Flush();
   Stack stack(folder, settings);
   RETURN_IF_ERROR(stack.Start());
-  RETURN_IF_ERROR(Demonstration(stack.settings()).Run());
+  RETURN_IF_ERROR(DemoRun(stack.settings()).Run());
   Out("\nThe demo is over, and leaves nothing behind.\n");
   return absl::OkStatus();
 }

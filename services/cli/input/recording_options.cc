@@ -1,3 +1,4 @@
+// The options that describe a recording: its format, sample rate, frequency and start time.
 #include <fmt/core.h>
 
 #include <filesystem>

@@ -1,3 +1,4 @@
+// Parses the command line with CLI11, and runs the chosen command.
 #include <fmt/core.h>
 #include <grpc/support/log.h>
 

@@ -1,3 +1,4 @@
+// `simulate`: writes the messages of simulated beacons and vessels.
 #include <fmt/core.h>
 
 #include <cmath>
@@ -45,8 +46,8 @@ Plan Scattered(Plan plan, double spread_m, std::mt19937_64& random) {
   return plan;
 }
 
-simulation::MadeUpBeacon BeaconOfCall(const Invocation& call) {
-  simulation::MadeUpBeacon beacon = {
+simulation::SimulatedBeacon BeaconOfCall(const Invocation& call) {
+  simulation::SimulatedBeacon beacon = {
       .kind =
           simulation::BeaconKinds()[call.Choice("--beacon", simulation::BeaconKinds()).value_or(0)],
       .self_id = call.Integer("--self-id", 970'000'000, 974'999'999),
@@ -80,7 +81,7 @@ absl::Status Simulate(const Invocation& call) {
 
   std::mt19937_64 random(plan.seed);
   std::vector<Transmitter> transmitters;
-  for (simulation::MadeUpBeacon beacon = BeaconOfCall(call); beacon.number < beacons;
+  for (simulation::SimulatedBeacon beacon = BeaconOfCall(call); beacon.number < beacons;
        ++beacon.number) {
     Plan own = beacon.number == 0 ? plan : Scattered(plan, spread_m, random);
     if (call.Has("--no-fix")) own.position.reset();

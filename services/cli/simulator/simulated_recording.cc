@@ -19,7 +19,7 @@ constexpr double kLeadOutS = 1.25;
 constexpr double kUsualChannelHz = 406'031'000;
 
 // What is recorded, and where the receiver's own faults put it.
-struct Take {
+struct RecordingSetup {
   radio::Recording recording;
   bool wav = false;
   bool homing = false;
@@ -29,70 +29,70 @@ struct Take {
   double clock_error = 0;
 };
 
-Take TakeOf(const Invocation& call, const simulation::Plan& plan, bool spread) {
+RecordingSetup TakeOf(const Invocation& call, const simulation::Plan& plan, bool spread) {
   const std::string path = call.Text("--output");
   const std::optional<radio::NamedFormat> format =
       call.Has("--format") ? FormatOf(call) : FormatInName(path);
-  Take take = {.wav = absl::EndsWithIgnoreCase(path, ".wav") || (path == "-" && !format),
-               .homing = call.Text("--beacon") == "homing"};
-  if (!take.wav && !format && !SigmfStem(path))
+  RecordingSetup setup = {.wav = absl::EndsWithIgnoreCase(path, ".wav") || (path == "-" && !format),
+                          .homing = call.Text("--beacon") == "homing"};
+  if (!setup.wav && !format && !SigmfStem(path))
     throw UsageError(
         "--output: name a .wav or .sigmf-meta file, or give --format for bare samples");
   const std::optional<radio::Channels> channels = ChannelsOf(call);
   const bool complex = format     ? format->complex
                        : channels ? channels == radio::Channels::kComplex
-                                  : !take.wav || spread;
+                                  : !setup.wav || spread;
   if (channels && complex != (channels == radio::Channels::kComplex))
     throw UsageError("--channels: the format says otherwise");
   if (spread && !complex)
     throw UsageError("a second-generation burst cannot be audio; give --channels iq");
 
-  radio::Recording& recording = take.recording;
+  radio::Recording& recording = setup.recording;
   if (format) recording.format = format->format;
   using Kind = radio::SampleFormat::Kind;
-  if (take.wav && (recording.format.big_endian ||
-                   (recording.format.kind == Kind::kUnsigned) != (recording.format.bytes == 1)))
+  if (setup.wav && (recording.format.big_endian ||
+                    (recording.format.kind == Kind::kUnsigned) != (recording.format.bytes == 1)))
     throw UsageError(
         "--format: a WAV file holds u8, s16, s32, f32 or f64, with c in front for I/Q");
   recording.numbers = complex ? 2 : 1;
   recording.channels = complex ? radio::Channels::kComplex : radio::Channels::kMono;
   recording.rate_hz = std::round(HertzOf(call, "--rate", radio::kLeastRateHz, radio::kMostRateHz)
-                                     .value_or(complex && !take.homing ? 250'000 : 48'000));
-  take.carrier_hz = HertzOf(call, "--frequency", 1e6, 1e10)
-                        .value_or(take.homing ? radio::kHomingHz
-                                  : spread    ? radio::kBandCentreHz
-                                              : kUsualChannelHz);
+                                     .value_or(complex && !setup.homing ? 250'000 : 48'000));
+  setup.carrier_hz = HertzOf(call, "--frequency", 1e6, 1e10)
+                         .value_or(setup.homing ? radio::kHomingHz
+                                   : spread     ? radio::kBandCentreHz
+                                                : kUsualChannelHz);
   const bool whole_band = complex && recording.rate_hz >= 110'000 &&
-                          std::abs(take.carrier_hz - radio::kBandCentreHz) < 50'000;
-  take.centre_hz = HertzOf(call, "--centre", 1e5, 1e10)
-                       .value_or(whole_band ? radio::kBandCentreHz : take.carrier_hz);
-  take.offset_hz = call.Number("--offset", -1e6, 1e6).value_or(0);
-  take.clock_error = call.Number("--clock-error", -30'000, 30'000).value_or(0) * 1e-6;
-  if (std::abs(take.carrier_hz + take.offset_hz - take.centre_hz) > recording.rate_hz / 2)
+                          std::abs(setup.carrier_hz - radio::kBandCentreHz) < 50'000;
+  setup.centre_hz = HertzOf(call, "--centre", 1e5, 1e10)
+                        .value_or(whole_band ? radio::kBandCentreHz : setup.carrier_hz);
+  setup.offset_hz = call.Number("--offset", -1e6, 1e6).value_or(0);
+  setup.clock_error = call.Number("--clock-error", -30'000, 30'000).value_or(0) * 1e-6;
+  if (std::abs(setup.carrier_hz + setup.offset_hz - setup.centre_hz) > recording.rate_hz / 2)
     throw UsageError(
         "the signal would be outside the recording; change --rate, --centre or --offset");
-  if (complex) recording.captures[0].centre_hz = take.centre_hz;
+  if (complex) recording.captures[0].centre_hz = setup.centre_hz;
   recording.captures[0].start = plan.start - absl::Seconds(kLeadInS);
-  return take;
+  return setup;
 }
 
 // Turns what is on the air into the bytes of a file.
 class Recorder {
  public:
-  Recorder(const Invocation& call, const Take& take, uint64_t seed, size_t transmitters,
+  Recorder(const Invocation& call, const RecordingSetup& setup, uint64_t seed, size_t transmitters,
            std::function<void(std::string_view)> write)
-      : take_(take),
-        air_(take.recording.rate_hz, call.Number("--cn0", 0, 200), seed),
+      : setup_(setup),
+        air_(setup.recording.rate_hz, call.Number("--cn0", 0, 200), seed),
         invert_(call.Has("--invert")),
         // Leaves 14 dB for the peaks of the noise.
         gain_(0.2 / std::sqrt(static_cast<double>(transmitters) + air_.noise_power())),
         write_(std::move(write)) {
-    if (take.recording.numbers == 2) return;
+    if (setup.recording.numbers == 2) return;
     // The channels of a voice receiver: 15 kHz wide for FM, and 8 for AM.
     using Kind = simulation::Detector::Kind;
-    detector_.emplace(take.homing ? Kind::kAm : Kind::kFm, air_.rate_hz(),
-                      std::min(take.homing ? 8000.0 : 15'000.0, 0.9 * air_.rate_hz()));
-    if (!take.homing) gain_ = 0.9F;
+    detector_.emplace(setup.homing ? Kind::kAm : Kind::kFm, air_.rate_hz(),
+                      std::min(setup.homing ? 8000.0 : 15'000.0, 0.9 * air_.rate_hz()));
+    if (!setup.homing) gain_ = 0.9F;
   }
 
   simulation::Air& air() { return air_; }
@@ -112,13 +112,13 @@ class Recorder {
       }
       for (float& value : values) value *= gain_;
       std::string bytes;
-      take_.recording.format.Write(values, bytes);
+      setup_.recording.format.Write(values, bytes);
       write_(bytes);
     }
   }
 
  private:
-  const Take& take_;
+  const RecordingSetup& setup_;
   simulation::Air air_;
   bool invert_;
   float gain_;
@@ -177,24 +177,24 @@ absl::Status WriteRecording(const Invocation& call, const simulation::Plan& plan
   std::optional<simulation::Transmission> first;
   if (!transmitters.empty()) first = simulation::Transmitter(transmitters[0])();
   const bool spread = first && sgb::Frame::FromHex(first->lines[0]);
-  Take take = TakeOf(call, plan, spread);
-  const double rate_hz = take.recording.rate_hz;
+  RecordingSetup setup = TakeOf(call, plan, spread);
+  const double rate_hz = setup.recording.rate_hz;
   // Ten cancellations take up to 100 s.
   const int64_t length = std::llround(
       (kLeadInS + absl::ToDoubleSeconds(plan.duration) + (plan.cancel ? 100 : 0) + kLeadOutS) *
       rate_hz);
-  take.recording.sample_bytes = length * take.recording.numbers * take.recording.format.bytes;
+  setup.recording.sample_bytes = length * setup.recording.numbers * setup.recording.format.bytes;
   const simulation::SgbShape chips = {
       call.Choice("--chips", {"half-sine", "root-raised-cosine"}) == 1
           ? radio::ChipShape::kRootRaisedCosine
           : radio::ChipShape::kHalfSine,
-      radio::kChips * (1 + take.clock_error)};
+      radio::kChips * (1 + setup.clock_error)};
   const double drift_hz_s = call.Number("--drift", -1000, 1000).value_or(0);
 
   std::string path = call.Text("--output");
   if (const std::optional<std::string> stem = SigmfStem(path)) {
     std::ofstream metadata(*stem + ".sigmf-meta");
-    metadata << radio::SigmfMetadata(take.recording,
+    metadata << radio::SigmfMetadata(setup.recording,
                                      "Made up by beaconwatch simulate. Never transmit it.");
     if (!metadata.flush()) return CannotWrite(*stem + ".sigmf-meta");
     path = *stem + ".sigmf-data";
@@ -206,11 +206,11 @@ absl::Status WriteRecording(const Invocation& call, const simulation::Plan& plan
     if (!(file << bytes).flush())
       throw std::runtime_error(std::string(CannotWrite(path).message()));
   };
-  write(take.wav ? radio::WavHeader(take.recording) : "");
-  Recorder recorder(call, take, plan.seed, std::max<size_t>(1, transmitters.size()), write);
+  write(setup.wav ? radio::WavHeader(setup.recording) : "");
+  Recorder recorder(call, setup, plan.seed, std::max<size_t>(1, transmitters.size()), write);
   std::mt19937_64 random(plan.seed);
-  const double from_centre_hz = take.carrier_hz + take.offset_hz - take.centre_hz;
-  if (take.homing) recorder.air().Add({HomingWaveformOf(call, plan), kLeadInS, from_centre_hz});
+  const double from_centre_hz = setup.carrier_hz + setup.offset_hz - setup.centre_hz;
+  if (setup.homing) recorder.air().Add({HomingWaveformOf(call, plan), kLeadInS, from_centre_hz});
 
   simulation::Play(std::move(transmitters), [&](const simulation::Transmission& transmission) {
     simulation::Emission emission = {
@@ -220,7 +220,7 @@ absl::Status WriteRecording(const Invocation& call, const simulation::Plan& plan
         .phase_cycles = simulation::Uniform(random, 0, 1)};
     if (const auto frame = fgb::Frame::FromHex(transmission.lines[0])) {
       emission.waveform =
-          simulation::FgbWaveform(*frame, {.bit_rate = 400 * (1 + take.clock_error)});
+          simulation::FgbWaveform(*frame, {.bit_rate = 400 * (1 + setup.clock_error)});
       // Each further beacon takes the next channel, of the 16 from D to S.
       emission.frequency_hz += 3000 * static_cast<int>(transmission.source % 16);
     } else if (auto second = sgb::Frame::FromHex(transmission.lines[0])) {

@@ -1,4 +1,4 @@
-// The recordings that `simulate` writes.
+// Writes the radio recordings of `simulate`.
 #pragma once
 
 #include <vector>

@@ -47,7 +47,7 @@ std::vector<char*> Pointers(std::vector<std::string>& strings) {
 
 }  // namespace
 
-absl::Status Child::Start() {
+absl::Status ChildProcess::Start() {
   const auto failed = [&](const std::string& what) {
     return absl::UnavailableError(
         fmt::format("cannot {}: {}", what, std::generic_category().message(errno)));
@@ -71,7 +71,7 @@ absl::Status Child::Start() {
   return absl::OkStatus();
 }
 
-pid_t Child::pid() {
+pid_t ChildProcess::pid() {
   int status = 0;
   if (pid_ == 0 || waitpid(pid_, &status, WNOHANG) == 0) return pid_;
   failure_.clear();
@@ -81,7 +81,7 @@ pid_t Child::pid() {
   return pid_ = 0;
 }
 
-std::string Child::LogTail() const {
+std::string ChildProcess::LogTail() const {
   constexpr size_t kMostBytes = 1500;
   std::ifstream log(launch_.log_file);
   log.seekg(log_start_);
@@ -89,24 +89,24 @@ std::string Child::LogTail() const {
   return text.substr(text.size() - std::min(text.size(), kMostBytes));
 }
 
-bool Child::Wait(absl::Duration longest) {
+bool ChildProcess::Wait(absl::Duration longest) {
   const absl::Time deadline = absl::Now() + longest;
   while (pid() != 0 && absl::Now() < deadline) absl::SleepFor(absl::Milliseconds(10));
   return pid() == 0;
 }
 
-void Child::AskToStop() {
+void ChildProcess::AskToStop() {
   if (pid() == 0) return;
   kill(pid_, launch_.stop_signal);
   kill(pid_, SIGCONT);
 }
 
-void Child::Stop() {
+void ChildProcess::Stop() {
   AskToStop();
   if (!Wait(absl::Seconds(20))) Kill();
 }
 
-void Child::Kill() {
+void ChildProcess::Kill() {
   if (pid() != 0) kill(pid_, SIGKILL);
   Wait(absl::Seconds(5));
 }

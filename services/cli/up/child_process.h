@@ -1,4 +1,4 @@
-// A process that this one starts and stops.
+// Starts and stops a child process.
 #pragma once
 
 #include <sys/types.h>
@@ -28,12 +28,12 @@ struct Launch {
 };
 
 // Use from the main thread alone: a child is told to stop when the thread that started it ends.
-class Child {
+class ChildProcess {
  public:
-  explicit Child(Launch launch) : launch_(std::move(launch)) {}
-  Child(const Child&) = delete;
-  Child& operator=(const Child&) = delete;
-  ~Child() { Stop(); }
+  explicit ChildProcess(Launch launch) : launch_(std::move(launch)) {}
+  ChildProcess(const ChildProcess&) = delete;
+  ChildProcess& operator=(const ChildProcess&) = delete;
+  ~ChildProcess() { Stop(); }
 
   absl::Status Start();
   // 0 unless it is running.

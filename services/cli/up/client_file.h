@@ -1,4 +1,4 @@
-// client.toml, by which the client commands find a stack and are let in.
+// Writes client.toml, which gives the client commands a stack's addresses and a token.
 #pragma once
 
 #include <filesystem>

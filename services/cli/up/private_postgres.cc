@@ -81,7 +81,7 @@ absl::Status CreateCluster(Launch launch, const fs::path& bin, const fs::path& f
                     "--username=beaconwatch", "--encoding=UTF8",    "--no-locale",
                     "--auth-local=trust",     "--auth-host=reject", "--data-checksums",
                     "--no-instructions"};
-  Child initdb(std::move(launch));
+  ChildProcess initdb(std::move(launch));
   RETURN_IF_ERROR(initdb.Start());
   if (!initdb.Wait(absl::Minutes(5)) || !initdb.failure().empty()) {
     return absl::InternalError(
@@ -141,10 +141,11 @@ absl::StatusOr<std::unique_ptr<PrivatePostgres>> PrivatePostgres::Prepare(
 }
 
 absl::Status PrivatePostgres::Restore(const std::string& backup) const {
-  Child restore({.command = {fs::path(launch_.command.front()).replace_filename("pg_restore"),
-                             "--single-transaction", "--no-owner", "--no-privileges", "--dbname",
-                             connection_string_, fs::absolute(backup)},
-                 .log_file = launch_.log_file});
+  ChildProcess restore(
+      {.command = {fs::path(launch_.command.front()).replace_filename("pg_restore"),
+                   "--single-transaction", "--no-owner", "--no-privileges", "--dbname",
+                   connection_string_, fs::absolute(backup)},
+       .log_file = launch_.log_file});
   RETURN_IF_ERROR(restore.Start());
   while (!restore.Wait(absl::Milliseconds(50))) {
     if (WaitForStopSignal(absl::ZeroDuration()))

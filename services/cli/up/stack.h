@@ -1,4 +1,5 @@
-// The whole service on one machine: PostgreSQL, unless an outside one is named, and every service.
+// The supervisor behind `up`: runs every service on one machine, with a private PostgreSQL unless
+// another is named.
 #pragma once
 
 #include <filesystem>
@@ -41,7 +42,7 @@ class Stack {
     Member(std::string member_name, Launch launch)
         : name(std::move(member_name)), child(std::move(launch)) {}
     std::string name;
-    Child child;
+    ChildProcess child;
     const Runnable* service = nullptr;  // Unless it is PostgreSQL.
     absl::Time started;
     absl::Time next_question;

@@ -1,4 +1,4 @@
-// From the decoder's checks to the API's.
+// Converts the results of the decoder's checks to the API's messages.
 #pragma once
 
 #include <string>

@@ -50,9 +50,9 @@ void SetBurst(const Message& message, Heard heard, v1::DecodedMessage& out) {
   out.set_mode(ModeFor(message.mode));
   out.set_corrected_bits(message.corrected_bits);
   const FixQuality quality = FixQualityOf(message, heard);
-  if (message.position) *out.mutable_position() = quality.Qualify(*message.position);
+  if (message.position) *out.mutable_position() = quality.ApplyFixQuality(*message.position);
   if (message.unverified_position)
-    *out.mutable_unverified_position() = quality.Qualify(*message.unverified_position);
+    *out.mutable_unverified_position() = quality.ApplyFixQuality(*message.unverified_position);
   out.set_fix_dated(quality.dated && message.position);
   Caveats of_fix;
   of_fix.AddIf(quality.lost && message.position, Caveat::kLostFix);

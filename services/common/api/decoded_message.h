@@ -1,4 +1,4 @@
-// What the decoder gives, as the API's DecodedMessage.
+// Converts the decoder's output to the API's DecodedMessage.
 #pragma once
 
 #include "beaconwatch/v1/message.pb.h"

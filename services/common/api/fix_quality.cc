@@ -25,7 +25,7 @@ double ErrorForHdop(int band) {
 
 }  // namespace
 
-v1::Position FixQuality::Qualify(Position place) const {
+v1::Position FixQuality::ApplyFixQuality(Position place) const {
   place.uncertainty_m += error_m - kFixErrorM;
   v1::Position position = ToProto(place, v1::SOURCE_406_MHZ, time);
   position.set_last_known(or_earlier);

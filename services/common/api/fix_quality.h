@@ -18,7 +18,7 @@ struct FixQuality {
   double error_m = kFixErrorM;
 
   // A position from the message, with all this applied.
-  v1::Position Qualify(Position place) const;
+  v1::Position ApplyFixQuality(Position place) const;
 };
 
 FixQuality FixQualityOf(const fgb::Message& message, std::optional<absl::Time> heard);

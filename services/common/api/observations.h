@@ -1,4 +1,5 @@
-// Decides what becomes of each message that arrives. Ingest and `replay` both go by this.
+// Classifies each message as an observation, ordinary AIS traffic or a refusal. Ingest and `replay`
+// share this.
 #pragma once
 
 #include <string>

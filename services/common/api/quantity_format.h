@@ -1,4 +1,4 @@
-// Quantities as a watch officer would say them.
+// Formats distances, durations and counts for people.
 #pragma once
 
 #include <string>

@@ -15,10 +15,10 @@ constexpr size_t kMostClocks = 10'000;
 
 }  // namespace
 
-bool LiveClocks::Date::IsStale() const { return last_arrived - first_arrived > kLongestTick; }
+bool StoppedClocks::Date::IsStale() const { return last_arrived - first_arrived > kLongestTick; }
 
-const LiveClocks::Date& LiveClocks::Note(const std::string& receiver, absl::Time dated,
-                                         absl::Time arrived) {
+const StoppedClocks::Date& StoppedClocks::Note(const std::string& receiver, absl::Time dated,
+                                               absl::Time arrived) {
   if (latest_.size() >= kMostClocks) {
     std::vector<absl::Time> times;
     times.reserve(latest_.size());
@@ -33,18 +33,18 @@ const LiveClocks::Date& LiveClocks::Note(const std::string& receiver, absl::Time
   return date;
 }
 
-bool LiveClocks::IsStopped(const std::string& receiver, absl::Time dated, absl::Time now) {
+bool StoppedClocks::IsStopped(const std::string& receiver, absl::Time dated, absl::Time now) {
   const std::lock_guard lock(mutex_);
   return Note(receiver, dated, now).IsStale() || dated < kEarliestSet;
 }
 
-void LiveClocks::NoteAcknowledged(const std::string& receiver, absl::Time dated,
-                                  absl::Time arrived) {
+void StoppedClocks::NoteAcknowledged(const std::string& receiver, absl::Time dated,
+                                     absl::Time arrived) {
   const std::lock_guard lock(mutex_);
   Note(receiver, dated, arrived);
 }
 
-bool LiveClocks::HasProvedStopped(const std::string& receiver, absl::Time dated) const {
+bool StoppedClocks::HasProvedStopped(const std::string& receiver, absl::Time dated) const {
   const std::lock_guard lock(mutex_);
   const auto found = latest_.find(receiver);
   return found != latest_.end() && found->second.dated == dated && found->second.IsStale();

@@ -1,5 +1,5 @@
-// Notices, on a live source, a clock that was never set or has stopped. Its dates would make each
-// new burst look like a resend of an old one.
+// Detects a live receiver whose clock was never set or has stopped. Otherwise its repeated dates
+// would make each new burst look like a resend of an old one.
 #pragma once
 
 #include <mutex>
@@ -11,7 +11,7 @@
 namespace beaconwatch {
 
 // Keeps each receiver's latest date, whichever connection it came by. Thread-safe.
-class LiveClocks {
+class StoppedClocks {
  public:
   // For a sender that is not acknowledged, and so does not resend: whether to use the time of
   // reading, `now`, in place of a line's own date.

@@ -1,4 +1,4 @@
-// What ordinary AIS traffic tells of vessels.
+// Extracts a vessel's position, status and name from ordinary AIS traffic.
 #pragma once
 
 #include <optional>

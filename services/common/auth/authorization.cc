@@ -67,18 +67,18 @@ absl::Status NotInForce() {
 
 }  // namespace
 
-Gate::Gate(const Settings& settings)
+Authorizer::Authorizer(const Settings& settings)
     : receiver_streams_(settings.receiver_streams), database_(settings.database, 1) {}
 
-grpc::Status Gate::Guard(const grpc::ServerContextBase& context,
-                         const google::protobuf::Message& request,
-                         const std::function<absl::Status(const Caller&)>& work) {
+grpc::Status Authorizer::Guard(const grpc::ServerContextBase& context,
+                               const google::protobuf::Message& request,
+                               const std::function<absl::Status(const Caller&)>& work) {
   const std::string_view type = request.GetDescriptor()->name();
   return Guard(context, type.substr(0, type.rfind("Request")), work);
 }
 
-grpc::Status Gate::Guard(const grpc::ServerContextBase& context, std::string_view method,
-                         const std::function<absl::Status(const Caller&)>& work) {
+grpc::Status Authorizer::Guard(const grpc::ServerContextBase& context, std::string_view method,
+                               const std::function<absl::Status(const Caller&)>& work) {
   const absl::StatusOr<Caller> caller = Identify(context);
   if (!caller.ok()) return ToGrpc(caller.status());
   const v1::Token& token = caller->token;
@@ -103,7 +103,7 @@ grpc::Status Gate::Guard(const grpc::ServerContextBase& context, std::string_vie
   return ToGrpc(work(*caller));
 }
 
-absl::StatusOr<Caller> Gate::Identify(const grpc::ServerContextBase& context) {
+absl::StatusOr<Caller> Authorizer::Identify(const grpc::ServerContextBase& context) {
   constexpr std::string_view kScheme = "Bearer ";
   const std::string_view header = HeaderOf(context, "authorization");
   if (!absl::StartsWithIgnoreCase(std::string(header), std::string(kScheme))) {
@@ -121,23 +121,23 @@ absl::StatusOr<Caller> Gate::Identify(const grpc::ServerContextBase& context) {
   return Caller{*token, ActorOf(context, *token), hash};
 }
 
-std::optional<v1::Token> Gate::Find(const std::string& secret_hash) const {
+std::optional<v1::Token> Authorizer::Find(const std::string& secret_hash) const {
   const std::lock_guard lock(mutex_);
   const auto found = tokens_.find(secret_hash);
   return found == tokens_.end() ? std::nullopt : std::optional(found->second);
 }
 
-absl::Status Gate::Recheck(const Caller& caller) const {
+absl::Status Authorizer::Recheck(const Caller& caller) const {
   const std::lock_guard lock(mutex_);
   return tokens_.contains(caller.secret_hash) ? absl::OkStatus() : NotInForce();
 }
 
-bool Gate::IsReceiver(const std::string& name) const {
+bool Authorizer::IsReceiver(const std::string& name) const {
   const std::lock_guard lock(mutex_);
   return receivers_.contains(name);
 }
 
-absl::Status Gate::Refresh() {
+absl::Status Authorizer::Refresh() {
   const auto asked = std::chrono::steady_clock::now();
   const std::lock_guard refreshing(refreshing_);
   // However many wait, one query serves them all.

@@ -1,4 +1,5 @@
-// Who may make which call.
+// Authentication and authorization: checks each call's token, and whether its role allows the
+// method.
 #pragma once
 
 #include <grpcpp/grpcpp.h>
@@ -23,9 +24,9 @@ struct Caller {
 };
 
 // Holds the tokens in memory, so that checking a call costs no query. Thread-safe.
-class Gate {
+class Authorizer {
  public:
-  explicit Gate(const Settings& settings);
+  explicit Authorizer(const Settings& settings);
 
   // Runs `work` if the call's token allows `method`, and has not too many calls open. Every handler
   // begins here.

@@ -1,4 +1,5 @@
-// Connections to PostgreSQL. Only the database* files beside this one know libpqxx.
+// The PostgreSQL connection pool, transactions with retry, and LISTEN. Only this folder uses
+// libpqxx.
 #pragma once
 
 #include <condition_variable>

@@ -1,4 +1,4 @@
-// The servers that a connection string names, and which of them is the primary.
+// Database failover: finds the primary among the servers that a connection string names.
 #pragma once
 
 #include <atomic>

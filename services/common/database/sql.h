@@ -1,4 +1,4 @@
-// What code with SQL in it needs of PostgreSQL. services/common/database/database.h provides it.
+// The SQL interface for code that has queries, without libpqxx. database.h implements it.
 #pragma once
 
 #include <concepts>

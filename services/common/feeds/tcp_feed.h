@@ -1,4 +1,4 @@
-// Reads from a receiver that listens on a TCP port.
+// Connects to a receiver that listens on a TCP port, reads from it, and reconnects after a failure.
 #pragma once
 
 #include <functional>

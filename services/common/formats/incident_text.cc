@@ -1,3 +1,4 @@
+// Incidents and their events as text.
 #include <fmt/core.h>
 
 #include <algorithm>
@@ -52,11 +53,11 @@ void AddHeading(const v1::Incident& incident, Page& page) {
 
 void AddPosition(const v1::Incident& incident, Page& page) {
   page.Line("Position", incident.has_position() ? Where(incident.position()) : "NOT KNOWN");
-  page.Line("", Whence(incident.position()));
+  page.Line("", SourceAndTime(incident.position()));
   page.Line("", AgeAndRadius(incident));
   page.Line("Unverified", IfAny("", Where(incident.unverified_position()), "; do not rely on it"));
-  page.Line("Earlier alert",
-            Join({Where(incident.previous_position()), Whence(incident.previous_position())}));
+  page.Line("Earlier alert", Join({Where(incident.previous_position()),
+                                   SourceAndTime(incident.previous_position())}));
   if (incident.has_drift())
     page.Line("Drift", fmt::format("{:03.0f}° true at {:.1f} kn", incident.drift().course_deg(),
                                    incident.drift().speed_kn()));
@@ -150,7 +151,7 @@ void AddTimeline(const std::vector<v1::Event>& timeline, Page& page) {
 constexpr std::string_view kWorseNews = "ALARM AGAIN";
 
 // Empty for an event that makes none.
-std::string_view CallForAttention(const v1::Event& event) {
+std::string_view AlarmHeading(const v1::Event& event) {
   if (event.type() == v1::Event::TYPE_OPENED) return "NEW ALERT";
   if (event.type() == v1::Event::TYPE_HANDED_OVER) return "HANDED OVER";
   if (event.type() != v1::Event::TYPE_REOPENED) return "";
@@ -175,7 +176,7 @@ std::string Describe(const v1::WatchIncidentsResponse& news) {
   const v1::Event& event = news.event();
   const std::string time =
       absl::FormatTime("%H:%M:%S UTC", TimeOf(event.time()), absl::UTCTimeZone());
-  if (const std::string_view what = CallForAttention(event); !what.empty()) {
+  if (const std::string_view what = AlarmHeading(event); !what.empty()) {
     Page why;
     if (what == kWorseNews && news.incident().alarm_reason().empty()) why.Line("", event.text());
     return fmt::format("*** {}  {}\n{}{}", time, what, why.text(), Describe(news.incident()));

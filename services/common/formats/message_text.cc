@@ -1,3 +1,4 @@
+// Decoded messages as text.
 #include <fmt/core.h>
 
 #include "proto/support/beacon_types.h"

@@ -43,7 +43,7 @@ std::string Where(const v1::Position& position) {
       place.uncertainty_m > 0 ? ", within " + FormatDistance(place.uncertainty_m) : "");
 }
 
-std::string Whence(const v1::Position& position) {
+std::string SourceAndTime(const v1::Position& position) {
   if (!position.has_latitude_deg()) return "";
   const char* source = position.source() == v1::SOURCE_AIS       ? "AIS"
                        : position.source() == v1::SOURCE_STATION ? "the station"

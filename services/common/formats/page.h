@@ -20,7 +20,7 @@ std::string IfAny(std::string_view before, const std::string& value, std::string
 // "50°07.400'N 004°34.067'W (50.12333 N 4.56778 W), within 104 m"; empty for no position.
 std::string Where(const v1::Position& position);
 // "from AIS at 2026-01-31 12:00:00 UTC".
-std::string Whence(const v1::Position& position);
+std::string SourceAndTime(const v1::Position& position);
 // "12 min old, search radius 1.2 km (0.6 NM)"; empty for no position.
 std::string AgeAndRadius(const v1::Incident& incident);
 

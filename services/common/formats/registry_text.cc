@@ -1,3 +1,4 @@
+// Registrations and the registry's reports as text.
 #include <fmt/core.h>
 
 #include "proto/support/timestamps.h"

@@ -1,4 +1,4 @@
-// The API's messages for people, at a terminal. Each result ends with a line end.
+// Formats the API's messages as text for a terminal. Each result ends with a line end.
 #pragma once
 
 #include <string>

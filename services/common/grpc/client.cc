@@ -20,8 +20,10 @@ absl::Status NoToken() {
       "there is no token: name a client.toml with --config, or give one with --token-file");
 }
 
-std::shared_ptr<Dialer> DialOrThrow(const Settings& settings, const std::string& address) {
-  absl::StatusOr<std::shared_ptr<Dialer>> dialer = MakeDialer(settings, address);
+std::shared_ptr<ReconnectingChannel> DialOrThrow(const Settings& settings,
+                                                 const std::string& address) {
+  absl::StatusOr<std::shared_ptr<ReconnectingChannel>> dialer =
+      MakeReconnectingChannel(settings, address);
   if (!dialer.ok()) throw UsageError(std::string(dialer.status().message()));
   return *std::move(dialer);
 }

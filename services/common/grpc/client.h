@@ -1,4 +1,4 @@
-// Calls to one service, with errors put in words for people.
+// A gRPC client for one service, which adds the token and explains connection errors to the user.
 #pragma once
 
 #include <memory>
@@ -20,7 +20,8 @@ absl::Status Explain(const grpc::Status& status, const std::string& address);
 
 absl::Status NoToken();
 // Throws UsageError for an unusable TLS file.
-std::shared_ptr<Dialer> DialOrThrow(const Settings& settings, const std::string& address);
+std::shared_ptr<ReconnectingChannel> DialOrThrow(const Settings& settings,
+                                                 const std::string& address);
 
 template <typename Service>
 class Client {
@@ -33,7 +34,7 @@ class Client {
       : address_(settings.*address),
         actor_(ActorIn(settings)),
         secret_(settings.token),
-        dialer_(DialOrThrow(settings, address_)) {}
+        channel_(DialOrThrow(settings, address_)) {}
 
   template <typename Request, typename Response>
   absl::StatusOr<Response> Call(Method<Request, Response> method, const Request& request) const {
@@ -59,17 +60,17 @@ class Client {
 
   // For streams. Connect fails only if the service neither takes nor refuses a connection.
   absl::Status Connect(absl::Duration patience = 2 * kLongestSilence) const {
-    return dialer_->Await(patience) ? absl::OkStatus() : Outcome({grpc::DEADLINE_EXCEEDED, ""});
+    return channel_->Await(patience) ? absl::OkStatus() : Outcome({grpc::DEADLINE_EXCEEDED, ""});
   }
-  Stub stub() const { return Stub(dialer_->channel()); }
+  Stub stub() const { return Stub(channel_->channel()); }
   std::unique_ptr<grpc::ClientContext> NewContext() const {
     auto context = std::make_unique<grpc::ClientContext>();
-    Introduce(*context, secret_, actor_);
+    AddCredentials(*context, secret_, actor_);
     return context;
   }
   // After a call that got no answer, the next gets a new connection.
   absl::Status Outcome(const grpc::Status& status) const {
-    if (status.error_code() == grpc::DEADLINE_EXCEEDED) dialer_->HangUp();
+    if (status.error_code() == grpc::DEADLINE_EXCEEDED) channel_->Reconnect();
     return status.error_code() == grpc::UNAUTHENTICATED && secret_.empty()
                ? NoToken()
                : Explain(status, address_);
@@ -79,7 +80,7 @@ class Client {
   std::string address_;
   std::string actor_;
   std::string secret_;
-  std::shared_ptr<Dialer> dialer_;
+  std::shared_ptr<ReconnectingChannel> channel_;
 };
 
 // Whether a stream that ended so is worth opening again.

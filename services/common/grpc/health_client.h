@@ -1,4 +1,4 @@
-// Asks a service how it is, by gRPC's standard health check.
+// Calls gRPC's standard health check on a service.
 #pragma once
 
 #include <string>

@@ -4,7 +4,7 @@
 
 namespace beaconwatch {
 
-Dialer::Channel Dialer::channel() {
+ReconnectingChannel::Channel ReconnectingChannel::channel() {
   constexpr size_t kMostAttempts = 20;  // gRPC gives each 20 seconds to connect.
   const std::lock_guard lock(mutex_);
   for (const Channel& attempt : attempts_) {
@@ -24,7 +24,7 @@ Dialer::Channel Dialer::channel() {
   return attempts_.back();
 }
 
-bool Dialer::Await(absl::Duration patience) {
+bool ReconnectingChannel::Await(absl::Duration patience) {
   Lease patient;
   patient.Renew(patience);
   do {
@@ -36,7 +36,7 @@ bool Dialer::Await(absl::Duration patience) {
   return false;
 }
 
-void Dialer::HangUp() {
+void ReconnectingChannel::Reconnect() {
   const std::lock_guard lock(mutex_);
   std::erase_if(attempts_, [](const Channel& attempt) {
     return attempt->GetState(/*try_to_connect=*/false) == GRPC_CHANNEL_READY;

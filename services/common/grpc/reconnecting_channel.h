@@ -1,4 +1,5 @@
-// A connection to one gRPC service that comes back within seconds of the network.
+// A gRPC channel that reconnects within seconds of the network returning, without gRPC's long back-
+// off.
 #pragma once
 
 #include <grpcpp/grpcpp.h>
@@ -18,11 +19,11 @@ namespace beaconwatch {
 // DNS retry ever more slowly when their packets are lost. So while no channel is connected, a new
 // one is started every second. Earlier ones go on trying, as a slow link needs the time, and the
 // first to connect is kept. Thread-safe.
-class Dialer {
+class ReconnectingChannel {
  public:
   using Channel = std::shared_ptr<grpc::Channel>;
 
-  explicit Dialer(std::function<Channel()> make) : make_(std::move(make)) {}
+  explicit ReconnectingChannel(std::function<Channel()> make) : make_(std::move(make)) {}
 
   // The channel that is connected, or else the latest attempt.
   Channel channel();
@@ -31,7 +32,7 @@ class Dialer {
   bool Await(absl::Duration patience);
   // For when a call got no answer: the connection may be dead although it looks open. Calls that
   // are using it go on.
-  void HangUp();
+  void Reconnect();
 
  private:
   const std::function<Channel()> make_;

@@ -21,7 +21,8 @@ absl::Status FromGrpc(const grpc::Status& status) {
   return {static_cast<absl::StatusCode>(status.error_code()), status.error_message()};
 }
 
-void Introduce(grpc::ClientContext& context, const std::string& secret, const std::string& actor) {
+void AddCredentials(grpc::ClientContext& context, const std::string& secret,
+                    const std::string& actor) {
   if (!secret.empty()) context.AddMetadata("authorization", "Bearer " + secret);
   // Only a header whose name ends in -bin can hold more than ASCII.
   if (!actor.empty()) context.AddMetadata("beaconwatch-actor-bin", actor);

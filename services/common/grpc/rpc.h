@@ -1,4 +1,4 @@
-// What gRPC handlers and clients have in common.
+// Helpers for gRPC handlers and clients: status conversion, credentials and paging.
 #pragma once
 
 #include <grpcpp/grpcpp.h>
@@ -20,7 +20,8 @@ absl::Status FromGrpc(const grpc::Status& status);
 inline constexpr int kMostRequestBytes = 4 << 20;
 
 // Gives a call its token's secret, and the name of the person behind it. Either may be empty.
-void Introduce(grpc::ClientContext& context, const std::string& secret, const std::string& actor);
+void AddCredentials(grpc::ClientContext& context, const std::string& secret,
+                    const std::string& actor);
 
 // How many items to fetch for a page: one more than it holds, to know whether another follows.
 inline int FetchSize(uint32_t page_size) {

@@ -95,8 +95,8 @@ bool DialsWithTls(const Settings& settings, const std::string& address) {
          !(IsLoopback(DialledAs(address)) || settings.allow_plaintext);
 }
 
-absl::StatusOr<std::shared_ptr<Dialer>> MakeDialer(const Settings& settings,
-                                                   const std::string& address) {
+absl::StatusOr<std::shared_ptr<ReconnectingChannel>> MakeReconnectingChannel(
+    const Settings& settings, const std::string& address) {
   grpc::ChannelArguments arguments;
   arguments.SetInt(GRPC_ARG_ENABLE_HTTP_PROXY, 0);
   // Or a new channel would share the connection of the one that it is to replace.
@@ -116,14 +116,15 @@ absl::StatusOr<std::shared_ptr<Dialer>> MakeDialer(const Settings& settings,
     if (!settings.tls_server_name.empty())
       arguments.SetSslTargetNameOverride(settings.tls_server_name);
   }
-  return std::make_shared<Dialer>([target = DialledAs(address), credentials, arguments] {
-    return grpc::CreateCustomChannel(target, credentials, arguments);
-  });
+  return std::make_shared<ReconnectingChannel>(
+      [target = DialledAs(address), credentials, arguments] {
+        return grpc::CreateCustomChannel(target, credentials, arguments);
+      });
 }
 
 absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,
                                                     const std::string& address) {
-  ASSIGN_OR_RETURN(const auto dialer, MakeDialer(settings, address));
+  ASSIGN_OR_RETURN(const auto dialer, MakeReconnectingChannel(settings, address));
   return dialer->channel();
 }
 

@@ -1,4 +1,4 @@
-// When gRPC goes over TLS, and with which certificates.
+// TLS for gRPC: when it is used, and the credentials for serving and dialling.
 #pragma once
 
 #include <grpcpp/grpcpp.h>
@@ -27,8 +27,8 @@ bool IsHandshakeFailure(const absl::Status& status);
 bool DialsWithTls(const Settings& settings, const std::string& address);
 
 // Connects when first used. Fails on an unusable TLS file.
-absl::StatusOr<std::shared_ptr<Dialer>> MakeDialer(const Settings& settings,
-                                                   const std::string& address);
+absl::StatusOr<std::shared_ptr<ReconnectingChannel>> MakeReconnectingChannel(
+    const Settings& settings, const std::string& address);
 
 // One channel, for a caller that need not outlast an outage.
 absl::StatusOr<std::shared_ptr<grpc::Channel>> Dial(const Settings& settings,

@@ -5,7 +5,7 @@
 
 namespace beaconwatch {
 
-std::optional<PlacedAlert> PlacedAlert::Of(const v1::IncidentRecord& record) {
+std::optional<AlertLocation> AlertLocation::Of(const v1::IncidentRecord& record) {
   constexpr double kCoarsestM = 6000;  // Takes in a user-location position, and a station's.
   const v1::Incident& incident = record.incident();
   if (incident.mode() != v1::MODE_DISTRESS || incident.state() >= v1::STATE_CANCELLED ||
@@ -19,8 +19,9 @@ std::optional<PlacedAlert> PlacedAlert::Of(const v1::IncidentRecord& record) {
                         ? kWhole
                     : incident.hex_id().empty() ? kOnlyAis
                                                 : kOnly406;
-  return PlacedAlert{IdOf(record), PlaceOf(incident.position()),
-                     TimeOf(incident.first_heard_time()), TimeOf(incident.last_heard_time()), half};
+  return AlertLocation{IdOf(record), PlaceOf(incident.position()),
+                       TimeOf(incident.first_heard_time()), TimeOf(incident.last_heard_time()),
+                       half};
 }
 
 }  // namespace beaconwatch

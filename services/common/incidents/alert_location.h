@@ -1,4 +1,4 @@
-// An incident in brief, as it is found by its place.
+// A distress incident's place and times, as indexed for the search for nearby alerts.
 #pragma once
 
 #include <optional>
@@ -8,7 +8,7 @@
 
 namespace beaconwatch {
 
-struct PlacedAlert {
+struct AlertLocation {
   // Whether it may be one half of a beacon that sends on both bands. Stored by number.
   enum Half { kWhole = 0, kOnlyAis = 1, kOnly406 = 2 };
 
@@ -19,7 +19,7 @@ struct PlacedAlert {
   Half half = kWhole;
 
   // Nothing unless it is a distress that stands, with a position good to a few miles.
-  static std::optional<PlacedAlert> Of(const v1::IncidentRecord& record);
+  static std::optional<AlertLocation> Of(const v1::IncidentRecord& record);
 };
 
 }  // namespace beaconwatch

@@ -15,7 +15,7 @@ std::string AudienceOf(const v1::Incident& incident) {
 
 }  // namespace
 
-Outline Outline::Of(const std::string& key, const v1::IncidentRecord& record) {
+IncidentBrief IncidentBrief::Of(const std::string& key, const v1::IncidentRecord& record) {
   const v1::Incident& incident = record.incident();
   return {key,
           IdOf(record),
@@ -26,11 +26,12 @@ Outline Outline::Of(const std::string& key, const v1::IncidentRecord& record) {
           TimeOf(incident.last_heard_time())};
 }
 
-std::vector<Outline> UnderKeys(const std::vector<KeyedId>& keyed, const OutlinesById& outlines) {
-  std::vector<Outline> found;
+std::vector<IncidentBrief> UnderKeys(const std::vector<KeyedId>& keyed,
+                                     const OutlinesById& briefs) {
+  std::vector<IncidentBrief> found;
   for (const auto& [key, id] : keyed) {
-    if (const auto outline = outlines.find(id); outline != outlines.end())
-      found.emplace_back(outline->second).key = key;
+    if (const auto brief = briefs.find(id); brief != briefs.end())
+      found.emplace_back(brief->second).key = key;
   }
   return found;
 }
@@ -44,12 +45,12 @@ void IncidentTable::BeginWriting() {
   last_incident_ = sql::Integer(row[1]);
 }
 
-std::vector<Outline> IncidentTable::Find(const std::vector<std::string>& keys) {
+std::vector<IncidentBrief> IncidentTable::Find(const std::vector<std::string>& keys) {
   const std::vector<KeyedId> keyed = KeyedBy(keys);
   std::vector<IncidentId> ids;
   ids.reserve(keyed.size());
   for (const auto& [key, id] : keyed) ids.push_back(id);
-  return UnderKeys(keyed, OutlinesOf(ids));
+  return UnderKeys(keyed, BriefsOf(ids));
 }
 
 std::vector<KeyedId> IncidentTable::KeyedBy(const std::vector<std::string>& keys) {
@@ -62,23 +63,23 @@ std::vector<KeyedId> IncidentTable::KeyedBy(const std::vector<std::string>& keys
   return keyed;
 }
 
-OutlinesById IncidentTable::OutlinesOf(const std::vector<IncidentId>& ids) {
-  OutlinesById outlines;
-  if (ids.empty()) return outlines;
+OutlinesById IncidentTable::BriefsOf(const std::vector<IncidentId>& ids) {
+  OutlinesById briefs;
+  if (ids.empty()) return briefs;
   for (const sql::Row& row : sql_.Query(R"(
            SELECT id, mode, state, was_false_alert, first_heard_at, last_heard_at
            FROM incidents WHERE id = ANY($1))",
                                         {sql::Array::Of(ids)})) {
     const IncidentId id = sql::Integer(row[0]);
-    outlines[id] = {"",
-                    id,
-                    static_cast<v1::Mode>(sql::Integer(row[1])),
-                    static_cast<v1::State>(sql::Integer(row[2])),
-                    sql::Boolean(row[3]),
-                    sql::Time(row[4]),
-                    sql::Time(row[5])};
+    briefs[id] = {"",
+                  id,
+                  static_cast<v1::Mode>(sql::Integer(row[1])),
+                  static_cast<v1::State>(sql::Integer(row[2])),
+                  sql::Boolean(row[3]),
+                  sql::Time(row[4]),
+                  sql::Time(row[5])};
   }
-  return outlines;
+  return briefs;
 }
 
 std::vector<v1::IncidentRecord> IncidentTable::Load(const std::vector<IncidentId>& ids) {
@@ -115,7 +116,7 @@ KeyChanges IncidentTable::Save(const std::vector<IncidentChange>& changes) {
     unacknowledged.Add(record.delivered() && IsUnderReview(record) && !incident.has_acknowledged());
     events.Add(change.event ? ++event : 0);
     bodies.Add(record);
-    const std::optional<PlacedAlert> alert = PlacedAlert::Of(record);
+    const std::optional<AlertLocation> alert = AlertLocation::Of(record);
     cells.Add(alert ? std::optional(GridCellOf(alert->place)) : std::nullopt);
     halves.Add(alert ? std::optional<int>(alert->half) : std::nullopt);
   }

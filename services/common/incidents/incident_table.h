@@ -1,4 +1,4 @@
-// The tables of incidents and events, as the correlator, alerts and the registry all use them.
+// Reads and writes the tables of incidents and events, for the correlator, alerts and the registry.
 #pragma once
 
 #include <string>
@@ -13,7 +13,7 @@ namespace beaconwatch {
 inline constexpr const char* kEventsChannel = "beaconwatch_events";
 
 // An incident in brief, as found under one key.
-struct Outline {
+struct IncidentBrief {
   std::string key;
   IncidentId id = 0;
   v1::Mode mode = v1::MODE_UNSPECIFIED;
@@ -22,7 +22,7 @@ struct Outline {
   absl::Time first_heard;
   absl::Time last_heard;
 
-  static Outline Of(const std::string& key, const v1::IncidentRecord& record);
+  static IncidentBrief Of(const std::string& key, const v1::IncidentRecord& record);
 };
 
 using KeyedId = std::pair<std::string, IncidentId>;
@@ -31,9 +31,9 @@ struct KeyChanges {
   std::vector<KeyedId> dropped;
 };
 
-using OutlinesById = std::unordered_map<IncidentId, Outline>;
+using OutlinesById = std::unordered_map<IncidentId, IncidentBrief>;
 // Each under its key. One that has no outline has been removed by retention, and is left out.
-std::vector<Outline> UnderKeys(const std::vector<KeyedId>& keyed, const OutlinesById& outlines);
+std::vector<IncidentBrief> UnderKeys(const std::vector<KeyedId>& keyed, const OutlinesById& briefs);
 
 // Works within one transaction, which it borrows.
 class IncidentTable {
@@ -43,10 +43,10 @@ class IncidentTable {
   // Call before reading anything that will be saved. Until commit, no other writer can begin.
   void BeginWriting();
 
-  std::vector<Outline> Find(const std::vector<std::string>& keys);
+  std::vector<IncidentBrief> Find(const std::vector<std::string>& keys);
   // The two halves of that. These outlines have no key.
   std::vector<KeyedId> KeyedBy(const std::vector<std::string>& keys);
-  OutlinesById OutlinesOf(const std::vector<IncidentId>& ids);
+  OutlinesById BriefsOf(const std::vector<IncidentId>& ids);
   // Those that exist, in order of id.
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids);
 

@@ -66,7 +66,7 @@ std::set<std::string> Of(const v1::IncidentRecord& record) {
 absl::StatusOr<std::string> ForBeaconId(const std::string& text) {
   if (text.size() == 9 && IsDigits(text)) {
     ASSIGN_OR_RETURN(const std::string self_id,
-                     registry::Respell(registry::CellKind::kSelfId, text, {}));
+                     registry::NormalizeCell(registry::CellKind::kSelfId, text, {}));
     return SelfId(self_id);
   }
   ASSIGN_OR_RETURN(const HexId id, registry::ParseRecordId(text));

@@ -1,4 +1,4 @@
-// The identities by which incidents find each other and are searched for. They are stored.
+// The stored index keys of an incident, such as its Hex ID and MMSI, for correlation and search.
 #pragma once
 
 #include <set>

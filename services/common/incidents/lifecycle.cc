@@ -47,7 +47,7 @@ absl::StatusOr<v1::Event> Finish(v1::Event::Type type, const v1::Signature& by,
   ASSIGN_OR_RETURN(const std::string tidy, TidyText(note, kMaxNoteBytes));
   if (what.empty() && tidy.empty()) return absl::InvalidArgumentError("the note is empty");
   record.set_edit_count(record.edit_count() + 1);
-  Settle(record);
+  SetStateAndEtag(record);
   v1::Event event;
   event.set_type(type);
   *event.mutable_time() = by.time();
@@ -81,19 +81,19 @@ absl::StatusOr<v1::FalseAlertReport> ReportOn(const v1::Incident& incident,
 
 }  // namespace
 
-void Settle(v1::IncidentRecord& record) {
+void SetStateAndEtag(v1::IncidentRecord& record) {
   record.mutable_incident()->set_state(StateOf(record));
   record.mutable_incident()->set_etag(std::to_string(record.edit_count() + 1));
 }
 
-void VoidAcknowledgement(v1::IncidentRecord& record) {
+void ClearAcknowledgement(v1::IncidentRecord& record) {
   record.mutable_incident()->clear_acknowledged();
   record.clear_acknowledged_through();
   record.set_edit_count(record.edit_count() + 1);
 }
 
-void VoidClosing(v1::IncidentRecord& record) {
-  VoidAcknowledgement(record);
+void ClearClosure(v1::IncidentRecord& record) {
+  ClearAcknowledgement(record);
   record.clear_closed_through();
   record.mutable_incident()->clear_closed();
   record.mutable_incident()->clear_outcome();
@@ -109,7 +109,7 @@ void KeepAsPreviousAlert(v1::IncidentRecord& record) {
   record.clear_overboard_report();
 }
 
-bool Inform(v1::Incident& incident, const std::string& centre) {
+bool AddInformedCentre(v1::Incident& incident, const std::string& centre) {
   auto& informed = *incident.mutable_informed_centres();
   if (std::find(informed.begin(), informed.end(), centre) != informed.end()) return false;
   informed.Add(std::string(centre));
@@ -141,8 +141,8 @@ absl::StatusOr<v1::Event> Act(const v1::HandOverIncidentRequest& request, const 
   RETURN_IF_ERROR(CheckEditable(record.incident(), request.etag()));
   record.set_handed_to(request.centre());
   record.mutable_incident()->set_centre(request.centre());
-  Inform(*record.mutable_incident(), request.centre());
-  VoidAcknowledgement(record);
+  AddInformedCentre(*record.mutable_incident(), request.centre());
+  ClearAcknowledgement(record);
   return Finish(v1::Event::TYPE_HANDED_OVER, by,
                 fmt::format("Handed over to {}.", request.centre()), request.note(), record);
 }

@@ -1,4 +1,4 @@
-// An incident's state, and what officers can do to it. Pure functions of their arguments.
+// An incident's state machine, and officers' actions on it. Pure functions of their arguments.
 #pragma once
 
 #include <cstdint>
@@ -33,16 +33,16 @@ struct IncidentChange {
 };
 
 // Sets `state` and `etag` from the rest of the record.
-void Settle(v1::IncidentRecord& record);
+void SetStateAndEtag(v1::IncidentRecord& record);
 
 // Takes away an acknowledgement, or a closing as well, so that the incident alerts again.
-void VoidAcknowledgement(v1::IncidentRecord& record);
-void VoidClosing(v1::IncidentRecord& record);
-// Before a closing is voided by a new alert: makes what was known so far history.
+void ClearAcknowledgement(v1::IncidentRecord& record);
+void ClearClosure(v1::IncidentRecord& record);
+// Call before a new alert clears the closure: keeps the position so far as the previous alert's.
 void KeepAsPreviousAlert(v1::IncidentRecord& record);
 
 // Puts a centre among those told. Returns whether it is new there.
-bool Inform(v1::Incident& incident, const std::string& centre);
+bool AddInformedCentre(v1::Incident& incident, const std::string& centre);
 
 // Whether the record can change without a new observation.
 bool IsUnderReview(const v1::IncidentRecord& record);

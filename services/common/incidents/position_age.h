@@ -1,5 +1,5 @@
-// A position grows old, and its search radius with it. An incident is stored as it was at the time
-// of its fix, and is aged whenever it is shown.
+// Works out a position's age and search radius. An incident is stored with the radius at the time
+// of its fix, and both are brought up to date whenever it is shown.
 #pragma once
 
 #include "absl/time/time.h"

@@ -53,18 +53,18 @@ void Routing::Route(v1::IncidentRecord& record) const {
   if (told.empty()) {
     for (const Known& known : centres_) told.push_back(known.centre.name());
   } else {
-    const bool is_news = Inform(incident, told.front());
+    const bool is_news = AddInformedCentre(incident, told.front());
     // While it was everyone's, any of them may have acknowledged it, and now only one can act.
     if (incident.has_acknowledged() &&
         (had_centre ? is_news : incident.informed_centres_size() > 1))
-      VoidAcknowledgement(record);
+      ClearAcknowledgement(record);
   }
   // Where it began, in case it has left that area within one batch of observations.
   if (record.facts().has_first_position()) {
     for (std::string& name : CentresFor(&record.facts().first_position(), 0))
       told.push_back(std::move(name));
   }
-  for (const std::string& name : told) Inform(incident, name);
+  for (const std::string& name : told) AddInformedCentre(incident, name);
 }
 
 }  // namespace beaconwatch

@@ -1,4 +1,4 @@
-// The part of the world that a rescue centre answers for.
+// A rescue centre's area of responsibility, read from GeoJSON.
 #pragma once
 
 #include <string>

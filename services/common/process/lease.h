@@ -1,4 +1,4 @@
-// A fact that stops being believed unless it is confirmed again, such as "the database answers".
+// A lease: a fact, such as "the database answers", that expires unless it is renewed.
 #pragma once
 
 #include <atomic>

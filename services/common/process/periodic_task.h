@@ -1,4 +1,4 @@
-// Work that is repeated on a thread of its own.
+// Runs a function periodically on its own thread.
 #pragma once
 
 #include <condition_variable>

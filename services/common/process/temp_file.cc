@@ -9,7 +9,7 @@
 
 namespace beaconwatch {
 
-absl::Status SpoolFile::Append(std::string_view bytes) {
+absl::Status TempFile::Append(std::string_view bytes) {
   if ((size_ += std::ssize(bytes)) > registry::kMaxFileBytes) return registry::FileTooLarge();
   if (file_ == nullptr) {
     const char* folder = std::getenv("TMPDIR");
@@ -27,7 +27,7 @@ absl::Status SpoolFile::Append(std::string_view bytes) {
                                       std::generic_category().message(errno));
 }
 
-std::string SpoolFile::path() const {
+std::string TempFile::path() const {
   return "/proc/self/fd/" + std::to_string(fileno(file_.get()));
 }
 

@@ -1,4 +1,4 @@
-// A temporary file that has no name, so that it is private and goes when the process does.
+// A temporary file without a name, which is private and is deleted when the process ends.
 #pragma once
 
 #include <cstdint>
@@ -12,7 +12,7 @@
 namespace beaconwatch {
 
 // Holds a registry file that came as a stream, since reading one takes several passes.
-class SpoolFile {
+class TempFile {
  public:
   // Refuses to grow past the limit for registry files.
   absl::Status Append(std::string_view bytes);

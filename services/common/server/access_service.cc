@@ -13,11 +13,11 @@ class AccessService final : public v1::AccessService::Service {
  public:
   using Context = grpc::ServerContext;
 
-  explicit AccessService(const Host& host) : host_(host) {}
+  explicit AccessService(const ServiceHost& host) : host_(host) {}
 
   grpc::Status WhoAmI(Context* context, const v1::WhoAmIRequest* request,
                       v1::WhoAmIResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller& caller) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller& caller) {
       *response->mutable_token() = caller.token;
       return absl::OkStatus();
     });
@@ -25,7 +25,7 @@ class AccessService final : public v1::AccessService::Service {
 
   grpc::Status CreateToken(Context* context, const v1::CreateTokenRequest* request,
                            v1::CreateTokenResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller& caller) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller& caller) {
       RETURN_IF_ERROR(host_.database.Transact([&](sql::Transaction& transaction) -> absl::Status {
         ASSIGN_OR_RETURN(*response, tokens::Create(transaction, request->token(), caller.actor));
         return absl::OkStatus();
@@ -37,7 +37,7 @@ class AccessService final : public v1::AccessService::Service {
 
   grpc::Status ListTokens(Context* context, const v1::ListTokensRequest* request,
                           v1::ListTokensResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller&) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller&) {
       return host_.database.Read([&](sql::Transaction& transaction) {
         for (v1::Token& token : tokens::List(transaction, request->all()))
           *response->add_tokens() = std::move(token);
@@ -48,7 +48,7 @@ class AccessService final : public v1::AccessService::Service {
 
   grpc::Status RevokeToken(Context* context, const v1::RevokeTokenRequest* request,
                            v1::RevokeTokenResponse* response) override {
-    return host_.gate.Guard(*context, *request, [&](const Caller& caller) {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller& caller) {
       RETURN_IF_ERROR(host_.database.Transact([&](sql::Transaction& transaction) -> absl::Status {
         ASSIGN_OR_RETURN(*response->mutable_token(),
                          tokens::Revoke(transaction, request->id(), caller.actor));
@@ -64,15 +64,15 @@ class AccessService final : public v1::AccessService::Service {
   void Changed(std::string_view what, const v1::Token& token, const Caller& caller) const {
     Log(Level::kInfo, what,
         {{"id", token.id()}, {"role", WordFor(token.role())}, {"by", caller.token.id()}});
-    host_.gate.Refresh().IgnoreError();  // The next comes within a second.
+    host_.authorizer.Refresh().IgnoreError();  // The next comes within a second.
   }
 
-  const Host& host_;
+  const ServiceHost& host_;
 };
 
 }  // namespace
 
-std::unique_ptr<grpc::Service> MakeAccessService(const Host& host) {
+std::unique_ptr<grpc::Service> MakeAccessService(const ServiceHost& host) {
   return std::make_unique<AccessService>(host);
 }
 

@@ -7,6 +7,6 @@
 
 namespace beaconwatch {
 
-std::unique_ptr<grpc::Service> MakeAccessService(const Host& host);
+std::unique_ptr<grpc::Service> MakeAccessService(const ServiceHost& host);
 
 }  // namespace beaconwatch

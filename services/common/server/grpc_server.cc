@@ -33,7 +33,7 @@ absl::StatusOr<bool> MigrateWhenReachable(Database& database) {
   return false;
 }
 
-std::unique_ptr<grpc::Server> Listen(const Host& host, const std::string& address,
+std::unique_ptr<grpc::Server> Listen(const ServiceHost& host, const std::string& address,
                                      std::shared_ptr<grpc::ServerCredentials> credentials,
                                      std::initializer_list<grpc::Service*> services) {
   grpc::EnableDefaultHealthCheckService(true);
@@ -62,21 +62,23 @@ absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
 
   MetricsPort metrics;
   RETURN_IF_ERROR(metrics.Open(metrics_address));
-  const auto sampled = std::make_shared<PerishableMetrics>();
+  const auto sampled = std::make_shared<ExpiringMetrics>();
   metrics.Add(sampled);
-  Gate gate(settings);
+  Authorizer authorizer(settings);
   std::vector<Sampler> samplers;
   std::vector<std::function<void()>> readings;
   std::vector<std::function<bool()>> health_checks;
   std::vector<std::function<void()>> when_serving;
   absl::Notification stopping;
-  const Host host = {settings, database, gate,          metrics.registry(), sampled->registry,
-                     samplers, readings, health_checks, when_serving,       stopping};
-  Vitals vitals(host, *sampled);  // The line ports need the tokens from their first line.
+  const ServiceHost host = {settings,          database, authorizer, metrics.registry(),
+                            sampled->registry, samplers, readings,   health_checks,
+                            when_serving,      stopping};
+  HealthMonitor health_monitor(host,
+                               *sampled);  // The line ports need the tokens from their first line.
   ASSIGN_OR_RETURN(const std::unique_ptr<grpc::Service> service, spec.make(host));
-  vitals.StartSampling();
-  const absl::Cleanup stop_sampling = [&] { vitals.StopSampling(); };
-  vitals.Take();
+  health_monitor.StartSampling();
+  const absl::Cleanup stop_sampling = [&] { health_monitor.StopSampling(); };
+  health_monitor.Take();
   const std::unique_ptr<grpc::Service> access = MakeAccessService(host);
   const std::unique_ptr<grpc::Server> server =
       Listen(host, address, std::move(credentials), {service.get(), access.get()});
@@ -88,7 +90,7 @@ absl::Status ServeLogged(const ServiceSpec& spec, const Settings& settings) {
   Log(Level::kInfo, "serving", {{"address", address}, {"metrics", metrics_address}});
 
   do {
-    const bool up = vitals.Take();
+    const bool up = health_monitor.Take();
     metrics.MeasureMemory();
     server->GetHealthCheckService()->SetServingStatus(up);
     server->GetHealthCheckService()->SetServingStatus(spec.rpc_name, up);

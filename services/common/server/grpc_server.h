@@ -1,5 +1,5 @@
-// What every service process has: migrations, gRPC with tokens, health and reflection, metrics, a
-// clean stop.
+// Starts a service: migrations, a gRPC server with authorization, health and reflection, metrics,
+// and a clean shutdown.
 #pragma once
 
 #include <functional>
@@ -21,16 +21,16 @@ class Registry;
 
 namespace beaconwatch {
 
-class Gate;
+class Authorizer;
 
 // Sets gauges from the database.
 using Sampler = std::function<void(sql::Transaction&)>;
 
 // All of it outlives the service.
-struct Host {
+struct ServiceHost {
   const Settings& settings;
   Database& database;
-  Gate& gate;
+  Authorizer& authorizer;
   prometheus::Registry& metrics;
   // For what the samplers set. It is left off the page while the database cannot be read.
   prometheus::Registry& sampled_metrics;
@@ -50,7 +50,7 @@ struct ServiceSpec {
   std::string rpc_name;  // The gRPC service's full name, under which its health is also given.
   std::string Settings::*address;
   std::string Settings::*metrics_address;
-  std::function<absl::StatusOr<std::unique_ptr<grpc::Service>>(const Host&)> make;
+  std::function<absl::StatusOr<std::unique_ptr<grpc::Service>>(const ServiceHost&)> make;
 };
 
 // Waits for the database, and then serves until a stop signal. Health is SERVING while the database

@@ -13,11 +13,11 @@ constexpr absl::Duration kBetweenVitals = absl::Milliseconds(750);
 
 }  // namespace
 
-std::vector<prometheus::MetricFamily> PerishableMetrics::Collect() const {
+std::vector<prometheus::MetricFamily> ExpiringMetrics::Collect() const {
   return fresh.held() ? registry.Collect() : std::vector<prometheus::MetricFamily>();
 }
 
-Vitals::Vitals(const Host& host, PerishableMetrics& sampled)
+HealthMonitor::HealthMonitor(const ServiceHost& host, ExpiringMetrics& sampled)
     : host_(host),
       sampled_(sampled),
       database_(host.settings.database, 1),
@@ -31,12 +31,12 @@ Vitals::Vitals(const Host& host, PerishableMetrics& sampled)
   refresher_ = RepeatAfter(kBetweenVitals, [this] { RefreshTokens(); });
 }
 
-void Vitals::StartSampling() {
+void HealthMonitor::StartSampling() {
   SampleIfDue();
   sampler_ = RepeatAfter(kBetweenVitals, [this] { SampleIfDue(); });
 }
 
-bool Vitals::Take() {
+bool HealthMonitor::Take() {
   const bool up = answering_.held();
   up_.Set(up ? 1 : 0);
   if (!up) sampled_.fresh.End();
@@ -46,15 +46,15 @@ bool Vitals::Take() {
                            [](const auto& check) { return check(); });
 }
 
-void Vitals::RefreshTokens() {
+void HealthMonitor::RefreshTokens() {
   const absl::Time began = absl::Now();
-  if (!reaching_.Note(host_.gate.Refresh())) return answering_.End();
+  if (!reaching_.Note(host_.authorizer.Refresh())) return answering_.End();
   answering_.Renew(host_.settings.database_timeout);
   round_trip_.Set(absl::ToDoubleSeconds(absl::Now() - began));
 }
 
 // Less often where it is slow, so that it takes at most a fiftieth of the time.
-void Vitals::SampleIfDue() {
+void HealthMonitor::SampleIfDue() {
   if (!answering_.held() || resting_.held()) return;
   absl::Duration took;
   const bool sampled = sampling_.Note(database_.Read([&](sql::Transaction& transaction) {

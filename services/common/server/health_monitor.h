@@ -1,4 +1,4 @@
-// A service's health, and the metrics that it reads from its database.
+// Keeps a service's health status, and the metrics that it reads from its database, up to date.
 #pragma once
 
 #include <memory>
@@ -13,7 +13,7 @@ namespace beaconwatch {
 
 // Metrics that are left off the page unless they are fresh, so that no dashboard or rule goes by an
 // old value.
-struct PerishableMetrics final : prometheus::Collectable {
+struct ExpiringMetrics final : prometheus::Collectable {
   std::vector<prometheus::MetricFamily> Collect() const override;
 
   prometheus::Registry registry;
@@ -21,10 +21,10 @@ struct PerishableMetrics final : prometheus::Collectable {
 };
 
 // Asks the database on threads of its own, so that health goes stale while a query hangs.
-class Vitals {
+class HealthMonitor {
  public:
   // Reads the tokens once before it returns. `sampled` holds the host's `sampled_metrics`.
-  Vitals(const Host& host, PerishableMetrics& sampled);
+  HealthMonitor(const ServiceHost& host, ExpiringMetrics& sampled);
 
   // Call once the service has added its samplers, and stop before it is destroyed.
   void StartSampling();
@@ -36,8 +36,8 @@ class Vitals {
   void RefreshTokens();
   void SampleIfDue();
 
-  const Host& host_;
-  PerishableMetrics& sampled_;
+  const ServiceHost& host_;
+  ExpiringMetrics& sampled_;
   Database database_;
   Lease answering_;
   Lease resting_;

@@ -41,16 +41,16 @@ class CallCounter final : public grpc::experimental::Interceptor {
 // An interceptor cannot end a call, so it puts the protocol's own error in place of each answer.
 class ReflectionGuard final : public grpc::experimental::Interceptor {
  public:
-  ReflectionGuard(Gate& gate, const grpc::ServerContextBase& context)
-      : gate_(gate), context_(context) {}
+  ReflectionGuard(Authorizer& authorizer, const grpc::ServerContextBase& context)
+      : authorizer_(authorizer), context_(context) {}
 
   void Intercept(InterceptorBatchMethods* batch) override {
     const bool answering = batch->QueryInterceptionHookPoint(Hook::PRE_SEND_MESSAGE);
     const bool ending = batch->QueryInterceptionHookPoint(Hook::PRE_SEND_STATUS);
-    const grpc::Status verdict = answering || ending
-                                     ? gate_.Guard(context_, "ServerReflectionInfo",
-                                                   [](const Caller&) { return absl::OkStatus(); })
-                                     : grpc::Status::OK;
+    const grpc::Status verdict =
+        answering || ending ? authorizer_.Guard(context_, "ServerReflectionInfo",
+                                                [](const Caller&) { return absl::OkStatus(); })
+                            : grpc::Status::OK;
     if (!verdict.ok() && answering) {
       // The handler's own variable, which is not const.
       auto* answer =
@@ -66,14 +66,14 @@ class ReflectionGuard final : public grpc::experimental::Interceptor {
   }
 
  private:
-  Gate& gate_;
+  Authorizer& authorizer_;
   const grpc::ServerContextBase& context_;
 };
 
 class Interceptors final : public grpc::experimental::ServerInterceptorFactoryInterface {
  public:
-  explicit Interceptors(const Host& host)
-      : gate_(host.gate),
+  explicit Interceptors(const ServiceHost& host)
+      : authorizer_(host.authorizer),
         calls_(AddCounters(host.metrics, "rpc_calls", "Calls that have ended, by their status.")),
         durations_(AddHistograms(host.metrics, "rpc_duration_seconds", "Of unary calls.")) {}
 
@@ -81,7 +81,7 @@ class Interceptors final : public grpc::experimental::ServerInterceptorFactoryIn
   grpc::experimental::Interceptor* CreateServerInterceptor(ServerRpcInfo* call) override {
     const std::string_view path = call->method() != nullptr ? call->method() : "";
     if (path.starts_with("/grpc.reflection."))
-      return new ReflectionGuard(gate_, *call->server_context());
+      return new ReflectionGuard(authorizer_, *call->server_context());
     if (!path.starts_with("/beaconwatch.")) return nullptr;
     const std::string method(path.substr(path.rfind('/') + 1));
     return new CallCounter(calls_, method,
@@ -91,14 +91,14 @@ class Interceptors final : public grpc::experimental::ServerInterceptorFactoryIn
   }
 
  private:
-  Gate& gate_;
+  Authorizer& authorizer_;
   Counters& calls_;
   Histograms& durations_;
 };
 
 }  // namespace
 
-void Intercept(const Host& host, grpc::ServerBuilder& builder) {
+void Intercept(const ServiceHost& host, grpc::ServerBuilder& builder) {
   std::vector<std::unique_ptr<grpc::experimental::ServerInterceptorFactoryInterface>> factories;
   factories.push_back(std::make_unique<Interceptors>(host));
   builder.experimental().SetInterceptorCreators(std::move(factories));

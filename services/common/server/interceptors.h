@@ -1,4 +1,4 @@
-// What is done around every call: counting it, and guarding reflection, whose handler is gRPC's.
+// gRPC interceptors: the metrics of every call, and authorization for the reflection service.
 #pragma once
 
 #include <grpcpp/grpcpp.h>
@@ -7,6 +7,6 @@
 
 namespace beaconwatch {
 
-void Intercept(const Host& host, grpc::ServerBuilder& builder);
+void Intercept(const ServiceHost& host, grpc::ServerBuilder& builder);
 
 }  // namespace beaconwatch

@@ -1,4 +1,4 @@
-// What the process of any service has, with or without a database: signals, a log and /metrics.
+// Sets up the process of any service, with or without a database: signals, logging and /metrics.
 #pragma once
 
 #include <functional>

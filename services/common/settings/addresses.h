@@ -1,4 +1,4 @@
-// Addresses, as the settings give them.
+// Parses the network addresses, allow-lists and feeds in the settings.
 #pragma once
 
 #include <array>

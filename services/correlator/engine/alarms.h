@@ -1,4 +1,4 @@
-// Decides whether a change to an incident is worse news, which an acknowledgement does not cover.
+// Detects worse news: a change to an incident that clears its acknowledgement and alarms again.
 #pragma once
 
 #include <string>

@@ -28,31 +28,31 @@ struct Draft {
   const v1::IncidentRecord* before;
   v1::IncidentRecord after;
   std::string merge_note;
-  absl::Time arrived = absl::InfiniteFuture();  // The first of its new sightings.
+  absl::Time arrived = absl::InfiniteFuture();  // The first of its new observations.
 };
 
 // For each activation, the stored incidents that live on in it. The first keeps its id: the oldest
 // that officers have seen. An incident that is parted goes where its Hex ID does, and otherwise
-// with the sighting that opened it, as that is the transmitter which its officer knows.
-std::vector<std::vector<IncidentId>> FindHeirs(const std::vector<Activation>& activations,
-                                               const Records& stored) {
+// with the observation that opened it, as that is the transmitter which its officer knows.
+std::vector<std::vector<IncidentId>> MatchStoredIncidents(
+    const std::vector<Activation>& activations, const Records& stored) {
   using Claim = std::tuple<bool, int64_t, size_t>;  // The least is best.
   std::map<IncidentId, Claim> best;
   for (size_t index = 0; index < activations.size(); ++index) {
-    for (const Sighting* sighting : activations[index].sightings) {
-      if (sighting->incident == 0) continue;
-      const Claim claim = {sighting->hex_id.empty(), sighting->observation, index};
-      Claim& known = best.try_emplace(sighting->incident, claim).first->second;
+    for (const Observation* observation : activations[index].observations) {
+      if (observation->incident == 0) continue;
+      const Claim claim = {observation->hex_id.empty(), observation->id, index};
+      Claim& known = best.try_emplace(observation->incident, claim).first->second;
       known = std::min(known, claim);
     }
   }
-  std::vector<std::vector<IncidentId>> heirs(activations.size());
-  for (const auto& [id, claim] : best) heirs[std::get<2>(claim)].push_back(id);
-  for (std::vector<IncidentId>& ids : heirs) {
+  std::vector<std::vector<IncidentId>> stored_ids(activations.size());
+  for (const auto& [id, claim] : best) stored_ids[std::get<2>(claim)].push_back(id);
+  for (std::vector<IncidentId>& ids : stored_ids) {
     std::stable_partition(ids.begin(), ids.end(),
                           [&](IncidentId id) { return stored.at(id).delivered(); });
   }
-  return heirs;
+  return stored_ids;
 }
 
 // The survivor takes over the officers' work, but stays closed only if both were.
@@ -63,7 +63,7 @@ void Merge(Draft& survivor, Draft& ended) {
     // Unless the open one came later, the two are one alert, which was closed too soon.
     if (TimeOf(from.incident().first_heard_time()) > TimeOf(into.incident().last_heard_time()))
       KeepAsPreviousAlert(into);
-    VoidClosing(into);
+    ClearClosure(into);
   } else if (into.incident().has_closed() &&
              TimeOf(from.closed_through()) > TimeOf(into.closed_through())) {
     *into.mutable_closed_through() = from.closed_through();
@@ -79,7 +79,7 @@ void Merge(Draft& survivor, Draft& ended) {
   }
   if (into.handed_to().empty()) into.set_handed_to(from.handed_to());
   for (const std::string& centre : from.incident().informed_centres())
-    Inform(*into.mutable_incident(), centre);
+    AddInformedCentre(*into.mutable_incident(), centre);
   into.set_was_false_alert(into.was_false_alert() || from.was_false_alert());
   into.set_delivered(into.delivered() || from.delivered());
   into.set_edit_count(into.edit_count() + 1);
@@ -91,13 +91,13 @@ void Merge(Draft& survivor, Draft& ended) {
   gone.clear_registration();
   gone.clear_near_matches();
   ended.after.set_edit_count(from.edit_count() + 1);
-  Settle(ended.after);
+  SetStateAndEtag(ended.after);
 }
 
-absl::Time FirstFreshArrival(const Sightings& activation) {
+absl::Time FirstFreshArrival(const Observations& activation) {
   absl::Time first = absl::InfiniteFuture();
-  for (const Sighting* sighting : activation) {
-    if (sighting->incident == 0) first = std::min(first, sighting->arrived);
+  for (const Observation* observation : activation) {
+    if (observation->incident == 0) first = std::min(first, observation->arrived);
   }
   return first;
 }
@@ -118,44 +118,46 @@ IncidentChange ChangeFor(Draft&& draft, std::optional<v1::Event> event) {
   return change;
 }
 
-class Run {
+class Batch {
  public:
-  Run(const Rules& rules, World& world) : rules_(rules), world_(world), lookups_(world) {}
+  Batch(const Rules& rules, Environment& environment)
+      : rules_(rules), environment_(environment), lookups_(environment) {}
 
-  // Groups the fresh sightings together with those of every incident that they, or the incidents in
-  // hand, could join or part.
-  void Regroup(Sightings sightings) {
-    Gather(sightings, rules_, world_, lookups_, stored_);
+  // Groups the fresh observations together with those of every incident that they, or the incidents
+  // in hand, could join or part.
+  void Regroup(Observations observations) {
+    FindCandidates(observations, rules_, environment_, lookups_, stored_);
     std::vector<IncidentId> ids;
     for (const auto& [id, record] : stored_) ids.push_back(id);
-    for (const Sighting* sighting : world_.SightingsOf(ids)) sightings.push_back(sighting);
-    Sightings homing = TakeHoming(sightings);
+    for (const Observation* observation : environment_.ObservationsOf(ids))
+      observations.push_back(observation);
+    Observations homing = TakeHoming(observations);
     std::vector<Activation> activations = GroupIntoActivations(
-        std::move(sightings),
+        std::move(observations),
         [&](const std::string& short_id) { return lookups_.SelfIdOf(short_id); }, rules_);
-    std::vector<std::vector<IncidentId>> heirs = FindHeirs(activations, stored_);
-    PlaceHoming(std::move(homing), stored_, rules_, activations, heirs);
-    std::map<IncidentId, Sightings> members;
+    std::vector<std::vector<IncidentId>> stored_ids = MatchStoredIncidents(activations, stored_);
+    PlaceHoming(std::move(homing), stored_, rules_, activations, stored_ids);
+    std::map<IncidentId, Observations> members;
     for (size_t index = 0; index < activations.size(); ++index) {
       Activation& activation = activations[index];
-      const bool is_new = heirs[index].empty() || heirs[index].front() == 0;
-      if (!is_new && heirs[index].size() == 1 &&
-          IsUnchanged(activation, stored_.at(heirs[index].front())))
+      const bool is_new = stored_ids[index].empty() || stored_ids[index].front() == 0;
+      if (!is_new && stored_ids[index].size() == 1 &&
+          IsUnchanged(activation, stored_.at(stored_ids[index].front())))
         continue;
-      Draft& draft = is_new ? NewDraft() : DraftOf(heirs[index].front());
-      for (size_t other = 1; other < heirs[index].size(); ++other) {
-        Merge(draft, DraftOf(heirs[index][other]));
-        members[heirs[index][other]];
+      Draft& draft = is_new ? NewDraft() : DraftOf(stored_ids[index].front());
+      for (size_t other = 1; other < stored_ids[index].size(); ++other) {
+        Merge(draft, DraftOf(stored_ids[index][other]));
+        members[stored_ids[index][other]];
       }
-      if (draft.after.incident().has_closed() && HasNewAlert(activation.sightings, rules_)) {
+      if (draft.after.incident().has_closed() && HasNewAlert(activation.observations, rules_)) {
         KeepAsPreviousAlert(draft.after);
-        VoidClosing(draft.after);
+        ClearClosure(draft.after);
       }
-      draft.arrived = FirstFreshArrival(activation.sightings);
+      draft.arrived = FirstFreshArrival(activation.observations);
       Summarise(activation, rules_, draft.after);
-      members[IdOf(draft.after)] = std::move(activation.sightings);
+      members[IdOf(draft.after)] = std::move(activation.observations);
     }
-    world_.Assign(members);
+    environment_.Assign(members);
   }
 
   // Takes incidents in hand, and asks the registry again where its answer may have changed. Returns
@@ -163,11 +165,11 @@ class Run {
   bool Reconsider(const std::vector<IncidentId>& ids) {
     const std::optional<uint64_t> revision = lookups_.Revision();
     std::set<std::string> stale;
-    for (v1::IncidentRecord& record : world_.Load(ids)) {
+    for (v1::IncidentRecord& record : environment_.Load(ids)) {
       if (!record.incident().merged_into().empty()) continue;
       lookups_.Remember(record);
       if (revision && (record.lookup_owed() || record.registry_revision() != *revision))
-        stale.insert(Lookups::IdentityOf(record.incident()));
+        stale.insert(RegistryLookups::IdentityOf(record.incident()));
       const IncidentId id = IdOf(record);
       stored_.emplace(id, std::move(record));
       DraftOf(id);
@@ -176,8 +178,9 @@ class Run {
     return std::any_of(stored_.begin(), stored_.end(), [&](const auto& entry) {
       const v1::Incident& incident = entry.second.incident();
       const std::string& self_id = incident.registration().self_id();
-      return !incident.hex_id().empty() && lookups_.SelfIdOf(Lookups::IdentityOf(incident)) !=
-                                               (self_id.empty() ? 0 : std::stoi(self_id));
+      return !incident.hex_id().empty() &&
+             lookups_.SelfIdOf(RegistryLookups::IdentityOf(incident)) !=
+                 (self_id.empty() ? 0 : std::stoi(self_id));
     });
   }
 
@@ -190,7 +193,7 @@ class Run {
       records.push_back(&draft.after);
       const v1::Incident& incident = draft.after.incident();
       if (!incident.merged_into().empty()) continue;
-      identities.insert(Lookups::IdentityOf(incident));
+      identities.insert(RegistryLookups::IdentityOf(incident));
       const bool heard_again =
           incident.observation_count() > draft.before->incident().observation_count();
       if (heard_again && draft.before->incident().has_position() && incident.has_position() &&
@@ -201,7 +204,7 @@ class Run {
     for (v1::IncidentRecord* record : records) {
       if (record->incident().merged_into().empty()) lookups_.Apply(*record);
     }
-    Appraise(records, unmoved, rules_, world_);
+    Enrich(records, unmoved, rules_, environment_);
     // In order of id, so that subscribers hear of a survivor before the end of what merged into it.
     // A homing signal's incident, or a test's, may merge into a later one.
     std::vector<IncidentChange> changes;
@@ -214,19 +217,19 @@ class Run {
       const std::string& survivor = change.record.incident().merged_into();
       return survivor.empty() || std::stoll(survivor) < IdOf(change.record);
     });
-    world_.Save(std::move(changes));
+    environment_.Save(std::move(changes));
   }
 
  private:
   // Another transmitter's reports can change which of its own are in doubt.
   static bool IsUnchanged(const Activation& activation, const v1::IncidentRecord& record) {
     const IncidentId id = IdOf(record);
-    const Sightings& sightings = activation.sightings;
-    return sightings.size() == record.incident().observation_count() &&
+    const Observations& observations = activation.observations;
+    return observations.size() == record.incident().observation_count() &&
            activation.mode == record.incident().mode() && !activation.shared_identity &&
            !HasFlag(record.incident(), v1::FLAG_SHARED_IDENTITY) &&
-           std::all_of(sightings.begin(), sightings.end(),
-                       [&](const Sighting* s) { return s->incident == id; });
+           std::all_of(observations.begin(), observations.end(),
+                       [&](const Observation* s) { return s->incident == id; });
   }
 
   Draft& DraftOf(IncidentId id) {
@@ -236,7 +239,7 @@ class Run {
   }
 
   Draft& NewDraft() {
-    const IncidentId id = world_.NewId();
+    const IncidentId id = environment_.NewId();
     Draft& draft = drafts_[id] = {&v1::IncidentRecord::default_instance()};
     draft.after.mutable_incident()->set_id(std::to_string(id));
     return draft;
@@ -251,32 +254,33 @@ class Run {
                       draft.after.incident().id(), survivor));
       return event;
     }
-    std::optional<v1::Event> event = Announce(*draft.before, rules_, draft.after);
+    std::optional<v1::Event> event = MakeEvent(*draft.before, rules_, draft.after);
     if (event)
       event->set_text(std::string(absl::StripAsciiWhitespace(draft.merge_note + event->text())));
     return event;
   }
 
   const Rules& rules_;
-  World& world_;
-  Lookups lookups_;
+  Environment& environment_;
+  RegistryLookups lookups_;
   Records stored_;
   std::map<IncidentId, Draft> drafts_;
 };
 
 }  // namespace
 
-void Correlate(const std::vector<Sighting>& fresh, const Rules& rules, World& world) {
-  Sightings sightings;
-  for (const Sighting& sighting : fresh) sightings.push_back(&sighting);
-  Run run(rules, world);
-  run.Regroup(std::move(sightings));
+void Correlate(const std::vector<Observation>& fresh, const Rules& rules,
+               Environment& environment) {
+  Observations observations;
+  for (const Observation& observation : fresh) observations.push_back(&observation);
+  Batch run(rules, environment);
+  run.Regroup(std::move(observations));
   run.Conclude();
 }
 
-void Review(const std::vector<IncidentId>& ids, const Rules& rules, World& world) {
+void Review(const std::vector<IncidentId>& ids, const Rules& rules, Environment& environment) {
   if (ids.empty()) return;
-  Run run(rules, world);
+  Batch run(rules, environment);
   if (run.Reconsider(ids)) run.Regroup({});
   run.Conclude();
 }

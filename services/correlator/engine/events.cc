@@ -35,7 +35,7 @@ bool StartedAgain(const v1::IncidentRecord& before, const v1::IncidentRecord& af
          TimeOf(after.facts().restart_time()) > TimeOf(before.facts().last_alert_time());
 }
 
-// Worse news voids an acknowledgement. An incident that has none is already calling for attention,
+// Worse news clears an acknowledgement. An incident that has none is already calling for attention,
 // and its subscribers get an update.
 void RaiseAlarms(const v1::IncidentRecord& before, const std::vector<Alarm>& alarms,
                  v1::IncidentRecord& after, v1::Event& event, News& news) {
@@ -52,13 +52,13 @@ void RaiseAlarms(const v1::IncidentRecord& before, const std::vector<Alarm>& ala
   if (was_attended || was_cancelled || heard_again) event.set_type(v1::Event::TYPE_REOPENED);
   // An acknowledgement holds through a silence, if the officer had seen the beacon's return.
   if (after.incident().has_acknowledged() && (!heard_again || alarms.size() > 1))
-    VoidAcknowledgement(after);
+    ClearAcknowledgement(after);
   if (was_attended && !after.incident().has_acknowledged())
     after.mutable_incident()->set_alarm_reason(reasons);
   news.push_back(std::move(reasons));
   // An officer who has not seen this must not close it unawares.
   after.set_edit_count(after.edit_count() + 1);
-  Settle(after);
+  SetStateAndEtag(after);
 }
 
 void DescribeState(const v1::Incident& before, const v1::Incident& after, News& news) {
@@ -167,8 +167,8 @@ void DescribeFlags(const v1::Incident& before, const v1::Incident& after, News& 
 
 }  // namespace
 
-std::optional<v1::Event> Announce(const v1::IncidentRecord& before, const Rules& rules,
-                                  v1::IncidentRecord& after) {
+std::optional<v1::Event> MakeEvent(const v1::IncidentRecord& before, const Rules& rules,
+                                   v1::IncidentRecord& after) {
   const v1::Incident& incident = after.incident();
   const absl::Time last_heard = TimeOf(incident.last_heard_time());
   v1::Event event;

@@ -11,10 +11,10 @@
 
 namespace beaconwatch::engine {
 
-void MemoryWorld::Receive(const Arrival& arrival) {
-  if (const auto* observation = std::get_if<v1::Observation>(&arrival.content)) {
-    if (!fingerprints_.insert(FingerprintOf(*observation)).second) return;
-    batches_.back().push_back(Sighting::Of(std::ssize(fingerprints_), *observation));
+void MemoryEnvironment::Receive(const Arrival& arrival) {
+  if (const auto* stored = std::get_if<v1::Observation>(&arrival.content)) {
+    if (!fingerprints_.insert(FingerprintOf(*stored)).second) return;
+    batches_.back().push_back(Observation::Of(std::ssize(fingerprints_), *stored));
   } else if (const auto* traffic = std::get_if<Traffic>(&arrival.content);
              traffic != nullptr && traffic->news) {
     VesselNews& vessel = vessels_[traffic->mmsi];
@@ -24,30 +24,30 @@ void MemoryWorld::Receive(const Arrival& arrival) {
   }
 }
 
-void MemoryWorld::CorrelateReceived(const Rules& rules) {
+void MemoryEnvironment::CorrelateReceived(const Rules& rules) {
   Correlate(batches_.back(), rules, *this);
   batches_.emplace_back();
 }
 
-std::vector<Outline> MemoryWorld::Find(const std::vector<std::string>& keys) {
-  std::vector<Outline> outlines;
+std::vector<IncidentBrief> MemoryEnvironment::Find(const std::vector<std::string>& keys) {
+  std::vector<IncidentBrief> briefs;
   for (const std::string& key : keys) {
     const auto found = by_key_.find(key);
     if (found == by_key_.end()) continue;
     for (const IncidentId id : found->second)
-      outlines.push_back(Outline::Of(key, incidents_.at(id)));
+      briefs.push_back(IncidentBrief::Of(key, incidents_.at(id)));
   }
-  return outlines;
+  return briefs;
 }
 
-std::vector<v1::IncidentRecord> MemoryWorld::Load(const std::vector<IncidentId>& ids) {
+std::vector<v1::IncidentRecord> MemoryEnvironment::Load(const std::vector<IncidentId>& ids) {
   std::vector<v1::IncidentRecord> records;
   records.reserve(ids.size());
   for (const IncidentId id : ids) records.push_back(incidents_.at(id));
   return records;
 }
 
-std::vector<IncidentId> MemoryWorld::OpenSince(absl::Time time) {
+std::vector<IncidentId> MemoryEnvironment::OpenSince(absl::Time time) {
   std::vector<IncidentId> ids;
   for (auto next = incidents_.rbegin(); next != incidents_.rend() && ids.size() < kMostOpenSince;
        ++next) {
@@ -59,8 +59,9 @@ std::vector<IncidentId> MemoryWorld::OpenSince(absl::Time time) {
   return ids;
 }
 
-std::vector<PlacedAlert> MemoryWorld::AlertsIn(const std::vector<int>& cells, absl::Time since) {
-  std::vector<PlacedAlert> alerts;
+std::vector<AlertLocation> MemoryEnvironment::AlertsIn(const std::vector<int>& cells,
+                                                       absl::Time since) {
+  std::vector<AlertLocation> alerts;
   for (const int cell : cells) {
     for (const auto& [id, alert] : alerts_by_cell_[cell]) {
       if (alert.last_heard >= since) alerts.push_back(alert);
@@ -69,29 +70,30 @@ std::vector<PlacedAlert> MemoryWorld::AlertsIn(const std::vector<int>& cells, ab
   return alerts;
 }
 
-Sightings MemoryWorld::SightingsOf(const std::vector<IncidentId>& ids) {
-  Sightings sightings;
+Observations MemoryEnvironment::ObservationsOf(const std::vector<IncidentId>& ids) {
+  Observations observations;
   for (const IncidentId id : ids)
-    sightings.insert(sightings.end(), members_[id].begin(), members_[id].end());
-  return sightings;
+    observations.insert(observations.end(), members_[id].begin(), members_[id].end());
+  return observations;
 }
 
-void MemoryWorld::Assign(const std::map<IncidentId, Sightings>& members) {
-  for (const auto& [id, sightings] : members) {
-    // Every sighting that the engine sees here is one of this world's own.
-    for (const Sighting* sighting : sightings) const_cast<Sighting*>(sighting)->incident = id;
-    members_[id] = sightings;
+void MemoryEnvironment::Assign(const std::map<IncidentId, Observations>& members) {
+  for (const auto& [id, observations] : members) {
+    // Every observation that the engine sees here is one of this environment's own.
+    for (const Observation* observation : observations)
+      const_cast<Observation*>(observation)->incident = id;
+    members_[id] = observations;
   }
 }
 
-void MemoryWorld::Save(std::vector<IncidentChange> changes) {
+void MemoryEnvironment::Save(std::vector<IncidentChange> changes) {
   for (IncidentChange& change : changes) {
     const IncidentId id = IdOf(change.record);
     for (const std::string& key : change.old_keys) by_key_[key].erase(id);
     for (const std::string& key : keys::Of(change.record)) by_key_[key].insert(id);
-    if (const auto old = PlacedAlert::Of(incidents_[id]))
+    if (const auto old = AlertLocation::Of(incidents_[id]))
       alerts_by_cell_[GridCellOf(old->place)].erase(id);
-    if (const auto alert = PlacedAlert::Of(change.record))
+    if (const auto alert = AlertLocation::Of(change.record))
       alerts_by_cell_[GridCellOf(alert->place)][id] = *alert;
     if (change.event && subscriber_) {
       *change.event->mutable_time() = StampOf(now_);
@@ -101,7 +103,8 @@ void MemoryWorld::Save(std::vector<IncidentChange> changes) {
   }
 }
 
-std::optional<v1::MatchBeaconsResponse> MemoryWorld::Match(const v1::MatchBeaconsRequest& request) {
+std::optional<v1::MatchBeaconsResponse> MemoryEnvironment::Match(
+    const v1::MatchBeaconsRequest& request) {
   v1::MatchBeaconsResponse response;
   response.set_revision(registrations_.revision());
   for (v1::Match& match : registrations_.empty()
@@ -112,7 +115,7 @@ std::optional<v1::MatchBeaconsResponse> MemoryWorld::Match(const v1::MatchBeacon
   return response;
 }
 
-std::map<std::string, v1::VesselReport> MemoryWorld::Vessels(
+std::map<std::string, v1::VesselReport> MemoryEnvironment::Vessels(
     const std::vector<std::string>& mmsis) {
   std::map<std::string, v1::VesselReport> reports;
   for (const std::string& mmsi : mmsis) {
@@ -122,8 +125,8 @@ std::map<std::string, v1::VesselReport> MemoryWorld::Vessels(
   return reports;
 }
 
-std::vector<v1::VesselReport> MemoryWorld::VesselsNear(const Position& place, double range_m,
-                                                       absl::Time since, int count) {
+std::vector<v1::VesselReport> MemoryEnvironment::VesselsNear(const Position& place, double range_m,
+                                                             absl::Time since, int count) {
   std::vector<std::pair<double, int>> candidates;
   for (const int cell : GridCellsAround(place, range_m)) {
     const auto found = by_cell_.find(cell);
@@ -144,7 +147,8 @@ std::vector<v1::VesselReport> MemoryWorld::VesselsNear(const Position& place, do
   return reports;
 }
 
-std::map<std::string, absl::Time> MemoryWorld::Clocks(const std::vector<std::string>& receivers) {
+std::map<std::string, absl::Time> MemoryEnvironment::Clocks(
+    const std::vector<std::string>& receivers) {
   std::map<std::string, absl::Time> clocks;
   for (const std::string& receiver : receivers) clocks[receiver] = now_;
   return clocks;

@@ -1,4 +1,5 @@
-// A whole service in memory, on a clock that the caller sets: for `replay`, and for tests.
+// The engine's Environment in memory, with a clock that the caller sets: for `replay`, and for
+// tests.
 #pragma once
 
 #include <functional>
@@ -15,7 +16,7 @@
 namespace beaconwatch::engine {
 
 // Not thread-safe.
-class MemoryWorld : public World {
+class MemoryEnvironment : public Environment {
  public:
   // Does what ingest does: keeps an observation once, and a vessel's latest report.
   void Receive(const Arrival& arrival);
@@ -36,13 +37,13 @@ class MemoryWorld : public World {
   const std::map<IncidentId, v1::IncidentRecord>& incidents() const { return incidents_; }
 
   size_t thorough_batch() const override { return SIZE_MAX; }
-  std::vector<Outline> Find(const std::vector<std::string>& keys) override;
+  std::vector<IncidentBrief> Find(const std::vector<std::string>& keys) override;
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override;
   std::vector<IncidentId> OpenSince(absl::Time time) override;
-  std::vector<PlacedAlert> AlertsIn(const std::vector<int>& cells, absl::Time since) override;
-  Sightings SightingsOf(const std::vector<IncidentId>& ids) override;
+  std::vector<AlertLocation> AlertsIn(const std::vector<int>& cells, absl::Time since) override;
+  Observations ObservationsOf(const std::vector<IncidentId>& ids) override;
   IncidentId NewId() override { return ++last_id_; }
-  void Assign(const std::map<IncidentId, Sightings>& members) override;
+  void Assign(const std::map<IncidentId, Observations>& members) override;
   void Save(std::vector<IncidentChange> changes) override;
   std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) override;
   std::map<std::string, v1::VesselReport> Vessels(const std::vector<std::string>& mmsis) override;
@@ -63,11 +64,11 @@ class MemoryWorld : public World {
   std::multimap<std::string, v1::TestWindow> tests_;
 
   std::unordered_set<std::string> fingerprints_;
-  std::vector<std::vector<Sighting>> batches_ = {{}};  // The last is still being received.
-  std::unordered_map<IncidentId, Sightings> members_;
+  std::vector<std::vector<Observation>> batches_ = {{}};  // The last is still being received.
+  std::unordered_map<IncidentId, Observations> members_;
   std::map<IncidentId, v1::IncidentRecord> incidents_;
   std::unordered_map<std::string, std::set<IncidentId>> by_key_;
-  std::unordered_map<int, std::map<IncidentId, PlacedAlert>> alerts_by_cell_;
+  std::unordered_map<int, std::map<IncidentId, AlertLocation>> alerts_by_cell_;
   IncidentId last_id_ = 0;
   std::unordered_map<int, VesselNews> vessels_;
   std::unordered_map<int, std::map<int, const VesselNews::Report*>> by_cell_;

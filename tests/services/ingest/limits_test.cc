@@ -18,14 +18,14 @@ TEST(FairQueue, LanesTakeTurnsAndKeepTheirOrder) {
   EXPECT_THAT(taken, ::testing::ElementsAre(10, 1, 2, 3, 4));
 }
 
-TEST(Throttle, AllowsFiveSecondsAtOnceAndThenTheRate) {
-  Throttle throttle(100);
+TEST(RateLimiter, AllowsFiveSecondsAtOnceAndThenTheRate) {
+  RateLimiter rate_limiter(100);
   const absl::Time now = absl::FromUnixSeconds(1'760'000'000);
-  EXPECT_EQ(throttle.Take("a", 500, now), absl::ZeroDuration());
-  EXPECT_EQ(throttle.Take("a", 50, now), absl::Milliseconds(500));
-  EXPECT_EQ(throttle.Take("b", 1, now), absl::ZeroDuration());
+  EXPECT_EQ(rate_limiter.Take("a", 500, now), absl::ZeroDuration());
+  EXPECT_EQ(rate_limiter.Take("a", 50, now), absl::Milliseconds(500));
+  EXPECT_EQ(rate_limiter.Take("b", 1, now), absl::ZeroDuration());
   // A long quiet earns no more.
-  EXPECT_EQ(throttle.Take("a", 600, now + absl::Hours(1)), absl::Seconds(1));
+  EXPECT_EQ(rate_limiter.Take("a", 600, now + absl::Hours(1)), absl::Seconds(1));
 }
 
 TEST(AllowList, GoesByPrefixInEitherFamily) {

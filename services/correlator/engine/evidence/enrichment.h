@@ -1,4 +1,5 @@
-// Gets the circumstances of a batch of incidents from the world, and has each judged and routed.
+// Enriches a batch of incidents with vessels, related incidents and announced tests, and then
+// evaluates the evidence for each and routes it.
 #pragma once
 
 #include <set>
@@ -11,7 +12,7 @@ namespace beaconwatch::engine {
 // The records must be summarised, with their registrations in place. Where they bear on each other
 // they count as they stand here, not as stored; so those that have just merged belong among them.
 // The `unmoved` among them keep their lists of nearby vessels until their review.
-void Appraise(const std::vector<v1::IncidentRecord*>& records, const std::set<IncidentId>& unmoved,
-              const Rules& rules, World& world);
+void Enrich(const std::vector<v1::IncidentRecord*>& records, const std::set<IncidentId>& unmoved,
+            const Rules& rules, Environment& environment);
 
 }  // namespace beaconwatch::engine

@@ -19,9 +19,9 @@ namespace {
 using Ids = std::set<IncidentId>;
 
 // Those of them that are distress incidents within `within` of this one.
-std::vector<Outline> Contemporaries(std::vector<Outline> others, absl::Duration within,
-                                    const v1::Incident& incident) {
-  std::erase_if(others, [&](const Outline& other) {
+std::vector<IncidentBrief> ConcurrentAlerts(std::vector<IncidentBrief> others,
+                                            absl::Duration within, const v1::Incident& incident) {
+  std::erase_if(others, [&](const IncidentBrief& other) {
     return other.mode != v1::MODE_DISTRESS ||
            other.first_heard - TimeOf(incident.last_heard_time()) > within ||
            TimeOf(incident.first_heard_time()) - other.last_heard > within;
@@ -30,17 +30,17 @@ std::vector<Outline> Contemporaries(std::vector<Outline> others, absl::Duration 
 }
 
 // The other transmitters among these incidents of its identity.
-Ids TwinsAmong(const std::vector<Outline>& others, const Rules& rules,
+Ids TwinsAmong(const std::vector<IncidentBrief>& others, const Rules& rules,
                const v1::Incident& incident) {
   Ids twins;
   if (!HasFlag(incident, v1::FLAG_SHARED_IDENTITY)) return twins;
-  for (const Outline& other : Contemporaries(others, rules.activation_gap, incident))
+  for (const IncidentBrief& other : ConcurrentAlerts(others, rules.activation_gap, incident))
     twins.insert(other.id);
   return twins;
 }
 
-std::vector<Outline> Without(const Ids& ids, std::vector<Outline> others) {
-  std::erase_if(others, [&](const Outline& other) { return ids.contains(other.id); });
+std::vector<IncidentBrief> Without(const Ids& ids, std::vector<IncidentBrief> others) {
+  std::erase_if(others, [&](const IncidentBrief& other) { return ids.contains(other.id); });
   return others;
 }
 
@@ -58,14 +58,14 @@ void WeighAnnouncements(const std::vector<v1::TestWindow>& tests, v1::Incident& 
   }
 }
 
-void WeighHistory(const std::vector<Outline>& others, const Rules& rules,
+void WeighHistory(const std::vector<IncidentBrief>& others, const Rules& rules,
                   v1::IncidentRecord& record) {
   v1::Incident& incident = *record.mutable_incident();
   const absl::Time first = TimeOf(incident.first_heard_time());
   const absl::Duration lasted = TimeOf(incident.last_heard_time()) - first;
   std::optional<absl::Time> tested;
   std::set<absl::Time> false_alerts;
-  for (const Outline& other : others) {
+  for (const IncidentBrief& other : others) {
     if (other.first_heard > first) continue;
     if (other.mode == v1::MODE_SELF_TEST && first - other.last_heard <= rules.after_self_test) {
       tested = std::max(other.first_heard, tested.value_or(other.first_heard));
@@ -89,10 +89,10 @@ void WeighHistory(const std::vector<Outline>& others, const Rules& rules,
   }
 }
 
-void WeighRelatives(const std::vector<Outline>& others, const Rules& rules, v1::Incident& incident,
-                    Ids& related) {
+void WeighRelatives(const std::vector<IncidentBrief>& others, const Rules& rules,
+                    v1::Incident& incident, Ids& related) {
   std::set<absl::Time> active_since;
-  for (const Outline& other : Contemporaries(others, rules.related_within, incident)) {
+  for (const IncidentBrief& other : ConcurrentAlerts(others, rules.related_within, incident)) {
     related.insert(other.id);
     if (other.state != v1::STATE_CLOSED && other.state != v1::STATE_CANCELLED)
       active_since.insert(other.first_heard);
@@ -107,7 +107,7 @@ void WeighRelatives(const std::vector<Outline>& others, const Rules& rules, v1::
 
 void WeighNearbyAlerts(const Rules& rules, v1::IncidentRecord& record, Ids& related) {
   const v1::NearbyAlerts& nearby = record.nearby_alerts();
-  if (nearby.ids().empty() || !PlacedAlert::Of(record)) return;
+  if (nearby.ids().empty() || !AlertLocation::Of(record)) return;
   related.insert(nearby.ids().begin(), nearby.ids().end());
   *record.mutable_incident()->add_flags() = MakeFlag(
       v1::FLAG_ALERTS_NEARBY,
@@ -133,8 +133,8 @@ void FlagDrill(bool named, v1::IncidentRecord& record) {
 }
 
 // The warning must reach whoever is about to telephone about another of the vessel's beacons.
-void PassOnSecurityWarning(const std::vector<Outline>& alerts, v1::Incident& incident) {
-  const auto stands = [](const Outline& alert) {
+void PassOnSecurityWarning(const std::vector<IncidentBrief>& alerts, v1::Incident& incident) {
+  const auto stands = [](const IncidentBrief& alert) {
     return alert.mode == v1::MODE_DISTRESS && alert.state != v1::STATE_CLOSED;
   };
   if (incident.beacon_type() == v1::BEACON_TYPE_SHIP_SECURITY ||
@@ -155,18 +155,19 @@ bool RaisesUrgency(const v1::Flagged& flag) {
 void UpdateState(absl::Time now, const Rules& rules, v1::IncidentRecord& record) {
   const v1::Incident& incident = record.incident();
   const v1::Facts& facts = record.facts();
-  // Only a later sighting ends a silence. A receiver's clock may seem to go back as it sends a
+  // Only a later observation ends a silence. A receiver's clock may seem to go back as it sends a
   // backlog.
   if (now - LastSign(record) > rules.silent_after) record.set_silent(true);
   if (incident.has_closed() && TimeOf(facts.last_alert_time()) > TimeOf(record.closed_through()))
-    VoidClosing(record);
+    ClearClosure(record);
   if (incident.has_acknowledged() &&
       TimeOf(facts.restart_time()) > TimeOf(record.acknowledged_through()))
-    VoidAcknowledgement(record);
-  Settle(record);
+    ClearAcknowledgement(record);
+  SetStateAndEtag(record);
 }
 
-void Judge(const Circumstances& circumstances, const Rules& rules, v1::IncidentRecord& record) {
+void EvaluateEvidence(const EvidenceContext& context, const Rules& rules,
+                      v1::IncidentRecord& record) {
   v1::Incident& incident = *record.mutable_incident();
   auto& flags = *incident.mutable_flags();
   flags = record.facts().flags();
@@ -174,18 +175,18 @@ void Judge(const Circumstances& circumstances, const Rules& rules, v1::IncidentR
   Reconcile(record);
   if (incident.mode() == v1::MODE_DISTRESS) {
     record.set_delivered(true);
-    WeighAnnouncements(circumstances.tests, incident);
+    WeighAnnouncements(context.tests, incident);
     // A twin has the same history and the same vessel on paper only.
-    const Ids twins = TwinsAmong(circumstances.same_beacon, rules, incident);
-    Ids related = TwinsAmong(circumstances.same_identity, rules, incident);
-    WeighHistory(Without(twins, circumstances.same_beacon), rules, record);
-    WeighRelatives(Without(twins, circumstances.same_vessel), rules, incident, related);
+    const Ids twins = TwinsAmong(context.same_beacon, rules, incident);
+    Ids related = TwinsAmong(context.same_identity, rules, incident);
+    WeighHistory(Without(twins, context.same_beacon), rules, record);
+    WeighRelatives(Without(twins, context.same_vessel), rules, incident, related);
     WeighNearbyAlerts(rules, record, related);
     for (const IncidentId id : related) incident.add_related_ids(std::to_string(id));
-    PassOnSecurityWarning(circumstances.security_alerts, incident);
-    WeighVessel(circumstances.now, rules, record);
+    PassOnSecurityWarning(context.security_alerts, incident);
+    WeighVessel(context.now, rules, record);
   }
-  FlagDrill(circumstances.drill, record);
+  FlagDrill(context.drill, record);
   std::stable_sort(
       flags.pointer_begin(), flags.pointer_end(),
       [](const v1::Flagged* a, const v1::Flagged* b) { return a->code() < b->code(); });

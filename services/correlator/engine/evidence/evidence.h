@@ -1,4 +1,5 @@
-// Weighs an incident against what else is known. Pure functions of their arguments.
+// Raises the flags that depend on more than an incident's own observations, and sets its urgency.
+// Pure functions of their arguments.
 #pragma once
 
 #include <optional>
@@ -10,25 +11,26 @@
 
 namespace beaconwatch::engine {
 
-struct Circumstances {
-  absl::Time now;                      // By the clock of the receiver that last heard the beacon.
-  bool drill = false;                  // Whether the beacon is among those chosen for drills.
-  std::vector<Outline> same_beacon;    // Other incidents.
-  std::vector<Outline> same_identity;  // Those, and any other with its self-ID.
-  std::vector<Outline> same_vessel;
-  std::vector<Outline> security_alerts;  // Those of them that are ship security alerts.
-  std::vector<v1::TestWindow> tests;     // Announced for this beacon.
+struct EvidenceContext {
+  absl::Time now;      // By the clock of the receiver that last heard the beacon.
+  bool drill = false;  // Whether the beacon is among those chosen for drills.
+  std::vector<IncidentBrief> same_beacon;    // Other incidents.
+  std::vector<IncidentBrief> same_identity;  // Those, and any other with its self-ID.
+  std::vector<IncidentBrief> same_vessel;
+  std::vector<IncidentBrief> security_alerts;  // Those of them that are ship security alerts.
+  std::vector<v1::TestWindow> tests;           // Announced for this beacon.
 };
 
-// Sets `silent`, voids an acknowledgement or a closing that the beacon has overtaken, and sets the
-// state. Comes first, as other incidents are judged by this one's state.
+// Sets `silent` and the state, and clears the acknowledgement or closure if the beacon has started
+// again since. Call it first, as other incidents' evidence depends on this one's state.
 void UpdateState(absl::Time now, const Rules& rules, v1::IncidentRecord& record);
 
 // Sets the flags, `possible_false_alert`, `urgent`, `related_ids` and `delivered`. The incident's
 // registration, vessel and nearby alerts must be in place.
-void Judge(const Circumstances& circumstances, const Rules& rules, v1::IncidentRecord& record);
+void EvaluateEvidence(const EvidenceContext& context, const Rules& rules,
+                      v1::IncidentRecord& record);
 
-// The parts of Judge. Each adds flags.
+// The parts of EvaluateEvidence. Each adds flags.
 void Reconcile(v1::IncidentRecord& record);
 void WeighVessel(absl::Time now, const Rules& rules, v1::IncidentRecord& record);
 

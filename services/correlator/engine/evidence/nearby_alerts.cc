@@ -17,15 +17,15 @@ namespace {
 constexpr size_t kMostNearbyListed = 20;
 
 // Not by id, which depends on the order of arrival.
-bool BeganEarlier(const PlacedAlert& a, const PlacedAlert& b) {
+bool BeganEarlier(const AlertLocation& a, const AlertLocation& b) {
   return std::tie(a.first_heard, a.place.latitude_deg, a.place.longitude_deg, a.id) <
          std::tie(b.first_heard, b.place.latitude_deg, b.place.longitude_deg, b.id);
 }
 
-bool AreNearby(const PlacedAlert& a, const PlacedAlert& b, const Rules& rules) {
+bool AreNearby(const AlertLocation& a, const AlertLocation& b, const Rules& rules) {
   // An EPIRB's two transmitters are two incidents until it gives its Hex ID on AIS.
   const bool halves =
-      a.half != PlacedAlert::kWhole && b.half != PlacedAlert::kWhole && a.half != b.half;
+      a.half != AlertLocation::kWhole && b.half != AlertLocation::kWhole && a.half != b.half;
   return a.id != b.id && !halves && a.first_heard - b.last_heard <= rules.alerts_nearby_within &&
          b.first_heard - a.last_heard <= rules.alerts_nearby_within &&
          RoughDistanceM(a.place, b.place) <= rules.alerts_nearby_m;
@@ -35,13 +35,13 @@ bool AreNearby(const PlacedAlert& a, const PlacedAlert& b, const Rules& rules) {
 
 void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
                       const std::vector<v1::IncidentRecord*>& batch, const Rules& rules,
-                      World& world) {
-  std::vector<std::tuple<v1::IncidentRecord*, PlacedAlert, std::vector<int>>> searches;
-  std::map<int, std::vector<PlacedAlert>> by_cell;
+                      Environment& environment) {
+  std::vector<std::tuple<v1::IncidentRecord*, AlertLocation, std::vector<int>>> searches;
+  std::map<int, std::vector<AlertLocation>> by_cell;
   absl::Time since = absl::InfiniteFuture();
   for (v1::IncidentRecord* record : sought) {
     record->clear_nearby_alerts();
-    const std::optional<PlacedAlert> own = PlacedAlert::Of(*record);
+    const std::optional<AlertLocation> own = AlertLocation::Of(*record);
     if (!own || rules.alerts_nearby_m == 0) continue;
     since = std::min(since, own->first_heard - rules.alerts_nearby_within);
     searches.emplace_back(record, *own, GridCellsAround(own->place, rules.alerts_nearby_m));
@@ -49,28 +49,28 @@ void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
   }
   if (searches.empty()) return;
 
-  const auto add = [&](const PlacedAlert& alert) {
+  const auto add = [&](const AlertLocation& alert) {
     if (const auto cell = by_cell.find(GridCellOf(alert.place)); cell != by_cell.end())
       cell->second.push_back(alert);
   };
   std::unordered_set<IncidentId> in_batch;
   for (const v1::IncidentRecord* record : batch) {
     in_batch.insert(IdOf(*record));
-    if (const auto alert = PlacedAlert::Of(*record)) add(*alert);
+    if (const auto alert = AlertLocation::Of(*record)) add(*alert);
   }
   std::vector<int> cells;
   cells.reserve(by_cell.size());
   for (const auto& [cell, alerts] : by_cell) cells.push_back(cell);
-  for (const PlacedAlert& alert : world.AlertsIn(cells, since)) {
+  for (const AlertLocation& alert : environment.AlertsIn(cells, since)) {
     if (!in_batch.contains(alert.id)) add(alert);
   }
   for (auto& [cell, alerts] : by_cell) std::sort(alerts.begin(), alerts.end(), BeganEarlier);
 
   for (const auto& [record, own, own_cells] : searches) {
-    std::vector<PlacedAlert> near;
+    std::vector<AlertLocation> near;
     for (const int cell : own_cells) {
       const size_t enough = near.size() + kMostNearbyListed;
-      for (const PlacedAlert& other : by_cell[cell]) {
+      for (const AlertLocation& other : by_cell[cell]) {
         if (AreNearby(own, other, rules)) near.push_back(other);
         if (near.size() == enough) break;
       }
@@ -80,7 +80,7 @@ void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
     near.resize(std::min(near.size(), kMostNearbyListed));
     v1::NearbyAlerts& found = *record->mutable_nearby_alerts();
     *found.mutable_first_heard_time() = StampOf(near.front().first_heard);
-    for (const PlacedAlert& other : near) found.add_ids(other.id);
+    for (const AlertLocation& other : near) found.add_ids(other.id);
   }
 }
 

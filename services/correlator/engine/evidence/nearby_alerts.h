@@ -11,6 +11,6 @@ namespace beaconwatch::engine {
 // as they stand there, and not as stored.
 void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
                       const std::vector<v1::IncidentRecord*>& batch, const Rules& rules,
-                      World& world);
+                      Environment& environment);
 
 }  // namespace beaconwatch::engine

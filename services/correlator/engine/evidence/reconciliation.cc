@@ -1,4 +1,4 @@
-// Holds what a beacon transmits against its registration.
+// Compares what a beacon transmits with its registration, and flags the differences.
 #include <fmt/core.h>
 
 #include "absl/strings/str_join.h"

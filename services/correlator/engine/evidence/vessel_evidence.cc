@@ -1,4 +1,5 @@
-// What the beacon's own vessel is doing, by its latest AIS report.
+// The flags that come from the latest AIS report of the beacon's own vessel: silent, moored or
+// elsewhere.
 #include <fmt/core.h>
 
 #include "proto/support/timestamps.h"

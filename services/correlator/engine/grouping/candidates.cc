@@ -20,7 +20,7 @@ struct Stretch {
   v1::Mode mode;
   absl::Time first;
   absl::Time last;
-  bool fresh = false;  // Whether it is of new sightings.
+  bool fresh = false;  // Whether it is of new observations.
 };
 
 // Negative if they overlap.
@@ -28,23 +28,24 @@ absl::Duration Pause(const Stretch& a, const Stretch& b) {
   return std::max(a.first - b.last, b.first - a.last);
 }
 
-class Gatherer {
+class CandidateFinder {
  public:
-  Gatherer(const Rules& rules, World& world, Lookups& lookups, Records& records)
-      : rules_(rules), world_(world), lookups_(lookups), records_(records) {}
+  CandidateFinder(const Rules& rules, Environment& environment, RegistryLookups& lookups,
+                  Records& records)
+      : rules_(rules), environment_(environment), lookups_(lookups), records_(records) {}
 
-  void Seek(const Sighting& sighting) {
-    const Stretch when = {sighting.incident_mode(), sighting.heard, sighting.heard, true};
-    if (sighting.homing()) return SeekAroundHoming(sighting.receiver, when);
+  void Seek(const Observation& observation) {
+    const Stretch when = {observation.incident_mode(), observation.heard, observation.heard, true};
+    if (observation.homing()) return SeekAroundHoming(observation.receiver, when);
     if (when.mode == v1::MODE_DISTRESS) {
       for (const absl::Time time :
            {when.first - rules_.silent_after, when.first + rules_.silent_after})
         Add(sought_[keys::HomingOn(absl::ToUnixSeconds(time) / 86'400)], when);
     }
-    if (!sighting.hex_id.empty()) SeekHexId(sighting.hex_id, when);
-    if (sighting.self_id != 0) SeekSelfId(FormatMmsi(sighting.self_id), when);
-    if (sighting.hex_id.empty() && sighting.self_id == 0)
-      Add(sought_[keys::Sender(FormatMmsi(sighting.sender))], when);
+    if (!observation.hex_id.empty()) SeekHexId(observation.hex_id, when);
+    if (observation.self_id != 0) SeekSelfId(FormatMmsi(observation.self_id), when);
+    if (observation.hex_id.empty() && observation.self_id == 0)
+      Add(sought_[keys::Sender(FormatMmsi(observation.sender))], when);
   }
 
   void Seek(const v1::IncidentRecord& record) {
@@ -64,7 +65,7 @@ class Gatherer {
 
   void Run() {
     if (homing_since_ != absl::InfiniteFuture())
-      Take(world_.OpenSince(homing_since_ - rules_.silent_after));
+      Take(environment_.OpenSince(homing_since_ - rules_.silent_after));
     while (!sought_.empty() || !hex_ids_.empty()) {
       // Stored incidents first, as they bring the registry's answers with them.
       if (sought_.empty()) SeekRegisteredSelfIds();
@@ -72,16 +73,16 @@ class Gatherer {
       for (const auto& [key, stretches] : sought_) {
         if (known_.try_emplace(key).second) unknown.push_back(key);
       }
-      for (Outline& outline : world_.Find(unknown))
-        known_[outline.key].push_back(std::move(outline));
+      for (IncidentBrief& brief : environment_.Find(unknown))
+        known_[brief.key].push_back(std::move(brief));
       std::set<IncidentId> ids;
       for (const auto& [key, stretches] : std::exchange(sought_, {})) {
-        for (const Outline& outline : known_[key]) {
-          const Stretch stored = {outline.mode, outline.first_heard, outline.last_heard};
-          if (!records_.contains(outline.id) &&
+        for (const IncidentBrief& brief : known_[key]) {
+          const Stretch stored = {brief.mode, brief.first_heard, brief.last_heard};
+          if (!records_.contains(brief.id) &&
               std::any_of(stretches.begin(), stretches.end(),
                           [&](const Stretch& when) { return Touch(when, stored); })) {
-            ids.insert(outline.id);
+            ids.insert(brief.id);
           }
         }
       }
@@ -92,7 +93,7 @@ class Gatherer {
  private:
   void Take(std::vector<IncidentId> ids) {
     std::erase_if(ids, [&](IncidentId id) { return records_.contains(id); });
-    for (v1::IncidentRecord& record : world_.Load(ids)) {
+    for (v1::IncidentRecord& record : environment_.Load(ids)) {
       Seek(record);
       records_.emplace(IdOf(record), std::move(record));
     }
@@ -151,23 +152,23 @@ class Gatherer {
   }
 
   const Rules& rules_;
-  World& world_;
-  Lookups& lookups_;
+  Environment& environment_;
+  RegistryLookups& lookups_;
   Records& records_;
   absl::Time homing_since_ = absl::InfiniteFuture();
   std::unordered_map<std::string, std::vector<Stretch>> sought_;
   std::unordered_map<std::string, std::vector<Stretch>>
       hex_ids_;  // Whose registered self-ID is still to be sought.
-  std::unordered_map<std::string, std::vector<Outline>> known_;
+  std::unordered_map<std::string, std::vector<IncidentBrief>> known_;
 };
 
 }  // namespace
 
-void Gather(const Sightings& fresh, const Rules& rules, World& world, Lookups& lookups,
-            Records& records) {
-  Gatherer gatherer(rules, world, lookups, records);
+void FindCandidates(const Observations& fresh, const Rules& rules, Environment& environment,
+                    RegistryLookups& lookups, Records& records) {
+  CandidateFinder gatherer(rules, environment, lookups, records);
   for (const auto& [id, record] : records) gatherer.Seek(record);
-  for (const Sighting* sighting : fresh) gatherer.Seek(*sighting);
+  for (const Observation* observation : fresh) gatherer.Seek(*observation);
   gatherer.Run();
 }
 

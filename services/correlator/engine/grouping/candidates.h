@@ -1,4 +1,4 @@
-// Finds the stored incidents whose grouping new sightings could change.
+// Finds the stored incidents whose grouping new observations could change.
 #pragma once
 
 #include <map>
@@ -10,10 +10,10 @@ namespace beaconwatch::engine {
 
 using Records = std::map<IncidentId, v1::IncidentRecord>;
 
-// Adds to `records` every incident that shares an identity and a time with a sighting or with
-// one of the records, and so on from those. Grouping all their sightings afresh then gives
+// Adds to `records` every incident that shares an identity and a time with an observation or with
+// one of the records, and so on from those. Grouping all their observations afresh then gives
 // what grouping the whole history would. Leaves in `lookups` an answer for each Hex ID.
-void Gather(const Sightings& fresh, const Rules& rules, World& world, Lookups& lookups,
-            Records& records);
+void FindCandidates(const Observations& fresh, const Rules& rules, Environment& environment,
+                    RegistryLookups& lookups, Records& records);
 
 }  // namespace beaconwatch::engine

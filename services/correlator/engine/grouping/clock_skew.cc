@@ -10,7 +10,7 @@
 namespace beaconwatch::engine {
 namespace {
 
-bool ArrivedAtTheirOwnPace(const Sighting& earlier, const Sighting& later) {
+bool ArrivedAtTheirOwnPace(const Observation& earlier, const Observation& later) {
   const absl::Duration pause = later.heard - earlier.heard;
   return absl::AbsDuration(later.arrived - earlier.arrived - pause) < pause / 2;
 }
@@ -28,59 +28,59 @@ absl::Duration AgreedOffset(Shifts offsets, const Rules& rules) {
 
 }  // namespace
 
-Shifts ShiftsByArrival(SightingSpan sightings) {
-  Shifts shifts(sightings.size());
+Shifts ShiftsByArrival(ObservationSpan observations) {
+  Shifts shifts(observations.size());
   std::map<std::string_view, std::vector<size_t>> by_receiver;
   absl::Duration least_lag = absl::InfiniteDuration();
-  for (size_t i = 0; i < sightings.size(); ++i) {
-    if (sightings[i]->arrived == absl::InfinitePast()) return shifts;
-    by_receiver[sightings[i]->receiver].push_back(i);
-    least_lag = std::min(least_lag, sightings[i]->lag());
+  for (size_t i = 0; i < observations.size(); ++i) {
+    if (observations[i]->arrived == absl::InfinitePast()) return shifts;
+    by_receiver[observations[i]->receiver].push_back(i);
+    least_lag = std::min(least_lag, observations[i]->lag());
   }
   for (const auto& [receiver, own] : by_receiver) {
     const auto in_step = [&, &own = own](size_t later) {
       return later > 0 && later < own.size() &&
-             ArrivedAtTheirOwnPace(*sightings[own[later - 1]], *sightings[own[later]]);
+             ArrivedAtTheirOwnPace(*observations[own[later - 1]], *observations[own[later]]);
     };
     for (size_t at = 0; at < own.size(); ++at) {
       if (own.size() == 1 || in_step(at) || in_step(at + 1))
-        shifts[own[at]] = sightings[own[at]]->lag() - least_lag;
+        shifts[own[at]] = observations[own[at]]->lag() - least_lag;
     }
   }
   return shifts;
 }
 
-Shifts ShiftsByLeastLag(SightingSpan sightings) {
+Shifts ShiftsByLeastLag(ObservationSpan observations) {
   struct Clock {
-    const Sighting* latest = nullptr;
+    const Observation* latest = nullptr;
     absl::Duration least_lag = absl::InfiniteDuration();
     int in_step = 0;  // Less those that were not.
   };
   std::map<std::string_view, Clock> clocks;
-  for (const Sighting* sighting : sightings) {
-    Clock& clock = clocks[sighting->receiver];
-    if (sighting->arrived == absl::InfinitePast()) return Shifts(sightings.size());
-    if (const Sighting* last = std::exchange(clock.latest, sighting);
-        last != nullptr && last->heard != sighting->heard)
-      clock.in_step += ArrivedAtTheirOwnPace(*last, *sighting) ? 1 : -1;
-    clock.least_lag = std::min(clock.least_lag, sighting->lag());
+  for (const Observation* observation : observations) {
+    Clock& clock = clocks[observation->receiver];
+    if (observation->arrived == absl::InfinitePast()) return Shifts(observations.size());
+    if (const Observation* last = std::exchange(clock.latest, observation);
+        last != nullptr && last->heard != observation->heard)
+      clock.in_step += ArrivedAtTheirOwnPace(*last, *observation) ? 1 : -1;
+    clock.least_lag = std::min(clock.least_lag, observation->lag());
   }
   Shifts shifts;
-  shifts.reserve(sightings.size());
-  for (const Sighting* sighting : sightings) {
-    const Clock& clock = clocks[sighting->receiver];
+  shifts.reserve(observations.size());
+  for (const Observation* observation : observations) {
+    const Clock& clock = clocks[observation->receiver];
     shifts.push_back(clock.in_step > 0 ? clock.least_lag : absl::ZeroDuration());
   }
   return shifts;
 }
 
-Shifts ShiftsByCommonPositions(SightingSpan sightings, const Rules& rules) {
+Shifts ShiftsByCommonPositions(ObservationSpan observations, const Rules& rules) {
   using FirstHearings = std::map<std::pair<double, double>, absl::Time>;
   std::map<std::string_view, FirstHearings> by_receiver;
-  for (const Sighting* sighting : sightings) {
-    const Position& place = AnyFixOf(*sighting)->place;
-    by_receiver[sighting->receiver].try_emplace({place.latitude_deg, place.longitude_deg},
-                                                sighting->heard);
+  for (const Observation* observation : observations) {
+    const Position& place = AnyFixOf(*observation)->place;
+    by_receiver[observation->receiver].try_emplace({place.latitude_deg, place.longitude_deg},
+                                                   observation->heard);
   }
   // Each is set by those before it, so two need not have heard anything in common with a third.
   FirstHearings common;
@@ -95,8 +95,9 @@ Shifts ShiftsByCommonPositions(SightingSpan sightings, const Rules& rules) {
     for (const auto& [place, time] : hearings) common.try_emplace(place, time + shift);
   }
   Shifts shifts;
-  shifts.reserve(sightings.size());
-  for (const Sighting* sighting : sightings) shifts.push_back(shift_of[sighting->receiver]);
+  shifts.reserve(observations.size());
+  for (const Observation* observation : observations)
+    shifts.push_back(shift_of[observation->receiver]);
   return shifts;
 }
 

@@ -1,6 +1,5 @@
-// Receivers whose clocks differ make one moving beacon look like two. These give, for each
-// sighting, what to add to its time to undo that. Nothing is added where nothing shows a
-// difference.
+// Estimates the differences between receivers' clocks, which make one moving beacon look like two.
+// Each function gives a correction for every observation's time, or zero if it finds no difference.
 #pragma once
 
 #include <vector>
@@ -11,14 +10,14 @@ namespace beaconwatch::engine {
 
 using Shifts = std::vector<absl::Duration>;
 
-// By how late the sightings arrived, unless they came in a rush, as a backlog does.
-Shifts ShiftsByArrival(SightingSpan sightings);
+// By how late the observations arrived, unless they came in a rush, as a backlog does.
+Shifts ShiftsByArrival(ObservationSpan observations);
 
 // By how late each receiver's promptest report arrived, which passes over a few that were delayed.
-Shifts ShiftsByLeastLag(SightingSpan sightings);
+Shifts ShiftsByLeastLag(ObservationSpan observations);
 
-// By when each receiver first heard the very positions that another heard too. Every sighting must
-// have a position.
-Shifts ShiftsByCommonPositions(SightingSpan sightings, const Rules& rules);
+// By when each receiver first heard the very positions that another heard too. Every observation
+// must have a position.
+Shifts ShiftsByCommonPositions(ObservationSpan observations, const Rules& rules);
 
 }  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-// Divides sightings into activations: one beacon, switched on once.
+// Divides observations into activations: one beacon, switched on once.
 #pragma once
 
 #include <functional>
@@ -15,9 +15,9 @@ using RegisteredSelfId = std::function<int(const std::string& short_id)>;
 // The four digits that a second-generation Hex ID gives of its self-ID, or -1.
 int SelfIdDigitsIn(const std::string& hex_id);
 
-// Every sighting is in exactly one activation, and no activation has two Hex IDs or two modes. The
-// result depends on the set of sightings alone. Activations are in the order first heard.
-std::vector<Activation> GroupIntoActivations(Sightings sightings,
+// Every observation is in exactly one activation, and no activation has two Hex IDs or two modes.
+// The result depends on the set of observations alone. Activations are in the order first heard.
+std::vector<Activation> GroupIntoActivations(Observations observations,
                                              const RegisteredSelfId& registered,
                                              const Rules& rules);
 

@@ -20,19 +20,19 @@ constexpr int kMostHomingListed = 20;
 
 // How far the beacon is from the receiver that gave this spell of reports, if it could be their
 // source. Where either place is unknown, it could only if that receiver has heard the beacon too.
-std::optional<double> RangeToBeacon(SightingSpan spell, SightingSpan activation,
+std::optional<double> RangeToBeacon(ObservationSpan spell, ObservationSpan activation,
                                     const Rules& rules) {
-  const Sighting& latest = *spell.back();
-  const Sighting* last_own = nullptr;
+  const Observation& latest = *spell.back();
+  const Observation* last_own = nullptr;
   const Fix* fix = nullptr;
   bool same_receiver = false;
-  for (const Sighting* sighting : activation) {
-    if (sighting->homing()) continue;
-    if (sighting->sender != 0) return std::nullopt;
-    last_own = sighting;
-    same_receiver |= sighting->receiver == latest.receiver;
-    if (AnyFixOf(*sighting) != nullptr && (fix == nullptr || sighting->heard <= latest.heard))
-      fix = AnyFixOf(*sighting);
+  for (const Observation* observation : activation) {
+    if (observation->homing()) continue;
+    if (observation->sender != 0) return std::nullopt;
+    last_own = observation;
+    same_receiver |= observation->receiver == latest.receiver;
+    if (AnyFixOf(*observation) != nullptr && (fix == nullptr || observation->heard <= latest.heard))
+      fix = AnyFixOf(*observation);
   }
   if (last_own == nullptr ||
       Between(activation, spell.front()->heard - rules.silent_after,
@@ -52,10 +52,10 @@ std::optional<double> RangeToBeacon(SightingSpan spell, SightingSpan activation,
 }
 
 // Each receiver's reports, cut where they pause.
-std::vector<Sightings> Spells(SightingSpan reports, const Rules& rules) {
-  std::vector<Sightings> spells;
+std::vector<Observations> Spells(ObservationSpan reports, const Rules& rules) {
+  std::vector<Observations> spells;
   std::map<std::string_view, size_t> latest;
-  for (const Sighting* report : reports) {
+  for (const Observation* report : reports) {
     const auto [found, is_new] = latest.try_emplace(report->receiver);
     if (is_new || report->heard - spells[found->second].back()->heard > rules.silent_after) {
       found->second = spells.size();
@@ -68,80 +68,80 @@ std::vector<Sightings> Spells(SightingSpan reports, const Rules& rules) {
 
 }  // namespace
 
-Sightings TakeHoming(Sightings& sightings) {
-  Sightings reports;
-  std::erase_if(sightings, [&](const Sighting* sighting) {
-    if (sighting->homing()) reports.push_back(sighting);
-    return sighting->homing();
+Observations TakeHoming(Observations& observations) {
+  Observations reports;
+  std::erase_if(observations, [&](const Observation* observation) {
+    if (observation->homing()) reports.push_back(observation);
+    return observation->homing();
   });
   return reports;
 }
 
-void PlaceHoming(Sightings reports, const Records& stored, const Rules& rules,
+void PlaceHoming(Observations reports, const Records& stored, const Rules& rules,
                  std::vector<Activation>& activations,
-                 std::vector<std::vector<IncidentId>>& heirs) {
+                 std::vector<std::vector<IncidentId>>& stored_ids) {
   if (reports.empty()) return;
   const size_t beacons = activations.size();
   std::map<IncidentId, size_t> heir_of;
   for (size_t index = 0; index < beacons; ++index) {
-    for (const IncidentId id : heirs[index]) heir_of[id] = index;
+    for (const IncidentId id : stored_ids[index]) heir_of[id] = index;
   }
   // A report that has joined a beacon stays with it, even once its incident is closed.
-  std::erase_if(reports, [&](const Sighting* report) {
+  std::erase_if(reports, [&](const Observation* report) {
     const auto heir = heir_of.find(report->incident);
-    if (heir != heir_of.end()) activations[heir->second].sightings.push_back(report);
+    if (heir != heir_of.end()) activations[heir->second].observations.push_back(report);
     return heir != heir_of.end();
   });
-  for (const auto& [id, index] : heir_of) SortByTimeHeard(activations[index].sightings);
+  for (const auto& [id, index] : heir_of) SortByTimeHeard(activations[index].observations);
   const auto is_closed = [&](IncidentId id) {
     return id != 0 && stored.at(id).incident().has_closed();
   };
 
   SortByTimeHeard(reports);
   std::set<IncidentId> placed = {0};
-  for (Sightings& spell : Spells(reports, rules)) {
+  for (Observations& spell : Spells(reports, rules)) {
     std::set<IncidentId> own;
-    for (const Sighting* report : spell) {
+    for (const Observation* report : spell) {
       if (placed.insert(report->incident).second) own.insert(report->incident);
     }
     std::optional<std::pair<double, size_t>> nearest;
     for (size_t index = 0; index < beacons && std::none_of(own.begin(), own.end(), is_closed);
          ++index) {
       if (activations[index].mode != v1::MODE_DISTRESS ||
-          (!heirs[index].empty() &&
-           std::all_of(heirs[index].begin(), heirs[index].end(), is_closed)))
+          (!stored_ids[index].empty() &&
+           std::all_of(stored_ids[index].begin(), stored_ids[index].end(), is_closed)))
         continue;
       const std::optional<double> range_m =
-          RangeToBeacon(spell, activations[index].sightings, rules);
+          RangeToBeacon(spell, activations[index].observations, rules);
       if (range_m && (!nearest || *range_m < nearest->first)) nearest = {*range_m, index};
     }
     if (!nearest) {
       activations.push_back({v1::MODE_DISTRESS, std::move(spell)});
-      heirs.emplace_back(own.begin(), own.end());
+      stored_ids.emplace_back(own.begin(), own.end());
       continue;
     }
-    Sightings& activation = activations[nearest->second].sightings;
+    Observations& activation = activations[nearest->second].observations;
     activation.insert(activation.end(), spell.begin(), spell.end());
     SortByTimeHeard(activation);
-    std::vector<IncidentId>& ids = heirs[nearest->second];
+    std::vector<IncidentId>& ids = stored_ids[nearest->second];
     if (ids.empty()) ids.push_back(0);
     ids.insert(ids.end(), own.begin(), own.end());
   }
 }
 
-void SummariseHoming(SightingSpan reports, bool alone, const Rules& rules, v1::Incident& incident,
-                     v1::Facts& facts) {
+void SummariseHoming(ObservationSpan reports, bool alone, const Rules& rules,
+                     v1::Incident& incident, v1::Facts& facts) {
   incident.clear_homing_signals();
   if (reports.empty()) return;
-  std::map<std::string_view, const Sighting*> latest;
-  for (const Sighting* report : reports) latest[report->receiver] = report;
+  std::map<std::string_view, const Observation*> latest;
+  for (const Observation* report : reports) latest[report->receiver] = report;
   for (const auto& [receiver, report] : latest) {
     if (incident.homing_signals_size() == kMostHomingListed) break;
     v1::HomingSignal& signal = *incident.add_homing_signals() = *report->extras().homing;
     signal.set_receiver(report->receiver);
     *signal.mutable_heard_time() = StampOf(report->heard);
   }
-  const Sighting& last = *reports.back();
+  const Observation& last = *reports.back();
   const v1::HomingSignal& signal = *last.extras().homing;
   const std::string heard = fmt::format(
       "Receiver {} heard a 121.5 MHz homing signal at {}{}.", last.receiver, FormatUtc(last.heard),

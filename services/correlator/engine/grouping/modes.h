@@ -1,5 +1,5 @@
-// Where what a transmitter does outweighs what its messages say: tests that behave like a
-// distress, and an AIS device with a training number that proves to be a test.
+// Corrects a mode from the transmitter's behaviour: self-tests that continue like a distress become
+// one, and an AIS device with a training self-ID and a test-coded Hex ID becomes a test.
 #pragma once
 
 #include <unordered_map>
@@ -8,8 +8,8 @@
 
 namespace beaconwatch::engine {
 
-// The sightings that belong to an incident of another mode than their own, with that mode.
-std::unordered_map<const Sighting*, v1::Mode> ChangedModes(SightingSpan sightings,
-                                                           const Rules& rules);
+// The observations that belong to an incident of another mode than their own, with that mode.
+std::unordered_map<const Observation*, v1::Mode> ChangedModes(ObservationSpan observations,
+                                                              const Rules& rules);
 
 }  // namespace beaconwatch::engine

@@ -9,7 +9,7 @@ namespace {
 
 // Whether a registration that has only the self-ID in common is too weak to be taken for the match:
 // the number is one that many devices have, or the beacon registered with it has been scrapped.
-bool IsMereNamesake(const v1::IncidentRecord& record, const v1::Registration& registration) {
+bool IsWeakSelfIdMatch(const v1::IncidentRecord& record, const v1::Registration& registration) {
   const v1::Incident& incident = record.incident();
   return incident.hex_id().empty() && (ais::HasTrainingId(std::stoi(incident.self_id())) ||
                                        HasFlag(record.facts(), v1::FLAG_SHARED_IDENTITY) ||
@@ -18,13 +18,13 @@ bool IsMereNamesake(const v1::IncidentRecord& record, const v1::Registration& re
 
 }  // namespace
 
-std::string Lookups::IdentityOf(const v1::Incident& incident) {
+std::string RegistryLookups::IdentityOf(const v1::Incident& incident) {
   if (incident.mode() == v1::MODE_SYSTEM) return "";
   return incident.hex_id().empty() ? incident.self_id()
                                    : incident.hex_id().substr(0, HexId::kShortDigits);
 }
 
-void Lookups::Remember(const v1::IncidentRecord& record) {
+void RegistryLookups::Remember(const v1::IncidentRecord& record) {
   if (record.looked_up().empty()) return;
   Answer& answer = answers_[record.looked_up()];
   if (answer.revision >= record.registry_revision()) return;
@@ -38,7 +38,7 @@ void Lookups::Remember(const v1::IncidentRecord& record) {
   *answer.match.mutable_near_matches() = incident.near_matches();
 }
 
-void Lookups::Ask(std::set<std::string> identities, bool again) {
+void RegistryLookups::Ask(std::set<std::string> identities, bool again) {
   constexpr int kMostQueries = 1000;
   std::erase_if(identities, [&](const std::string& identity) {
     return identity.empty() || (!again && answers_.contains(identity));
@@ -46,13 +46,13 @@ void Lookups::Ask(std::set<std::string> identities, bool again) {
   for (auto next = identities.begin(); next != identities.end();) {
     auto asked = next;
     v1::MatchBeaconsRequest request;
-    request.set_find_near_matches(identities.size() <= world_.thorough_batch());
+    request.set_find_near_matches(identities.size() <= environment_.thorough_batch());
     for (; next != identities.end() && request.queries_size() < kMostQueries; ++next) {
       v1::MatchQuery& query = *request.add_queries();
       *(next->size() == HexId::kShortDigits ? query.mutable_hex_id() : query.mutable_self_id()) =
           *next;
     }
-    std::optional<v1::MatchBeaconsResponse> response = world_.Match(request);
+    std::optional<v1::MatchBeaconsResponse> response = environment_.Match(request);
     if (!response || response->matches_size() != request.queries_size()) return;
     for (v1::Match& match : *response->mutable_matches()) {
       Answer& answer = answers_[*asked];
@@ -67,18 +67,18 @@ void Lookups::Ask(std::set<std::string> identities, bool again) {
   }
 }
 
-std::optional<uint64_t> Lookups::Revision() {
-  const std::optional<v1::MatchBeaconsResponse> response = world_.Match({});
+std::optional<uint64_t> RegistryLookups::Revision() {
+  const std::optional<v1::MatchBeaconsResponse> response = environment_.Match({});
   return response ? std::optional(response->revision()) : std::nullopt;
 }
 
-int Lookups::SelfIdOf(const std::string& short_id) const {
+int RegistryLookups::SelfIdOf(const std::string& short_id) const {
   const auto found = answers_.find(short_id);
   if (found == answers_.end() || found->second.match.registration().self_id().empty()) return 0;
   return std::stoi(found->second.match.registration().self_id());
 }
 
-void Lookups::Apply(v1::IncidentRecord& record) const {
+void RegistryLookups::Apply(v1::IncidentRecord& record) const {
   v1::Incident& incident = *record.mutable_incident();
   const std::string identity = IdentityOf(incident);
   const auto found = answers_.find(identity);
@@ -96,8 +96,8 @@ void Lookups::Apply(v1::IncidentRecord& record) const {
   *incident.mutable_near_matches() = answer.match.near_matches();
   if (!answer.match.has_registration()) return;
   const v1::Registration& registration = answer.match.registration();
-  *(IsMereNamesake(record, registration) ? incident.add_near_matches()
-                                         : incident.mutable_registration()) = registration;
+  *(IsWeakSelfIdMatch(record, registration) ? incident.add_near_matches()
+                                            : incident.mutable_registration()) = registration;
 }
 
 }  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-// The registry's answers, within one run of the engine.
+// Batches and caches look-ups in the registry, within one run of the engine.
 #pragma once
 
 #include <map>
@@ -9,12 +9,12 @@
 
 namespace beaconwatch::engine {
 
-class Lookups {
+class RegistryLookups {
  public:
   // The 15-digit Hex ID, or else the self-ID. Empty where there is nothing to look up.
   static std::string IdentityOf(const v1::Incident& incident);
 
-  explicit Lookups(World& world) : world_(world) {}
+  explicit RegistryLookups(Environment& environment) : environment_(environment) {}
 
   // Keeps the answer that a record holds, to save asking again.
   void Remember(const v1::IncidentRecord& record);
@@ -35,7 +35,7 @@ class Lookups {
     bool near_matches_owed = false;
   };
 
-  World& world_;
+  Environment& environment_;
   std::map<std::string, Answer> answers_;
 };
 

@@ -21,10 +21,10 @@ std::optional<double> Mismatch(const Transmitter& device, const Transmitter& on_
     const std::string& receiver = device.all.front()->receiver;
     const bool heard_together =
         std::any_of(on_406.all.begin(), on_406.all.end(),
-                    [&](const Sighting* s) { return s->receiver == receiver; });
+                    [&](const Observation* s) { return s->receiver == receiver; });
     return rules.link_range_m * (heard_together ? 1 : 2);
   }
-  const Sighting& burst = *NearestInTime(on_406.located, device.located.front()->heard);
+  const Observation& burst = *NearestInTime(on_406.located, device.located.front()->heard);
   const Fix& coded = *AnyFixOf(burst);
   const Fix& reported = *AnyFixOf(*NearestInTime(device.located, burst.heard));
   const double apart_m = RoughDistanceM(coded.place, reported.place);
@@ -47,7 +47,7 @@ void PairOff(const std::vector<const Device*>& devices, absl::Duration gap, cons
   std::sort(pairs.begin(), pairs.end());
   std::vector<bool> paired(devices.size());
   for (const auto& [mismatch, device, twin] : pairs) {
-    const Sightings& own = devices[device]->sent.all;
+    const Observations& own = devices[device]->sent.all;
     const auto is_concurrent = [&](const Device* other) {
       return other->sent.all.front()->heard - own.back()->heard <= gap &&
              own.front()->heard - other->sent.all.back()->heard <= gap;
@@ -62,16 +62,18 @@ void PairOff(const std::vector<const Device*>& devices, absl::Duration gap, cons
   }
 }
 
-void Append(Sightings& to, const Sightings& more) { to.insert(to.end(), more.begin(), more.end()); }
+void Append(Observations& to, const Observations& more) {
+  to.insert(to.end(), more.begin(), more.end());
+}
 
 }  // namespace
 
 std::vector<Transmitter> SplitAtGaps(const Transmitter& transmitter, absl::Duration gap) {
   std::vector<Transmitter> parts;
-  for (const SightingSpan run : SplitAtGaps(transmitter.all, gap)) {
-    const auto within = [&](const Sightings& list) {
-      const SightingSpan part = Between(list, run.front()->heard, run.back()->heard);
-      return Sightings(part.begin(), part.end());
+  for (const ObservationSpan run : SplitAtGaps(transmitter.all, gap)) {
+    const auto within = [&](const Observations& list) {
+      const ObservationSpan part = Between(list, run.front()->heard, run.back()->heard);
+      return Observations(part.begin(), part.end());
     };
     parts.push_back(
         {{run.begin(), run.end()}, within(transmitter.located), within(transmitter.doubtful)});
@@ -79,19 +81,19 @@ std::vector<Transmitter> SplitAtGaps(const Transmitter& transmitter, absl::Durat
   return parts;
 }
 
-std::vector<Activation> TellTwinsApart(SightingSpan bursts, const std::vector<Device>& devices,
-                                       v1::Mode mode, const Rules& rules) {
+std::vector<Activation> SplitSharedHexId(ObservationSpan bursts, const std::vector<Device>& devices,
+                                         v1::Mode mode, const Rules& rules) {
   const absl::Duration gap = GapFor(mode, rules);
-  Sightings all(bursts.begin(), bursts.end());
+  Observations all(bursts.begin(), bursts.end());
   for (const Device& device : devices) Append(all, device.sent.all);
   if (!devices.empty()) SortByTimeHeard(all);
 
   std::vector<Activation> activations;
-  for (const SightingSpan run : SplitAtGaps(all, gap)) {
+  for (const ObservationSpan run : SplitAtGaps(all, gap)) {
     const absl::Time from = run.front()->heard;
     const absl::Time to = run.back()->heard;
     std::vector<Twin> twins;
-    for (Transmitter& on_406 : TellTransmittersApart(Between(bursts, from, to), rules))
+    for (Transmitter& on_406 : SplitByTransmitter(Between(bursts, from, to), rules))
       twins.push_back({std::move(on_406)});
     std::vector<const Device*> present;
     for (const Device& device : devices) {

@@ -17,8 +17,8 @@ struct Device {
 
 // `bursts` is what came with the Hex ID and without a self-ID. Each of the `devices` has given the
 // Hex ID or is taken to have it. A beacon has one AIS transmitter, so two at once are two beacons.
-std::vector<Activation> TellTwinsApart(SightingSpan bursts, const std::vector<Device>& devices,
-                                       v1::Mode mode, const Rules& rules);
+std::vector<Activation> SplitSharedHexId(ObservationSpan bursts, const std::vector<Device>& devices,
+                                         v1::Mode mode, const Rules& rules);
 
 // Cuts it wherever it pauses for longer than `gap`.
 std::vector<Transmitter> SplitAtGaps(const Transmitter& transmitter, absl::Duration gap);

@@ -142,7 +142,8 @@ class Linker {
     const double made_good_kn =
         SpeedKn(StepM(before, after), std::max(after.heard - before.heard, absl::Seconds(1)));
     const auto off_m = [&](const TrackPoint& neighbour) {
-      const double reported_kn = std::min(point.sighting->speed_kn, neighbour.sighting->speed_kn);
+      const double reported_kn =
+          std::min(point.observation->speed_kn, neighbour.observation->speed_kn);
       const double speed_kn = std::max({FastestDriftKn(rules_), speeds_.usual_kn,
                                         kTurning * made_good_kn, kTurning * reported_kn});
       return ClearanceM(neighbour, point) - RunM(speed_kn, point.heard - neighbour.heard);

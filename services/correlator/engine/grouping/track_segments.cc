@@ -21,7 +21,7 @@ bool MayResume(size_t others_since, absl::Duration pause, const Rules& rules) {
 void SetEarliest(const Rules& rules, TrackPoint& point) {
   if (point.fix->last_known) {
     point.earliest = std::min(point.taken, point.since) - rules.lost_fix_age;
-  } else if (point.sighting->repeats_its_fix()) {
+  } else if (point.observation->repeats_its_fix()) {
     point.earliest = std::max(point.since - kUsualFixInterval, point.heard - rules.lost_fix_age);
   } else {
     point.earliest = std::clamp(point.since, point.taken - kAisFixInterval, point.taken);
@@ -66,10 +66,10 @@ class Segmenter {
 
 }  // namespace
 
-TrackPoint TrackPoint::Of(const Sighting& sighting, absl::Duration shift) {
-  const Fix* fix = AnyFixOf(sighting);
-  const absl::Time heard = sighting.heard + shift;
-  return {&sighting, fix, heard, heard, fix->time + shift, fix->time + shift};
+TrackPoint TrackPoint::Of(const Observation& observation, absl::Duration shift) {
+  const Fix* fix = AnyFixOf(observation);
+  const absl::Time heard = observation.heard + shift;
+  return {&observation, fix, heard, heard, fix->time + shift, fix->time + shift};
 }
 
 double ClearanceM(const TrackPoint& a, const TrackPoint& b) {
@@ -86,8 +86,8 @@ bool IsConfirmed(const TrackPoints& points, const Rules& rules) {
   const TrackPoint& first = *points.front();
   return points.back()->heard - first.heard > rules.same_burst ||
          std::any_of(points.begin(), points.end(), [&](const TrackPoint* point) {
-           return point->sighting->receiver == first.sighting->receiver &&
-                  point->sighting->heard != first.sighting->heard;
+           return point->observation->receiver == first.observation->receiver &&
+                  point->observation->heard != first.observation->heard;
          });
 }
 

@@ -9,9 +9,9 @@
 
 namespace beaconwatch::engine {
 
-// A sighting that has a position, with its times on the clock that is being tried.
+// An observation that has a position, with its times on the clock that is being tried.
 struct TrackPoint {
-  const Sighting* sighting;
+  const Observation* observation;
   const Fix* fix;
   absl::Time heard;
   absl::Time since;     // When its transmitter began to give this very position.
@@ -19,7 +19,7 @@ struct TrackPoint {
   absl::Time earliest;  // The earliest that it can have been, as a beacon repeats its last fix.
 
   // With all its times moved on by `shift`.
-  static TrackPoint Of(const Sighting& sighting, absl::Duration shift);
+  static TrackPoint Of(const Observation& observation, absl::Duration shift);
 };
 
 // In the order heard.

@@ -13,15 +13,15 @@ namespace {
 
 // The reports with a position, divided.
 struct Division {
-  std::vector<Sightings> tracks;
-  std::vector<Sightings> lone;  // Each the copies of one report that fits no track.
+  std::vector<Observations> tracks;
+  std::vector<Observations> lone;  // Each the copies of one report that fits no track.
 
   std::pair<size_t, size_t> complexity() const {
     return {tracks.size() + lone.size(), tracks.size()};
   }
 };
 
-Division Divide(SightingSpan located, const Shifts& shifts, const Rules& rules) {
+Division Divide(ObservationSpan located, const Shifts& shifts, const Rules& rules) {
   std::vector<TrackPoint> points;
   points.reserve(located.size());
   for (size_t i = 0; i < located.size(); ++i)
@@ -33,16 +33,16 @@ Division Divide(SightingSpan located, const Shifts& shifts, const Rules& rules) 
   Division division;
   for (const TrackPoints& path : LinkIntoPaths(CutIntoSegments(points, rules),
                                                SpeedsOf(located.front()->type, rules), rules)) {
-    Sightings& sightings =
+    Observations& observations =
         (IsConfirmed(path, rules) ? division.tracks : division.lone).emplace_back();
-    for (const TrackPoint* point : path) sightings.push_back(point->sighting);
-    SortByTimeHeard(sightings);
+    for (const TrackPoint* point : path) observations.push_back(point->observation);
+    SortByTimeHeard(observations);
   }
   return division;
 }
 
 // By the receivers' dates, unless a difference between their clocks explains more.
-Division SimplestDivision(SightingSpan located, const Rules& rules) {
+Division SimplestDivision(ObservationSpan located, const Rules& rules) {
   if (located.empty()) return {};
   Division simplest = Divide(located, {}, rules);
   const auto try_with = [&](const Shifts& shifts) {
@@ -57,22 +57,22 @@ Division SimplestDivision(SightingSpan located, const Rules& rules) {
   return simplest;
 }
 
-bool IsSoundlyDecoded(const Sightings& copies) {
+bool IsSoundlyDecoded(const Observations& copies) {
   return std::any_of(copies.begin(), copies.end(),
-                     [](const Sighting* s) { return !s->Has(v1::FLAG_UNCONFIRMED_DECODE); });
+                     [](const Observation* s) { return !s->Has(v1::FLAG_UNCONFIRMED_DECODE); });
 }
 
 // The transmitters of one run, to which what is left over is then given.
-class Roster {
+class TransmitterList {
  public:
-  Roster(const Rules& rules, const NamedBeaconRange& named_range)
+  TransmitterList(const Rules& rules, const NamedBeaconRange& named_range)
       : rules_(rules), named_range_(named_range) {}
 
-  void AddTrack(const Sightings& located) {
+  void AddTrack(const Observations& located) {
     Member& member = members_.emplace_back(Member{{located, located}});
-    for (const Sighting* sighting : located) {
-      member.receivers.insert(sighting->receiver);
-      member.cancels |= sighting->mode == v1::MODE_CANCELLATION;
+    for (const Observation* observation : located) {
+      member.receivers.insert(observation->receiver);
+      member.cancels |= observation->mode == v1::MODE_CANCELLATION;
     }
   }
 
@@ -80,16 +80,16 @@ class Roster {
   // track, nothing contradicts it. Nor may it be stood down by another's cancellation. And AIS does
   // not carry far, so a distant report that none of the track's receivers heard is another
   // device's.
-  void AddLone(const Sightings& copies, bool any_unplaced_cancellation) {
-    const Sighting& report = *copies.front();
+  void AddLone(const Observations& copies, bool any_unplaced_cancellation) {
+    const Observation& report = *copies.front();
     const bool alerts = report.mode != v1::MODE_CANCELLATION && IsSoundlyDecoded(copies);
     Member* host = nullptr;
     double host_m = 0;
     for (Member& member : members_) {
-      const Sighting& near = *NearestInTime(member.sent.located, report.heard);
+      const Observation& near = *NearestInTime(member.sent.located, report.heard);
       const double apart_m = RoughDistanceM(AnyFixOf(near)->place, AnyFixOf(report)->place);
       const bool elsewhere = report.on_ais && apart_m > rules_.link_range_m &&
-                             std::none_of(copies.begin(), copies.end(), [&](const Sighting* s) {
+                             std::none_of(copies.begin(), copies.end(), [&](const Observation* s) {
                                return member.receivers.contains(s->receiver);
                              });
       if (alerts && members_.size() < kMostTransmitters &&
@@ -100,30 +100,30 @@ class Roster {
       host_m = apart_m;
     }
     if (host == nullptr) return AddTrack(copies);
-    for (Sightings* list : {&host->sent.all, &host->sent.doubtful})
+    for (Observations* list : {&host->sent.all, &host->sent.doubtful})
       list->insert(list->end(), copies.begin(), copies.end());
   }
 
   // By where the beacon that it names is, then by who was being heard, by whom, and when.
-  void AddUnplaced(const Sighting& sighting) {
+  void AddUnplaced(const Observation& observation) {
     if (members_.empty()) members_.emplace_back();
-    if (members_.size() == 1) return members_.front().sent.all.push_back(&sighting);
+    if (members_.size() == 1) return members_.front().sent.all.push_back(&observation);
     using Misfit = std::tuple<bool, bool, bool>;
     std::vector<std::tuple<Misfit, absl::Duration, Member*>> ranked;
     for (Member& member : members_) {
-      const Sighting& near = *NearestInTime(member.sent.located, sighting.heard);
+      const Observation& near = *NearestInTime(member.sent.located, observation.heard);
       const std::optional<double> range_m =
-          named_range_ ? named_range_(sighting, *AnyFixOf(near)) : std::nullopt;
+          named_range_ ? named_range_(observation, *AnyFixOf(near)) : std::nullopt;
       ranked.emplace_back(
-          Misfit(range_m > rules_.link_range_m, !member.receivers.contains(sighting.receiver),
-                 !IsAbout(near, sighting)),
-          absl::AbsDuration(near.heard - sighting.heard), &member);
+          Misfit(range_m > rules_.link_range_m, !member.receivers.contains(observation.receiver),
+                 !IsAbout(near, observation)),
+          absl::AbsDuration(near.heard - observation.heard), &member);
     }
     std::partial_sort(ranked.begin(), ranked.begin() + 2, ranked.end());
     Transmitter& chosen = std::get<Member*>(ranked[0])->sent;
-    chosen.all.push_back(&sighting);
+    chosen.all.push_back(&observation);
     if (std::get<Misfit>(ranked[0]) == std::get<Misfit>(ranked[1]))
-      chosen.doubtful.push_back(&sighting);
+      chosen.doubtful.push_back(&observation);
   }
 
   std::vector<Transmitter> Finish() && {
@@ -146,7 +146,7 @@ class Roster {
     bool cancels = false;
   };
 
-  bool IsAbout(const Sighting& a, const Sighting& b) const {
+  bool IsAbout(const Observation& a, const Observation& b) const {
     return absl::AbsDuration(a.heard - b.heard) <= rules_.silent_after;
   }
 
@@ -157,23 +157,23 @@ class Roster {
 
 }  // namespace
 
-std::vector<Transmitter> TellTransmittersApart(SightingSpan run, const Rules& rules,
-                                               const NamedBeaconRange& named_range) {
-  Sightings located;
-  Sightings unplaced;
-  for (const Sighting* sighting : run)
-    (AnyFixOf(*sighting) != nullptr ? located : unplaced).push_back(sighting);
+std::vector<Transmitter> SplitByTransmitter(ObservationSpan run, const Rules& rules,
+                                            const NamedBeaconRange& named_range) {
+  Observations located;
+  Observations unplaced;
+  for (const Observation* observation : run)
+    (AnyFixOf(*observation) != nullptr ? located : unplaced).push_back(observation);
   Division division = SimplestDivision(located, rules);
-  Roster roster(rules, named_range);
-  for (const Sightings& track : division.tracks) roster.AddTrack(track);
+  TransmitterList transmitters_found(rules, named_range);
+  for (const Observations& track : division.tracks) transmitters_found.AddTrack(track);
   // With no track at all, the first report that is beyond doubt stands for one.
   std::stable_partition(division.lone.begin(), division.lone.end(), IsSoundlyDecoded);
-  const bool cancels = std::any_of(unplaced.begin(), unplaced.end(), [](const Sighting* s) {
+  const bool cancels = std::any_of(unplaced.begin(), unplaced.end(), [](const Observation* s) {
     return s->mode == v1::MODE_CANCELLATION;
   });
-  for (const Sightings& copies : division.lone) roster.AddLone(copies, cancels);
-  for (const Sighting* sighting : unplaced) roster.AddUnplaced(*sighting);
-  return std::move(roster).Finish();
+  for (const Observations& copies : division.lone) transmitters_found.AddLone(copies, cancels);
+  for (const Observation* observation : unplaced) transmitters_found.AddUnplaced(*observation);
+  return std::move(transmitters_found).Finish();
 }
 
 }  // namespace beaconwatch::engine

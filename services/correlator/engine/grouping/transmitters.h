@@ -12,18 +12,18 @@ namespace beaconwatch::engine {
 
 // What one transmitter sent. Each list is in the order heard.
 struct Transmitter {
-  Sightings all;
-  Sightings located;  // Those whose positions make its track.
+  Observations all;
+  Observations located;  // Those whose positions make its track.
   // Those that may be another's: a position that fits no track and that no second report bears out,
   // or a message without a position that another transmitter could as well have sent.
-  Sightings doubtful;
+  Observations doubtful;
 };
 
 // How far a position is from the beacon that a message without one names, if that is known.
-using NamedBeaconRange = std::function<std::optional<double>(const Sighting&, const Fix&)>;
+using NamedBeaconRange = std::function<std::optional<double>(const Observation&, const Fix&)>;
 
-// `run` is an unbroken run of one identity's sightings, all on AIS or all on 406 MHz.
-std::vector<Transmitter> TellTransmittersApart(SightingSpan run, const Rules& rules,
-                                               const NamedBeaconRange& named_range = {});
+// `run` is an unbroken run of one identity's observations, all on AIS or all on 406 MHz.
+std::vector<Transmitter> SplitByTransmitter(ObservationSpan run, const Rules& rules,
+                                            const NamedBeaconRange& named_range = {});
 
 }  // namespace beaconwatch::engine

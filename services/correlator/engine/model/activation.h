@@ -7,8 +7,8 @@ namespace beaconwatch::engine {
 
 struct Activation {
   v1::Mode mode = v1::MODE_DISTRESS;  // Some of its messages may say otherwise.
-  Sightings sightings;
-  Sightings doubtful;            // Those that may be another transmitter's.
+  Observations observations;
+  Observations doubtful;         // Those that may be another transmitter's.
   bool shared_identity = false;  // Whether another transmitter has its Hex ID or self-ID.
 };
 

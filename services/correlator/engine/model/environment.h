@@ -1,4 +1,4 @@
-// Everything outside itself that correlation reads and writes.
+// The interface through which the engine reads and writes everything outside itself.
 #pragma once
 
 #include <map>
@@ -16,27 +16,27 @@ namespace beaconwatch::engine {
 
 // The service gives the engine PostgreSQL and the registry behind this; `replay` and the tests give
 // it memory. Calls take batches, so that the service needs few round trips.
-class World {
+class Environment {
  public:
-  virtual ~World() = default;
+  virtual ~Environment() = default;
 
   // The most incidents for which the costly searches, for near matches and nearby alerts and
   // vessels, are made at once. With more, alerts go out first and the reviews catch up.
   virtual size_t thorough_batch() const = 0;
 
-  virtual std::vector<Outline> Find(const std::vector<std::string>& keys) = 0;
+  virtual std::vector<IncidentBrief> Find(const std::vector<std::string>& keys) = 0;
   virtual std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) = 0;
   // The distress incidents that are not closed and have been heard since then: the latest
   // kMostOpenSince of them.
   static constexpr int kMostOpenSince = 100;
   virtual std::vector<IncidentId> OpenSince(absl::Time time) = 0;
   // At least the alerts in these grid cells that have been heard since then.
-  virtual std::vector<PlacedAlert> AlertsIn(const std::vector<int>& cells, absl::Time since) = 0;
+  virtual std::vector<AlertLocation> AlertsIn(const std::vector<int>& cells, absl::Time since) = 0;
   // They stay where they are until Assign.
-  virtual Sightings SightingsOf(const std::vector<IncidentId>& ids) = 0;
+  virtual Observations ObservationsOf(const std::vector<IncidentId>& ids) = 0;
   virtual IncidentId NewId() = 0;
-  // Makes these the incidents' sightings. One that is given none has merged.
-  virtual void Assign(const std::map<IncidentId, Sightings>& members) = 0;
+  // Makes these the incidents' observations. One that is given none has merged.
+  virtual void Assign(const std::map<IncidentId, Observations>& members) = 0;
   // Gives events their time.
   virtual void Save(std::vector<IncidentChange> changes) = 0;
 

@@ -23,24 +23,23 @@ std::string_view PayloadOf(std::string_view sentence) {
   return sentence.substr(0, sentence.find(','));
 }
 
-std::optional<check::Heard> CheckableIn(const v1::Observation& observation) {
-  const v1::DecodedMessage& message = observation.message();
+std::optional<check::Heard> CheckableIn(const v1::Observation& stored) {
+  const v1::DecodedMessage& message = stored.message();
   if (message.kind() == v1::KIND_HOMING) return std::nullopt;
   std::optional<check::Heard> heard =
       check::Heard::OfText(message.raw(), message.mode() == v1::MODE_SELF_TEST);
   if (!heard) return heard;
   // A fast clock's dates were replaced by times of arrival, but its intervals are still right.
   heard->clock = std::hash<std::string>()(message.receiver());
-  heard->time =
-      TimeOf(observation.has_claimed_time() ? observation.claimed_time() : message.heard_time());
+  heard->time = TimeOf(stored.has_claimed_time() ? stored.claimed_time() : message.heard_time());
   return heard;
 }
 
-Sighting::Extras ExtrasOf(const v1::Observation& observation) {
-  const v1::DecodedMessage& message = observation.message();
-  Sighting::Extras extras;
+Observation::Extras ExtrasOf(const v1::Observation& stored) {
+  const v1::DecodedMessage& message = stored.message();
+  Observation::Extras extras;
   extras.unverified = FixOf(message.unverified_position());
-  extras.station = FixOf(observation.station_position());
+  extras.station = FixOf(stored.station_position());
   extras.emergency = message.emergency();
   extras.aircraft_operator = message.aircraft_operator();
   extras.altitude = message.altitude_band();
@@ -60,85 +59,85 @@ v1::Position Fix::ToProto() const {
   return position;
 }
 
-Sighting Sighting::Of(int64_t id, const v1::Observation& observation) {
-  const v1::DecodedMessage& message = observation.message();
-  Sighting sighting;
-  sighting.observation = id;
-  sighting.heard = TimeOf(message.heard_time());
-  if (observation.has_received_time()) sighting.arrived = TimeOf(observation.received_time());
-  sighting.redated = observation.has_claimed_time();
-  sighting.receiver = message.receiver();
-  sighting.hex_id = message.hex_id();
-  sighting.mode = message.mode();
-  sighting.type = message.beacon_type();
-  sighting.on_ais = message.kind() == v1::KIND_AIS;
-  sighting.has_position_field = !sighting.on_ais || message.ais().type() != 14;
-  sighting.content = std::hash<std::string_view>()(sighting.on_ais ? PayloadOf(message.raw())
-                                                                   : message.message_hex());
-  sighting.rotates = message.has_rotating_field();
-  const bool objective = sighting.rotates && message.rotating_field() <= 1;
+Observation Observation::Of(int64_t id, const v1::Observation& stored) {
+  const v1::DecodedMessage& message = stored.message();
+  Observation observation;
+  observation.id = id;
+  observation.heard = TimeOf(message.heard_time());
+  if (stored.has_received_time()) observation.arrived = TimeOf(stored.received_time());
+  observation.redated = stored.has_claimed_time();
+  observation.receiver = message.receiver();
+  observation.hex_id = message.hex_id();
+  observation.mode = message.mode();
+  observation.type = message.beacon_type();
+  observation.on_ais = message.kind() == v1::KIND_AIS;
+  observation.has_position_field = !observation.on_ais || message.ais().type() != 14;
+  observation.content = std::hash<std::string_view>()(observation.on_ais ? PayloadOf(message.raw())
+                                                                         : message.message_hex());
+  observation.rotates = message.has_rotating_field();
+  const bool objective = observation.rotates && message.rotating_field() <= 1;
   // What was stored before schema 6 has no status, and does not say whether its fix is dated.
-  sighting.dates_its_fix = message.fix_dated() || (objective && !message.has_beacon_status());
-  sighting.status = message.beacon_status().SerializeAsString();
-  sighting.speed_kn = message.ais().speed_kn();
-  sighting.reported = FixOf(message.position());
+  observation.dates_its_fix = message.fix_dated() || (objective && !message.has_beacon_status());
+  observation.status = message.beacon_status().SerializeAsString();
+  observation.speed_kn = message.ais().speed_kn();
+  observation.reported = FixOf(message.position());
   for (const v1::Flagged& flag : message.flags()) {
-    if (flag.code() <= kCaveatCount) sighting.flags |= uint32_t{1} << flag.code();
+    if (flag.code() <= kCaveatCount) observation.flags |= uint32_t{1} << flag.code();
   }
-  sighting.has_altitude_field =
-      objective ||
-      (!sighting.rotates && sighting.type == v1::BEACON_TYPE_ELT_DT &&
-       sighting.mode != v1::MODE_CANCELLATION && !sighting.Has(v1::FLAG_SECOND_FIELD_UNUSABLE));
-  sighting.checkable = CheckableIn(observation);
-  Extras extras = ExtrasOf(observation);
-  if (sighting.on_ais) {
+  observation.has_altitude_field =
+      objective || (!observation.rotates && observation.type == v1::BEACON_TYPE_ELT_DT &&
+                    observation.mode != v1::MODE_CANCELLATION &&
+                    !observation.Has(v1::FLAG_SECOND_FIELD_UNUSABLE));
+  observation.checkable = CheckableIn(stored);
+  Extras extras = ExtrasOf(stored);
+  if (observation.on_ais) {
     if (!message.hex_id().empty())
-      sighting.hex_id = registry::ParseRecordId(message.hex_id()).value().ToString();
+      observation.hex_id = registry::ParseRecordId(message.hex_id()).value().ToString();
     if (!message.self_id().empty()) {
-      sighting.self_id = std::stoi(message.self_id());
+      observation.self_id = std::stoi(message.self_id());
     } else if (message.hex_id().empty()) {
-      sighting.sender = message.mmsi().empty() ? 0 : std::stoi(message.mmsi());
+      observation.sender = message.mmsi().empty() ? 0 : std::stoi(message.mmsi());
       extras.text = message.text();
-      sighting.relay = ais::SafetyText::Read(extras.text).relay;
+      observation.relay = ais::SafetyText::Read(extras.text).relay;
     }
   }
   if (message.kind() == v1::KIND_HOMING) {
     extras.homing = message.homing_signal();
-    sighting.flags = 0;
-    sighting.content = std::hash<std::string>()(message.raw());
+    observation.flags = 0;
+    observation.content = std::hash<std::string>()(message.raw());
   }
   if (extras.homing || extras.unverified || extras.station || !extras.text.empty() ||
       !extras.emergency.empty() || !extras.altitude.empty() || !extras.aircraft_operator.empty()) {
-    sighting.rare = std::make_shared<const Extras>(std::move(extras));
+    observation.rare = std::make_shared<const Extras>(std::move(extras));
   }
-  return sighting;
+  return observation;
 }
 
-const Sighting::Extras& Sighting::extras() const {
+const Observation::Extras& Observation::extras() const {
   static const Extras kNone;
   return rare != nullptr ? *rare : kNone;
 }
 
-void SortByTimeHeard(Sightings& sightings) {
-  const auto earlier = [](const Sighting* a, const Sighting* b) {
+void SortByTimeHeard(Observations& observations) {
+  const auto earlier = [](const Observation* a, const Observation* b) {
     if (a->heard != b->heard) return a->heard < b->heard;
     // Within one tick of a coarse clock, a distress is taken to follow a cancellation.
-    return std::tie(b->mode, a->content, a->receiver, a->flags, a->observation) <
-           std::tie(a->mode, b->content, b->receiver, b->flags, b->observation);
+    return std::tie(b->mode, a->content, a->receiver, a->flags, a->id) <
+           std::tie(a->mode, b->content, b->receiver, b->flags, b->id);
   };
-  std::stable_sort(sightings.begin(), sightings.end(), earlier);
+  std::stable_sort(observations.begin(), observations.end(), earlier);
 }
 
-std::vector<size_t> FindBursts(SightingSpan sightings, const Rules& rules) {
+std::vector<size_t> FindBursts(ObservationSpan observations, const Rules& rules) {
   // Bounds the work where a log gives many messages one time.
   constexpr size_t kMostCopies = 64;
-  std::vector<size_t> first_copy(sightings.size());
-  for (size_t i = 0; i < sightings.size(); ++i) {
-    const Sighting& copy = *sightings[i];
+  std::vector<size_t> first_copy(observations.size());
+  for (size_t i = 0; i < observations.size(); ++i) {
+    const Observation& copy = *observations[i];
     first_copy[i] = i;
-    for (size_t j = i;
-         j-- > 0 && i - j <= kMostCopies && copy.heard - sightings[j]->heard <= rules.same_burst;) {
-      const Sighting& other = *sightings[j];
+    for (size_t j = i; j-- > 0 && i - j <= kMostCopies &&
+                       copy.heard - observations[j]->heard <= rules.same_burst;) {
+      const Observation& other = *observations[j];
       // Copies of a 406 MHz burst may differ in what was beyond repair.
       if (other.on_ais != copy.on_ais || other.mode != copy.mode ||
           (copy.on_ais && other.content != copy.content))
@@ -149,7 +148,7 @@ std::vector<size_t> FindBursts(SightingSpan sightings, const Rules& rules) {
         first_copy[i] = i;
         break;
       }
-      if (copy.heard - sightings[first_copy[j]]->heard <= rules.same_burst)
+      if (copy.heard - observations[first_copy[j]]->heard <= rules.same_burst)
         first_copy[i] = first_copy[j];
     }
   }

@@ -1,4 +1,4 @@
-// An observation, cut down to what correlation needs.
+// An observation in the engine's compact form. v1::Observation is the same one as stored, in full.
 #pragma once
 
 #include <cstdint>
@@ -25,8 +25,8 @@ struct Fix {
   v1::Position ToProto() const;
 };
 
-struct Sighting {
-  // What few sightings have. Kept apart, as a long activation has tens of thousands.
+struct Observation {
+  // What few observations have. Kept apart, as a long activation has tens of thousands.
   struct Extras {
     std::optional<Fix> unverified;
     std::optional<Fix> station;
@@ -39,8 +39,8 @@ struct Sighting {
     std::optional<v1::HomingSignal> homing;
   };
 
-  int64_t observation = 0;  // Its id.
-  int64_t incident = 0;     // The one that it is stored under, or 0 if it is new.
+  int64_t id = 0;        // Its id.
+  int64_t incident = 0;  // The one that it is stored under, or 0 if it is new.
   absl::Time heard;
   absl::Time arrived = absl::InfinitePast();  // At ingest; not known in a replay.
   std::string receiver;
@@ -64,7 +64,7 @@ struct Sighting {
   std::optional<check::Heard> checkable;
   std::shared_ptr<const Extras> rare;
 
-  static Sighting Of(int64_t id, const v1::Observation& observation);
+  static Observation Of(int64_t id, const v1::Observation& stored);
 
   const Extras& extras() const;
   bool homing() const { return rare != nullptr && rare->homing; }
@@ -83,13 +83,13 @@ struct Sighting {
 };
 
 // In the order heard.
-using Sightings = std::vector<const Sighting*>;
-using SightingSpan = std::span<const Sighting* const>;
+using Observations = std::vector<const Observation*>;
+using ObservationSpan = std::span<const Observation* const>;
 
 // Equal times are settled by content, never by the order of arrival.
-void SortByTimeHeard(Sightings& sightings);
+void SortByTimeHeard(Observations& observations);
 
-// For each sighting, the index of the first copy of the same transmission.
-std::vector<size_t> FindBursts(SightingSpan sightings, const Rules& rules);
+// For each observation, the index of the first copy of the same transmission.
+std::vector<size_t> FindBursts(ObservationSpan observations, const Rules& rules);
 
 }  // namespace beaconwatch::engine

@@ -6,12 +6,13 @@
 
 namespace beaconwatch::engine {
 
-std::vector<SightingSpan> SplitAtGaps(SightingSpan sightings, absl::Duration gap) {
-  std::vector<SightingSpan> runs;
+std::vector<ObservationSpan> SplitAtGaps(ObservationSpan observations, absl::Duration gap) {
+  std::vector<ObservationSpan> runs;
   size_t start = 0;
-  for (size_t end = 1; end <= sightings.size(); ++end) {
-    if (end == sightings.size() || sightings[end]->heard - sightings[end - 1]->heard > gap) {
-      runs.push_back(sightings.subspan(start, end - start));
+  for (size_t end = 1; end <= observations.size(); ++end) {
+    if (end == observations.size() ||
+        observations[end]->heard - observations[end - 1]->heard > gap) {
+      runs.push_back(observations.subspan(start, end - start));
       start = end;
     }
   }
@@ -53,28 +54,29 @@ bool AreNear(const Fix& a, const Fix& b, const Rules& rules) {
   return IsWithin(a.place, b.place, AllowanceM(a, b, rules.link_range_m, rules.drift_speed_kn));
 }
 
-const Fix* AnyFixOf(const Sighting& sighting) {
-  if (sighting.reported) return &*sighting.reported;
-  return sighting.extras().station ? &*sighting.extras().station : nullptr;
+const Fix* AnyFixOf(const Observation& observation) {
+  if (observation.reported) return &*observation.reported;
+  return observation.extras().station ? &*observation.extras().station : nullptr;
 }
 
-const Sighting* NearestInTime(SightingSpan sightings, absl::Time time, absl::Duration within) {
-  const auto later = std::partition_point(sightings.begin(), sightings.end(),
-                                          [&](const Sighting* s) { return s->heard < time; });
-  const Sighting* nearest = later == sightings.end() ? nullptr : *later;
-  if (later != sightings.begin()) {
-    const Sighting* earlier = *std::prev(later);
+const Observation* NearestInTime(ObservationSpan observations, absl::Time time,
+                                 absl::Duration within) {
+  const auto later = std::partition_point(observations.begin(), observations.end(),
+                                          [&](const Observation* s) { return s->heard < time; });
+  const Observation* nearest = later == observations.end() ? nullptr : *later;
+  if (later != observations.begin()) {
+    const Observation* earlier = *std::prev(later);
     if (nearest == nullptr || time - earlier->heard <= nearest->heard - time) nearest = earlier;
   }
   return nearest != nullptr && absl::AbsDuration(nearest->heard - time) <= within ? nearest
                                                                                   : nullptr;
 }
 
-SightingSpan Between(SightingSpan sightings, absl::Time from, absl::Time to) {
-  const auto first = std::partition_point(sightings.begin(), sightings.end(),
-                                          [&](const Sighting* s) { return s->heard < from; });
-  return {first, std::partition_point(first, sightings.end(),
-                                      [&](const Sighting* s) { return s->heard <= to; })};
+ObservationSpan Between(ObservationSpan observations, absl::Time from, absl::Time to) {
+  const auto first = std::partition_point(observations.begin(), observations.end(),
+                                          [&](const Observation* s) { return s->heard < from; });
+  return {first, std::partition_point(first, observations.end(),
+                                      [&](const Observation* s) { return s->heard <= to; })};
 }
 
 }  // namespace beaconwatch::engine

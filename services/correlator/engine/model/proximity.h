@@ -1,4 +1,4 @@
-// Whether two sightings are close enough, in time and place, to be of one transmitter.
+// Tests of whether two observations are close enough in time and place to be from one transmitter.
 #pragma once
 
 #include <vector>
@@ -30,8 +30,8 @@ inline int64_t DayFor(v1::Mode mode, absl::Time heard) {
   return mode == v1::MODE_DISTRESS ? 0 : absl::ToUnixSeconds(heard) / 86'400;
 }
 
-// Cuts sightings wherever they pause for longer than `gap`.
-std::vector<SightingSpan> SplitAtGaps(SightingSpan sightings, absl::Duration gap);
+// Cuts observations wherever they pause for longer than `gap`.
+std::vector<ObservationSpan> SplitAtGaps(ObservationSpan observations, absl::Duration gap);
 
 // How fast a kind of beacon is expected to move, and how fast it can.
 struct Speeds {
@@ -70,14 +70,14 @@ double AllowanceM(const Fix& a, const Fix& b, double range_m, double speed_kn);
 // Whether they are within the link range, with allowance for drift.
 bool AreNear(const Fix& a, const Fix& b, const Rules& rules);
 
-// The position that a sighting gives, or else its station's. Null if there is neither.
-const Fix* AnyFixOf(const Sighting& sighting);
+// The position that an observation gives, or else its station's. Null if there is neither.
+const Fix* AnyFixOf(const Observation& observation);
 
 // The one heard nearest to `time`, and no further from it than `within`. Null if there is none.
-const Sighting* NearestInTime(SightingSpan sightings, absl::Time time,
-                              absl::Duration within = absl::InfiniteDuration());
+const Observation* NearestInTime(ObservationSpan observations, absl::Time time,
+                                 absl::Duration within = absl::InfiniteDuration());
 
 // Those heard from `from` to `to`.
-SightingSpan Between(SightingSpan sightings, absl::Time from, absl::Time to);
+ObservationSpan Between(ObservationSpan observations, absl::Time from, absl::Time to);
 
 }  // namespace beaconwatch::engine

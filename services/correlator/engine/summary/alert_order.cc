@@ -14,9 +14,9 @@
 namespace beaconwatch::engine {
 namespace {
 
-bool IsInDoubt(const Sighting& sighting, const Rules& rules) {
-  return sighting.arrived != absl::InfinitePast() &&
-         absl::AbsDuration(sighting.arrived - sighting.heard) > rules.clock_tolerance;
+bool IsInDoubt(const Observation& observation, const Rules& rules) {
+  return observation.arrived != absl::InfinitePast() &&
+         absl::AbsDuration(observation.arrived - observation.heard) > rules.clock_tolerance;
 }
 
 // The USMCC's manual for rescue centres (2.1.1) asks for three cancellations within 110 s. A beacon
@@ -27,18 +27,20 @@ constexpr absl::Duration kSeparateCancellation = absl::Seconds(5);
 // More than a beacon sends in one sequence.
 constexpr size_t kLatestCancellations = 16;
 
-bool IsCancellation(const Sighting* sighting) { return sighting->mode == v1::MODE_CANCELLATION; }
+bool IsCancellation(const Observation* observation) {
+  return observation->mode == v1::MODE_CANCELLATION;
+}
 
 // A burst in its place in the order.
 struct Turn {
   absl::Time time;
-  const Sighting* burst;  // The copy that arrived first. A later one is no news, however late.
+  const Observation* burst;  // The copy that arrived first. A later one is no news, however late.
 };
 
 // Whether an alert arrived so long after a burst with a later date that it may have been sent after
 // it. One receiver's reports are in order even by a wrong clock, unless that has been set back.
 // Where both are old, they are most likely one log, whose lines may come in any order.
-bool MayFollow(const Sighting& alert, const Sighting& other, const Rules& rules) {
+bool MayFollow(const Observation& alert, const Observation& other, const Rules& rules) {
   if (other.arrived == absl::InfinitePast()) return false;
   const bool one_receiver = alert.receiver == other.receiver;
   absl::Duration margin;
@@ -51,27 +53,27 @@ bool MayFollow(const Sighting& alert, const Sighting& other, const Rules& rules)
 }
 
 // Each burst at its date. An alert that a wrong clock may have put too early has a second turn.
-std::vector<Turn> TurnsOf(SightingSpan sightings, const std::vector<size_t>& bursts,
+std::vector<Turn> TurnsOf(ObservationSpan observations, const std::vector<size_t>& bursts,
                           const Rules& rules) {
-  Sightings first(sightings.begin(), sightings.end());
+  Observations first(observations.begin(), observations.end());
   for (size_t i = 0; i < first.size(); ++i) {
-    if (sightings[i]->arrived < first[bursts[i]]->arrived) first[bursts[i]] = sightings[i];
+    if (observations[i]->arrived < first[bursts[i]]->arrived) first[bursts[i]] = observations[i];
   }
   std::vector<Turn> turns;
   for (size_t i = 0; i < first.size(); ++i) {
-    if (bursts[i] == i) turns.push_back({sightings[i]->heard, first[i]});
+    if (bursts[i] == i) turns.push_back({observations[i]->heard, first[i]});
   }
   const size_t dated = turns.size();
-  const Sighting& last = *first[bursts.back()];
+  const Observation& last = *first[bursts.back()];
   std::vector<Turn> cancellations;  // Latest first.
   for (size_t i = dated; i-- > 0;) {
     const Turn turn = turns[i];
-    const Sighting& burst = *turn.burst;
+    const Observation& burst = *turn.burst;
     if (IsCancellation(&burst)) {
       if (cancellations.size() < kLatestCancellations) cancellations.push_back(turn);
     } else if ((IsInDoubt(burst, rules) || IsInDoubt(last, rules)) &&
                MayFollow(burst, last, rules)) {
-      turns.push_back({sightings.back()->heard + (burst.arrived - last.arrived), &burst});
+      turns.push_back({observations.back()->heard + (burst.arrived - last.arrived), &burst});
     } else if (const auto before = std::find_if(
                    cancellations.begin(), cancellations.end(),
                    [&](const Turn& other) { return MayFollow(burst, *other.burst, rules); });
@@ -126,13 +128,13 @@ class Cancelling {
 
 }  // namespace
 
-void SetChronology(SightingSpan sightings, const std::vector<size_t>& bursts, SightingSpan doubtful,
-                   const Rules& rules, v1::Facts& facts) {
-  const std::unordered_set<const Sighting*> in_doubt(doubtful.begin(), doubtful.end());
+void SetAlertOrder(ObservationSpan observations, const std::vector<size_t>& bursts,
+                   ObservationSpan doubtful, const Rules& rules, v1::Facts& facts) {
+  const std::unordered_set<const Observation*> in_doubt(doubtful.begin(), doubtful.end());
   Cancelling cancelling;
   absl::Time last_alert = absl::InfinitePast();
   absl::Time restart = absl::InfinitePast();
-  for (const Turn& turn : TurnsOf(sightings, bursts, rules)) {
+  for (const Turn& turn : TurnsOf(observations, bursts, rules)) {
     if (IsCancellation(turn.burst)) {
       cancelling.Add(turn, !in_doubt.contains(turn.burst), rules);
       continue;
@@ -158,25 +160,25 @@ absl::Time LastSign(const v1::IncidentRecord& record) {
                   TimeOf(record.facts().last_alert_time()));
 }
 
-void FlagDoubtfulTime(SightingSpan sightings, const Rules& rules, v1::Facts& facts) {
-  const auto is_odd = [&](const Sighting* s) { return s->redated || IsInDoubt(*s, rules); };
-  if (std::none_of(sightings.begin(), sightings.end(), is_odd)) return;
-  std::map<std::string_view, const Sighting*> latest;
-  for (const Sighting* sighting : sightings) {
-    const Sighting*& known = latest[sighting->receiver];
-    if (known == nullptr || sighting->arrived >= known->arrived) known = sighting;
+void FlagDoubtfulTime(ObservationSpan observations, const Rules& rules, v1::Facts& facts) {
+  const auto is_odd = [&](const Observation* s) { return s->redated || IsInDoubt(*s, rules); };
+  if (std::none_of(observations.begin(), observations.end(), is_odd)) return;
+  std::map<std::string_view, const Observation*> latest;
+  for (const Observation* observation : observations) {
+    const Observation*& known = latest[observation->receiver];
+    if (known == nullptr || observation->arrived >= known->arrived) known = observation;
   }
-  const bool contradicted = TimeOf(facts.last_alert_time()) > sightings.back()->heard ||
+  const bool contradicted = TimeOf(facts.last_alert_time()) > observations.back()->heard ||
                             std::any_of(latest.begin(), latest.end(), [&](const auto& of) {
                               return !IsInDoubt(*of.second, rules);
                             });
-  for (const auto& [receiver, sighting] : latest) {
-    if (!is_odd(sighting) || !contradicted) continue;
-    const absl::Duration lag = sighting->arrived - sighting->heard;
+  for (const auto& [receiver, observation] : latest) {
+    if (!is_odd(observation) || !contradicted) continue;
+    const absl::Duration lag = observation->arrived - observation->heard;
     *facts.add_flags() = MakeFlag(
         v1::FLAG_DOUBTFUL_TIME,
         fmt::format("Receiver {}'s latest report arrived at {}, {}.", receiver,
-                    FormatUtc(sighting->arrived),
+                    FormatUtc(observation->arrived),
                     lag > rules.clock_tolerance
                         ? FormatSpan(lag) + " after its date: it was delayed, or the clock is slow"
                         : "before its date: the clock is fast"));
@@ -184,10 +186,10 @@ void FlagDoubtfulTime(SightingSpan sightings, const Rules& rules, v1::Facts& fac
   }
 }
 
-bool HasNewAlert(SightingSpan sightings, const Rules& rules) {
-  Sightings own(sightings.begin(), sightings.end());
+bool HasNewAlert(ObservationSpan observations, const Rules& rules) {
+  Observations own(observations.begin(), observations.end());
   // A homing signal may be another's, and reopens only an incident that has nothing else.
-  if (const Sightings homing = TakeHoming(own); own.empty()) own = homing;
+  if (const Observations homing = TakeHoming(own); own.empty()) own = homing;
   const std::vector<size_t> bursts = FindBursts(own, rules);
   std::vector<bool> known(own.size());
   for (size_t i = 0; i < own.size(); ++i) {
@@ -201,23 +203,23 @@ bool HasNewAlert(SightingSpan sightings, const Rules& rules) {
   return false;
 }
 
-Sightings SinceClosing(SightingSpan sightings, const std::vector<size_t>& bursts,
-                       const v1::IncidentRecord& record) {
-  Sightings since;
+Observations SinceClosing(ObservationSpan observations, const std::vector<size_t>& bursts,
+                          const v1::IncidentRecord& record) {
+  Observations since;
   if (record.has_previous_alert_through()) {
     const absl::Time through = TimeOf(record.previous_alert_through());
     const absl::Time closed = TimeOf(record.previous_closing_time());
-    std::vector<bool> earlier(sightings.size());
-    for (size_t i = 0; i < sightings.size(); ++i) {
-      if (sightings[i]->heard <= through && sightings[i]->arrived <= closed)
+    std::vector<bool> earlier(observations.size());
+    for (size_t i = 0; i < observations.size(); ++i) {
+      if (observations[i]->heard <= through && observations[i]->arrived <= closed)
         earlier[bursts[i]] = true;
     }
-    for (size_t i = 0; i < sightings.size(); ++i) {
-      if (!earlier[bursts[i]]) since.push_back(sightings[i]);
+    for (size_t i = 0; i < observations.size(); ++i) {
+      if (!earlier[bursts[i]]) since.push_back(observations[i]);
     }
   }
   // What reopened it may have proved to be another transmitter's.
-  if (since.empty()) since.assign(sightings.begin(), sightings.end());
+  if (since.empty()) since.assign(observations.begin(), observations.end());
   return since;
 }
 

@@ -1,8 +1,8 @@
 // The order of an activation's alerts and cancellations, where receivers' clocks may be wrong.
 //
-// A sighting dated long before it arrived is either a backlog or from a slow clock, and nothing in
-// it tells which. It keeps its date for the track, so that an old position is never shown as new.
-// For alerting it may be as late as its arrival, so that a slow clock hides nothing.
+// An observation dated long before it arrived is either a backlog or from a slow clock, and nothing
+// in it tells which. It keeps its date for the track, so that an old position is never shown as
+// new. For alerting it may be as late as its arrival, so that a slow clock hides nothing.
 #pragma once
 
 #include <vector>
@@ -15,22 +15,22 @@ namespace beaconwatch::engine {
 // Sets when it alerted and started again, and whether it is cancelled, with the flag for a
 // cancellation. `bursts` is from FindBursts. A `doubtful` cancellation may be another beacon's, and
 // confirms nothing.
-void SetChronology(SightingSpan sightings, const std::vector<size_t>& bursts, SightingSpan doubtful,
-                   const Rules& rules, v1::Facts& facts);
+void SetAlertOrder(ObservationSpan observations, const std::vector<size_t>& bursts,
+                   ObservationSpan doubtful, const Rules& rules, v1::Facts& facts);
 
 // The latest that the beacon may have been heard.
 absl::Time LastSign(const v1::IncidentRecord& record);
 
 // Adds FLAG_DOUBTFUL_TIME where clocks contradict each other or ours. Old dates that agree among
 // themselves, as in a log, get none. The chronology must be set.
-void FlagDoubtfulTime(SightingSpan sightings, const Rules& rules, v1::Facts& facts);
+void FlagDoubtfulTime(ObservationSpan observations, const Rules& rules, v1::Facts& facts);
 
-// Whether a new sighting among these is an alert, and no copy of a burst that was already known.
+// Whether a new observation among these is an alert, and no copy of a burst that was already known.
 // Whatever its date, it may have been sent just now.
-bool HasNewAlert(SightingSpan sightings, const Rules& rules);
+bool HasNewAlert(ObservationSpan observations, const Rules& rules);
 
 // Those of the present alert: all, unless the record was closed and then heard again.
-Sightings SinceClosing(SightingSpan sightings, const std::vector<size_t>& bursts,
-                       const v1::IncidentRecord& record);
+Observations SinceClosing(ObservationSpan observations, const std::vector<size_t>& bursts,
+                          const v1::IncidentRecord& record);
 
 }  // namespace beaconwatch::engine

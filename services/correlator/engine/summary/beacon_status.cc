@@ -24,16 +24,16 @@ std::string_view Commonest(const Votes& votes) {
       ->first;
 }
 
-void CountUnprotected(const Sightings& copies, const Rules& rules, v1::Incident& incident,
+void CountUnprotected(const Observations& copies, const Rules& rules, v1::Incident& incident,
                       v1::Facts& facts) {
   const std::vector<size_t> first_copy = FindBursts(copies, rules);
-  std::map<size_t, Sightings> bursts;
+  std::map<size_t, Observations> bursts;
   for (size_t i = 0; i < copies.size(); ++i) bursts[first_copy[i]].push_back(copies[i]);
   while (bursts.size() > kVotingBursts) bursts.erase(bursts.begin());
   Votes statuses;
   Votes codes;
   for (const auto& [first, burst] : bursts) {
-    for (const Sighting* copy : burst) {
+    for (const Observation* copy : burst) {
       statuses[copy->status] += 1.0 / static_cast<double>(burst.size());
       codes[copy->extras().emergency] += 1.0 / static_cast<double>(burst.size());
     }
@@ -54,27 +54,27 @@ void CountUnprotected(const Sightings& copies, const Rules& rules, v1::Incident&
 
 }  // namespace
 
-void SummariseSelfReport(SightingSpan sightings, const Rules& rules, v1::Incident& incident,
-                         v1::Facts& facts) {
-  Sightings latest;
+void SummariseBeaconStatus(ObservationSpan observations, const Rules& rules, v1::Incident& incident,
+                           v1::Facts& facts) {
+  Observations latest;
   bool operator_found = false;
-  for (auto next = sightings.rbegin(); next != sightings.rend(); ++next) {
-    const Sighting& sighting = **next;
-    if (sighting.on_ais || sighting.homing()) continue;
-    if (latest.size() < kLatestCopies) latest.push_back(&sighting);
-    if (!operator_found && !sighting.extras().aircraft_operator.empty()) {
-      incident.set_aircraft_operator(sighting.extras().aircraft_operator);
+  for (auto next = observations.rbegin(); next != observations.rend(); ++next) {
+    const Observation& observation = **next;
+    if (observation.on_ais || observation.homing()) continue;
+    if (latest.size() < kLatestCopies) latest.push_back(&observation);
+    if (!operator_found && !observation.extras().aircraft_operator.empty()) {
+      incident.set_aircraft_operator(observation.extras().aircraft_operator);
       operator_found = true;
     }
   }
   std::reverse(latest.begin(), latest.end());
-  Sightings unprotected;
+  Observations unprotected;
   std::copy_if(latest.begin(), latest.end(), std::back_inserter(unprotected),
-               [](const Sighting* s) { return s->Has(v1::FLAG_UNPROTECTED_BITS); });
+               [](const Observation* s) { return s->Has(v1::FLAG_UNPROTECTED_BITS); });
   if (!unprotected.empty()) CountUnprotected(unprotected, rules, incident, facts);
   std::string merged;  // Parsed as one, the later of two values holds.
-  for (const Sighting* sighting : latest) {
-    if (!sighting->Has(v1::FLAG_UNPROTECTED_BITS)) merged += sighting->status;
+  for (const Observation* observation : latest) {
+    if (!observation->Has(v1::FLAG_UNPROTECTED_BITS)) merged += observation->status;
   }
   if (!merged.empty()) incident.mutable_beacon_status()->MergeFromString(merged);
 }

@@ -1,4 +1,4 @@
-// What a beacon says of itself and of its emergency, over all its bursts.
+// Combines the status and emergency code from all of a beacon's bursts.
 #pragma once
 
 #include "beaconwatch/v1/storage.pb.h"
@@ -8,7 +8,7 @@ namespace beaconwatch::engine {
 
 // Sets `beacon_status` and the aircraft operator, and in a distress flags an emergency code. Bits
 // that no BCH protects count as most of the latest bursts give them.
-void SummariseSelfReport(SightingSpan sightings, const Rules& rules, v1::Incident& incident,
-                         v1::Facts& facts);
+void SummariseBeaconStatus(ObservationSpan observations, const Rules& rules, v1::Incident& incident,
+                           v1::Facts& facts);
 
 }  // namespace beaconwatch::engine

@@ -1,4 +1,4 @@
-// Holds an activation's messages against the standards.
+// Checks an activation's messages against the standards, and lists the beacon's faults.
 #pragma once
 
 #include "beaconwatch/v1/storage.pb.h"
@@ -7,6 +7,6 @@
 namespace beaconwatch::engine {
 
 // Sets the incident's `faults`, with their flag, and the facts' `verdict`.
-void SummariseFaults(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts);
+void SummariseFaults(ObservationSpan observations, v1::Incident& incident, v1::Facts& facts);
 
 }  // namespace beaconwatch::engine

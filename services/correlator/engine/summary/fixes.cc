@@ -12,8 +12,8 @@ bool HasMoved(const Fix& from, const Fix& to, double margin_m = 0) {
                    from.place.uncertainty_m + to.place.uncertainty_m + margin_m);
 }
 
-DatedFix AsGiven(const Fix& fix, const Sighting& sighting) {
-  return {fix, false, fix.time, {}, sighting.receiver, sighting.speed_kn};
+DatedFix AsGiven(const Fix& fix, const Observation& observation) {
+  return {fix, false, fix.time, {}, observation.receiver, observation.speed_kn};
 }
 
 // The 406 MHz bursts that give one position, one after another.
@@ -28,28 +28,28 @@ class FixDater {
  public:
   explicit FixDater(const Rules& rules) : rules_(rules) {}
 
-  void AddStation(const Fix& fix, const Sighting& sighting) {
-    others_.push_back(AsGiven(fix, sighting));
+  void AddStation(const Fix& fix, const Observation& observation) {
+    others_.push_back(AsGiven(fix, observation));
   }
 
-  void Add(const Fix& fix, const Sighting& sighting) {
-    if (!sighting.on_ais) return AddCoded(fix, sighting);
+  void Add(const Fix& fix, const Observation& observation) {
+    if (!observation.on_ais) return AddCoded(fix, observation);
     // A lost fix repeats the last position, which is as old as when it was first given.
     if (fix.last_known && last_on_ais_ != nullptr && Agree(*last_on_ais_, fix)) return;
     if (last_on_ais_ == nullptr || last_on_ais_->place != fix.place) on_ais_since_ = fix.time;
     last_on_ais_ = &fix;
-    others_.emplace_back(AsGiven(fix, sighting)).hidden_age =
+    others_.emplace_back(AsGiven(fix, observation)).hidden_age =
         std::min(fix.time - on_ais_since_, kAisFixInterval);
   }
 
   // A reading that one message cannot vouch for is used once another burst agrees.
-  void AddDoubtful(const Fix& fix, const Sighting& sighting, size_t burst) {
+  void AddDoubtful(const Fix& fix, const Observation& observation, size_t burst) {
     constexpr ptrdiff_t kRecent = 16;
     const auto recent_end = doubtful_.rbegin() + std::min(kRecent, std::ssize(doubtful_));
     const bool confirmed = std::any_of(doubtful_.rbegin(), recent_end, [&](const auto& earlier) {
       return earlier.second != burst && Agree(*earlier.first, fix);
     });
-    if (confirmed) Add(fix, sighting);
+    if (confirmed) Add(fix, observation);
     unverified_ = confirmed ? std::nullopt : std::optional(fix);
     doubtful_.emplace_back(&fix, burst);
   }
@@ -93,32 +93,32 @@ class FixDater {
            !HasMoved(coded_.back().fix, fix);
   }
 
-  void AddCoded(const Fix& fix, const Sighting& sighting) {
-    fixes_each_burst_ = sighting.type == v1::BEACON_TYPE_ELT_DT;
-    if (!sighting.dates_its_fix && IsCoarseCopyOfOldFix(fix)) return;
-    Repeats* repeats = Repeated(fix, sighting.heard);
+  void AddCoded(const Fix& fix, const Observation& observation) {
+    fixes_each_burst_ = observation.type == v1::BEACON_TYPE_ELT_DT;
+    if (!observation.dates_its_fix && IsCoarseCopyOfOldFix(fix)) return;
+    Repeats* repeats = Repeated(fix, observation.heard);
     if (repeats == nullptr) {
-      repeats = &coded_.emplace_back(Repeats{AsGiven(fix, sighting), sighting.heard});
+      repeats = &coded_.emplace_back(Repeats{AsGiven(fix, observation), observation.heard});
       repeats->fix.repeated = true;
     }
-    repeats->last_heard = sighting.heard;
+    repeats->last_heard = observation.heard;
     DatedFix& known = repeats->fix;
-    if (!sighting.dates_its_fix) {
+    if (!observation.dates_its_fix) {
       if (known.repeated) known.time = fix.time;
       return;
     }
-    const absl::Duration age = sighting.heard - fix.time;
+    const absl::Duration age = observation.heard - fix.time;
     repeats->says_it_is_old = fix.last_known || age > kAisFixInterval;
     // What a burst says outranks a guess, and of two that say, the later may be of a new fix.
     if (known.repeated || (!fix.last_known && (known.last_known || fix.time > known.time))) {
-      known = AsGiven(fix, sighting);
+      known = AsGiven(fix, observation);
       // A second-generation beacon rounds the age down to the minute. The fix may be as old as the
       // last burst that gave another.
-      if (sighting.hex_id.size() == HexId::kLongDigits && !fixes_each_burst_) {
+      if (observation.hex_id.size() == HexId::kLongDigits && !fixes_each_burst_) {
         const absl::Time earliest = repeats == coded_.data()
                                         ? repeats->first_heard
                                         : std::min(repeats->first_heard, (repeats - 1)->last_heard);
-        known.hidden_age = std::min(sighting.heard - earliest + age, absl::Minutes(1));
+        known.hidden_age = std::min(observation.heard - earliest + age, absl::Minutes(1));
       }
     }
   }
@@ -180,30 +180,30 @@ bool Agree(const Fix& a, const Fix& b) {
   return IsWithin(a.place, b.place, std::min(a.place.uncertainty_m, b.place.uncertainty_m));
 }
 
-Fixes DateFixes(SightingSpan sightings, const std::vector<size_t>& bursts, const Speeds& speeds,
-                const Rules& rules) {
-  Sightings confirmed;
-  for (const Sighting* s : sightings) {
+Fixes DateFixes(ObservationSpan observations, const std::vector<size_t>& bursts,
+                const Speeds& speeds, const Rules& rules) {
+  Observations confirmed;
+  for (const Observation* s : observations) {
     if (!s->on_ais && s->reported && !s->Has(v1::FLAG_UNCONFIRMED_DECODE)) confirmed.push_back(s);
   }
   FixDater dater(rules);
-  for (size_t i = 0; i < sightings.size(); ++i) {
-    const Sighting& sighting = *sightings[i];
-    if (const auto& station = sighting.extras().station) dater.AddStation(*station, sighting);
-    if (sighting.reported) {
+  for (size_t i = 0; i < observations.size(); ++i) {
+    const Observation& observation = *observations[i];
+    if (const auto& station = observation.extras().station) dater.AddStation(*station, observation);
+    if (observation.reported) {
       // A full-power repair can keep the Hex ID and yet change the position.
-      const Sighting* witness = sighting.Has(v1::FLAG_UNCONFIRMED_DECODE)
-                                    ? NearestInTime(confirmed, sighting.heard)
-                                    : nullptr;
+      const Observation* witness = observation.Has(v1::FLAG_UNCONFIRMED_DECODE)
+                                       ? NearestInTime(confirmed, observation.heard)
+                                       : nullptr;
       if (witness != nullptr &&
-          !CouldReach(*witness->reported, *sighting.reported, speeds.usual_kn, rules)) {
-        dater.AddDoubtful(*sighting.reported, sighting, bursts[i]);
+          !CouldReach(*witness->reported, *observation.reported, speeds.usual_kn, rules)) {
+        dater.AddDoubtful(*observation.reported, observation, bursts[i]);
       } else {
-        dater.Add(*sighting.reported, sighting);
+        dater.Add(*observation.reported, observation);
       }
     }
-    if (const auto& unverified = sighting.extras().unverified)
-      dater.AddDoubtful(*unverified, sighting, bursts[i]);
+    if (const auto& unverified = observation.extras().unverified)
+      dater.AddDoubtful(*unverified, observation, bursts[i]);
   }
   return std::move(dater).Finish();
 }

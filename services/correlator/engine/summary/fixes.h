@@ -25,9 +25,9 @@ struct Fixes {
   std::optional<Fix> unverified;  // The latest reading that nothing has confirmed.
 };
 
-// `sightings` has no report that is off the track. `bursts` is from FindBursts.
-Fixes DateFixes(SightingSpan sightings, const std::vector<size_t>& bursts, const Speeds& speeds,
-                const Rules& rules);
+// `observations` has no report that is off the track. `bursts` is from FindBursts.
+Fixes DateFixes(ObservationSpan observations, const std::vector<size_t>& bursts,
+                const Speeds& speeds, const Rules& rules);
 
 // Whether each is within the other's uncertainty.
 bool Agree(const Fix& a, const Fix& b);

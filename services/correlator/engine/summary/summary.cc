@@ -65,24 +65,25 @@ void SetCodedIdentity(const std::string& hex_id, v1::Incident& incident, v1::Fac
   facts.set_self_id_digits(coded.self_id_digits());
 }
 
-void Identity(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) {
-  const Sighting* named = nullptr;
-  const auto authority = [](const Sighting* s) {
+void Identity(ObservationSpan observations, v1::Incident& incident, v1::Facts& facts) {
+  const Observation* named = nullptr;
+  const auto authority = [](const Observation* s) {
     return std::pair(!s->on_ais, !s->Has(v1::FLAG_UNCONFIRMED_DECODE));
   };
   std::set<int> self_ids;
   std::set<std::string_view> receivers;
   int self_id = 0;
   bool claimed = false;
-  for (const Sighting* sighting : sightings) {
-    if (!sighting->hex_id.empty() && (named == nullptr || authority(sighting) >= authority(named)))
-      named = sighting;
-    if (sighting->self_id != 0) {
-      self_ids.insert(self_id = sighting->self_id);
-      incident.set_beacon_type(sighting->type);
-      claimed |= !sighting->hex_id.empty();
+  for (const Observation* observation : observations) {
+    if (!observation->hex_id.empty() &&
+        (named == nullptr || authority(observation) >= authority(named)))
+      named = observation;
+    if (observation->self_id != 0) {
+      self_ids.insert(self_id = observation->self_id);
+      incident.set_beacon_type(observation->type);
+      claimed |= !observation->hex_id.empty();
     }
-    receivers.insert(sighting->receiver);
+    receivers.insert(observation->receiver);
   }
   for (const int heard : self_ids) facts.add_self_ids(FormatMmsi(heard));
   if (self_id != 0) incident.set_self_id(FormatMmsi(self_id));
@@ -103,8 +104,8 @@ void Identity(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) 
                           ? "its last four digits and its nearness"
                           : "its registration"));
     }
-  } else if (self_id == 0 && !sightings.front()->homing()) {
-    incident.set_mmsi(FormatMmsi(sightings.front()->sender));
+  } else if (self_id == 0 && !observations.front()->homing()) {
+    incident.set_mmsi(FormatMmsi(observations.front()->sender));
     if (const int code = registry::CountryOfMmsi(incident.mmsi()); !CountryName(code).empty()) {
       incident.set_country_code(code);
       incident.set_country(std::string(CountryName(code)));
@@ -114,12 +115,12 @@ void Identity(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) 
 
 // A doubt about one message matters only while no other message is free of it. One about the
 // beacon's coding always does.
-void DecodingFlags(SightingSpan sightings, size_t burst_count, v1::Facts& facts) {
+void DecodingFlags(ObservationSpan observations, size_t burst_count, v1::Facts& facts) {
   uint32_t of_any = 0;
   uint32_t of_all = ~uint32_t{0};
-  for (const Sighting* sighting : sightings) {
-    of_any |= sighting->flags;
-    of_all &= sighting->flags;
+  for (const Observation* observation : observations) {
+    of_any |= observation->flags;
+    of_all &= observation->flags;
   }
   const auto add_from = [&](uint32_t flags, Caveat caveat) {
     if ((flags >> FlagFor(caveat) & 1) != 0)
@@ -139,17 +140,17 @@ void DecodingFlags(SightingSpan sightings, size_t burst_count, v1::Facts& facts)
 }
 
 // Says why messages that call themselves self-tests are taken for a distress.
-void FlagSelfTestsInDistress(SightingSpan sightings, v1::Facts& facts) {
-  const auto is_test = [](const Sighting* s) { return s->mode == v1::MODE_SELF_TEST; };
-  const auto first = std::find_if(sightings.begin(), sightings.end(), is_test);
-  if (first == sightings.end()) return;
+void FlagSelfTestsInDistress(ObservationSpan observations, v1::Facts& facts) {
+  const auto is_test = [](const Observation* s) { return s->mode == v1::MODE_SELF_TEST; };
+  const auto first = std::find_if(observations.begin(), observations.end(), is_test);
+  if (first == observations.end()) return;
   auto& flags = *facts.mutable_flags();
   flags.erase(std::remove_if(flags.begin(), flags.end(),
                              [](const v1::Flagged& f) { return f.code() == v1::FLAG_MIXED_SIGNS; }),
               flags.end());
   *flags.Add() = MakeFlag(
       v1::FLAG_MIXED_SIGNS,
-      fmt::format(fmt::runtime(first == sightings.begin()
+      fmt::format(fmt::runtime(first == observations.begin()
                                    ? "Since {} it has sent self-tests as often as a beacon in "
                                      "distress. A real self-test is one burst."
                                    : "It was active, and at {} began to say that it is under test, "
@@ -164,13 +165,13 @@ void FlagSharedIdentity(v1::Facts& facts) {
                "Each is a separate incident, and a registration may be the other's.");
 }
 
-void DistressFlags(SightingSpan sightings, const v1::Incident& incident, v1::Facts& facts) {
-  FlagSelfTestsInDistress(sightings, facts);
-  if (incident.burst_count() == 1 && !sightings.front()->homing()) {
+void DistressFlags(ObservationSpan observations, const v1::Incident& incident, v1::Facts& facts) {
+  FlagSelfTestsInDistress(observations, facts);
+  if (incident.burst_count() == 1 && !observations.front()->homing()) {
     *facts.add_flags() = MakeFlag(
         v1::FLAG_SINGLE_BURST,
         fmt::format("Only one burst has been heard, at {}. A sinking or a crash can leave no more.",
-                    FormatUtc(sightings.front()->heard)));
+                    FormatUtc(observations.front()->heard)));
   }
   if (incident.beacon_type() == v1::BEACON_TYPE_SHIP_SECURITY) {
     *facts.add_flags() = MakeFlag(v1::FLAG_SHIP_SECURITY,
@@ -182,39 +183,39 @@ void DistressFlags(SightingSpan sightings, const v1::Incident& incident, v1::Fac
 }  // namespace
 
 void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRecord& record) {
-  const Sightings& all = activation.sightings;
+  const Observations& all = activation.observations;
   // A homing signal only may be the beacon's, so it has no say in the beacon's times or state.
-  Sightings own(all.begin(), all.end());
-  const Sightings homing = TakeHoming(own);
-  const SightingSpan sightings = own.empty() ? homing : own;
+  Observations own(all.begin(), all.end());
+  const Observations homing = TakeHoming(own);
+  const ObservationSpan observations = own.empty() ? homing : own;
   v1::Incident& incident = *record.mutable_incident();
   v1::Facts& facts = *record.mutable_facts();
   const absl::Time last_sign = LastSign(record);
   ClearSummary(incident);
   facts.Clear();
   facts.set_tracked(true);
-  const std::vector<size_t> bursts = FindBursts(sightings, rules);
+  const std::vector<size_t> bursts = FindBursts(observations, rules);
   size_t burst_count = 0;
   for (size_t i = 0; i < bursts.size(); ++i) burst_count += bursts[i] == i ? 1 : 0;
 
   incident.set_mode(activation.mode);
-  *incident.mutable_first_heard_time() = StampOf(sightings.front()->heard);
-  *incident.mutable_last_heard_time() = StampOf(sightings.back()->heard);
+  *incident.mutable_first_heard_time() = StampOf(observations.front()->heard);
+  *incident.mutable_last_heard_time() = StampOf(observations.back()->heard);
   incident.set_observation_count(all.size());
   incident.set_burst_count(burst_count);
-  facts.set_last_receiver(sightings.back()->receiver);
-  Identity(sightings, incident, facts);
-  SetChronology(sightings, bursts, activation.doubtful, rules, facts);
+  facts.set_last_receiver(observations.back()->receiver);
+  Identity(observations, incident, facts);
+  SetAlertOrder(observations, bursts, activation.doubtful, rules, facts);
   if (LastSign(record) != last_sign) record.set_silent(false);
-  DecodingFlags(sightings, burst_count, facts);
+  DecodingFlags(observations, burst_count, facts);
   if (incident.mode() == v1::MODE_DISTRESS) {
-    DistressFlags(sightings, incident, facts);
-    FlagDoubtfulTime(sightings, rules, facts);
+    DistressFlags(observations, incident, facts);
+    FlagDoubtfulTime(observations, rules, facts);
   }
   if (activation.shared_identity) FlagSharedIdentity(facts);
-  const Sightings present = SinceClosing(sightings, bursts, record);
+  const Observations present = SinceClosing(observations, bursts, record);
   SummariseTexts(present, incident, facts);
-  SummariseSelfReport(present, rules, incident, facts);
+  SummariseBeaconStatus(present, rules, incident, facts);
   SummariseTrack(present, activation.doubtful, rules, incident, facts);
   SummariseFaults(own, incident, facts);
   SummariseHoming(homing, own.empty(), rules, incident, facts);

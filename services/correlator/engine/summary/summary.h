@@ -1,4 +1,4 @@
-// What follows from an activation's sightings alone.
+// Fills in the parts of an incident that depend only on its own observations.
 #pragma once
 
 #include "beaconwatch/v1/storage.pb.h"

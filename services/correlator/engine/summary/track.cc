@@ -85,15 +85,16 @@ double MeasureError(std::span<const DatedFix> fixes, const Speeds& speeds, doubl
 }
 
 // `strays` is not empty.
-void NoteStrays(SightingSpan strays, const Fix& best, const Rules& rules, v1::Incident& incident,
+void NoteStrays(ObservationSpan strays, const Fix& best, const Rules& rules, v1::Incident& incident,
                 v1::Facts& facts) {
   const std::vector<size_t> bursts = FindBursts(strays, rules);
-  Sightings reports;
+  Observations reports;
   for (size_t i = 0; i < strays.size(); ++i) {
     if (bursts[i] == i) reports.push_back(strays[i]);
   }
   facts.set_stray_count(reports.size());
-  for (const Sighting* stray : std::span(reports).last(std::min(kMostStraysListed, reports.size())))
+  for (const Observation* stray :
+       std::span(reports).last(std::min(kMostStraysListed, reports.size())))
     *incident.add_stray_positions() = AnyFixOf(*stray)->ToProto();
   const Fix& latest = *AnyFixOf(*reports.back());
   *incident.mutable_unverified_position() = latest.ToProto();
@@ -104,15 +105,16 @@ void NoteStrays(SightingSpan strays, const Fix& best, const Rules& rules, v1::In
                   Describe(latest), FormatDistance(DistanceM(best.place, latest.place))));
 }
 
-void NoteLostFix(SightingSpan sightings, const Fix& best, v1::Facts& facts) {
-  const auto latest = std::find_if(sightings.rbegin(), sightings.rend(), [&](const Sighting* s) {
-    // A second-generation beacon says whether it has a fix only in bursts that date it.
-    const bool would_say = !s->reported || s->dates_its_fix || !s->rotates;
-    return s->has_position_field && s->mode != v1::MODE_CANCELLATION && would_say &&
-           s->on_ais == (best.source == v1::SOURCE_AIS) &&
-           !s->Has(v1::FLAG_SECOND_FIELD_UNUSABLE) && !s->Has(v1::FLAG_OLD_LONG_MESSAGE);
-  });
-  if (best.source == v1::SOURCE_STATION || latest == sightings.rend()) return;
+void NoteLostFix(ObservationSpan observations, const Fix& best, v1::Facts& facts) {
+  const auto latest =
+      std::find_if(observations.rbegin(), observations.rend(), [&](const Observation* s) {
+        // A second-generation beacon says whether it has a fix only in bursts that date it.
+        const bool would_say = !s->reported || s->dates_its_fix || !s->rotates;
+        return s->has_position_field && s->mode != v1::MODE_CANCELLATION && would_say &&
+               s->on_ais == (best.source == v1::SOURCE_AIS) &&
+               !s->Has(v1::FLAG_SECOND_FIELD_UNUSABLE) && !s->Has(v1::FLAG_OLD_LONG_MESSAGE);
+      });
+  if (best.source == v1::SOURCE_STATION || latest == observations.rend()) return;
   if ((*latest)->reported && !(*latest)->Has(v1::FLAG_LOST_FIX)) return;
   *facts.add_flags() = MakeFlag(
       v1::FLAG_LOST_FIX,
@@ -123,14 +125,14 @@ void NoteLostFix(SightingSpan sightings, const Fix& best, v1::Facts& facts) {
 }
 
 // The latest that the beacon gave, unless it or the fix has grown old by the last alert.
-void SetAltitude(SightingSpan sightings, absl::Time oldest, v1::Incident& incident) {
-  const auto latest = std::find_if(sightings.rbegin(), sightings.rend(),
-                                   [](const Sighting* s) { return s->has_altitude_field; });
-  if (latest == sightings.rend()) return;
-  const Sighting& sighting = **latest;
-  const Sighting::Extras& extras = sighting.extras();
-  if ((sighting.reported ? sighting.reported->time : sighting.heard) < oldest ||
-      sighting.Has(v1::FLAG_LOST_FIX))
+void SetAltitude(ObservationSpan observations, absl::Time oldest, v1::Incident& incident) {
+  const auto latest = std::find_if(observations.rbegin(), observations.rend(),
+                                   [](const Observation* s) { return s->has_altitude_field; });
+  if (latest == observations.rend()) return;
+  const Observation& observation = **latest;
+  const Observation::Extras& extras = observation.extras();
+  if ((observation.reported ? observation.reported->time : observation.heard) < oldest ||
+      observation.Has(v1::FLAG_LOST_FIX))
     return;
   incident.set_altitude(extras.altitude);
   if (extras.altitude_m) incident.set_altitude_m(*extras.altitude_m);
@@ -143,26 +145,27 @@ void SetAltitude(SightingSpan sightings, absl::Time oldest, v1::Incident& incide
 
 // A clock that is a little fast makes a fix seem newer than it is. This is the most by which a
 // report since `time` was dated after its own arrival. One that was delayed does not show it.
-absl::Duration MostAhead(SightingSpan sightings, absl::Time time) {
+absl::Duration MostAhead(ObservationSpan observations, absl::Time time) {
   absl::Duration most;
-  for (const Sighting* sighting : Between(sightings, time, absl::InfiniteFuture()))
-    most = std::max(most, -sighting->lag());
+  for (const Observation* observation : Between(observations, time, absl::InfiniteFuture()))
+    most = std::max(most, -observation->lag());
   return most;
 }
 
 }  // namespace
 
-void SummariseTrack(SightingSpan sightings, SightingSpan doubtful, const Rules& rules,
+void SummariseTrack(ObservationSpan observations, ObservationSpan doubtful, const Rules& rules,
                     v1::Incident& incident, v1::Facts& facts) {
-  const std::unordered_set<const Sighting*> in_doubt(doubtful.begin(), doubtful.end());
-  Sightings on_track;
-  Sightings strays;
-  for (const Sighting* s : sightings)
+  const std::unordered_set<const Observation*> in_doubt(doubtful.begin(), doubtful.end());
+  Observations on_track;
+  Observations strays;
+  for (const Observation* s : observations)
     (in_doubt.contains(s) && AnyFixOf(*s) != nullptr ? strays : on_track).push_back(s);
   // The track that they did not fit may be an earlier alert's.
-  if (!strays.empty() && std::none_of(on_track.begin(), on_track.end(),
-                                      [](const Sighting* s) { return AnyFixOf(*s) != nullptr; })) {
-    on_track.assign(sightings.begin(), sightings.end());
+  if (!strays.empty() && std::none_of(on_track.begin(), on_track.end(), [](const Observation* s) {
+        return AnyFixOf(*s) != nullptr;
+      })) {
+    on_track.assign(observations.begin(), observations.end());
     strays.clear();
   }
   const Speeds speeds = SpeedsOf(incident.beacon_type(), rules);
@@ -178,7 +181,7 @@ void SummariseTrack(SightingSpan sightings, SightingSpan doubtful, const Rules& 
   // A cancellation may have no position, and says nothing of the age of the last.
   const auto alert =
       std::find_if(on_track.rbegin(), std::prev(on_track.rend()),
-                   [](const Sighting* s) { return s->mode != v1::MODE_CANCELLATION; });
+                   [](const Observation* s) { return s->mode != v1::MODE_CANCELLATION; });
   const bool in_flight = incident.beacon_type() == v1::BEACON_TYPE_ELT_DT;
   const absl::Time oldest = (*alert)->heard - (in_flight ? kOldInFlight : rules.old_fix_after);
   const bool says_it_is_old = in_flight && (*alert)->reported && (*alert)->reported->last_known;

@@ -1,4 +1,5 @@
-// What an activation's positions say together.
+// Chooses an incident's best position from its track, with the search radius and the position
+// flags.
 #pragma once
 
 #include "beaconwatch/v1/storage.pb.h"
@@ -8,9 +9,9 @@ namespace beaconwatch::engine {
 
 // Sets the incident's position with its search radius, the unverified and stray positions, the
 // location error, drift and altitude, and the first position; and adds the flags for a lost or old
-// fix, a conflict and a jump. `doubtful` has those of the sightings that do not fit the track. The
-// incident's beacon type must be set, as an aircraft's position ages faster.
-void SummariseTrack(SightingSpan sightings, SightingSpan doubtful, const Rules& rules,
+// fix, a conflict and a jump. `doubtful` has those of the observations that do not fit the track.
+// The incident's beacon type must be set, as an aircraft's position ages faster.
+void SummariseTrack(ObservationSpan observations, ObservationSpan doubtful, const Rules& rules,
                     v1::Incident& incident, v1::Facts& facts);
 
 }  // namespace beaconwatch::engine

@@ -26,14 +26,14 @@ std::vector<std::string> NewsworthyWords(const std::string& text) {
   return words;
 }
 
-void SummariseTexts(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts) {
+void SummariseTexts(ObservationSpan observations, v1::Incident& incident, v1::Facts& facts) {
   constexpr size_t kMostWords = 400;
   std::set<std::string> words;
   std::set<std::string_view> seen;
   ais::SafetyText latest;
   bool mayday = false;
   bool overboard_so_far = true;
-  for (auto next = sightings.rbegin(); next != sightings.rend(); ++next) {
+  for (auto next = observations.rbegin(); next != observations.rend(); ++next) {
     const std::string& text = (*next)->extras().text;
     if (text.empty()) continue;
     const ais::SafetyText read = ais::SafetyText::Read(text);

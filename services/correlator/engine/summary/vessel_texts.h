@@ -1,4 +1,4 @@
-// What a vessel's distress texts say together.
+// Summarises the distress texts that a vessel has sent in AIS message 14.
 #pragma once
 
 #include <string>
@@ -11,7 +11,7 @@ namespace beaconwatch::engine {
 
 // Sets the text, the facts' words and time of a man overboard, and the flags for a relay and for
 // plain words.
-void SummariseTexts(SightingSpan sightings, v1::Incident& incident, v1::Facts& facts);
+void SummariseTexts(ObservationSpan observations, v1::Incident& incident, v1::Facts& facts);
 
 // The words that make a text differ from the last. A ship's times and coordinates, which change
 // with each repeat, are left out, and so is all of a text that withdraws the alert.

@@ -66,7 +66,7 @@ void ExpectSameAsProtobuf(std::mt19937& random) {
 
 TEST(Json, IsWhatProtobufWritesForEveryMessageThatIsPrinted) {
   std::mt19937 random(1);
-  for (int trial = 0; trial < 20; ++trial) {
+  for (int plan = 0; plan < 20; ++plan) {
     ExpectSameAsProtobuf<v1::GetIncidentResponse>(random);
     ExpectSameAsProtobuf<v1::WatchIncidentsResponse>(random);
     ExpectSameAsProtobuf<v1::Observation>(random);

@@ -118,7 +118,7 @@ TEST(Clocks, TheFlagGoesOnceABacklogHasBeenCaughtUp) {
 }
 
 TEST(LiveClock, KnowsOneThatIsUnsetOrHasStopped) {
-  LiveClocks clocks;
+  StoppedClocks clocks;
   const auto at = [](int second) { return kStart + absl::Seconds(second); };
   EXPECT_TRUE(clocks.IsStopped("a", absl::FromUnixSeconds(946'684'805), at(0)));  // 2000-01-01
   EXPECT_FALSE(clocks.IsStopped("a", at(-3600), at(0)));
@@ -129,7 +129,7 @@ TEST(LiveClock, KnowsOneThatIsUnsetOrHasStopped) {
 }
 
 TEST(LiveClock, TellsAStoppedClockFromAResend) {
-  LiveClocks clocks;
+  StoppedClocks clocks;
   const auto at = [](int second) { return kStart + absl::Seconds(second); };
   clocks.NoteAcknowledged("a", at(0), at(0));
   EXPECT_FALSE(clocks.HasProvedStopped("a", at(0)));
@@ -142,7 +142,7 @@ TEST(LiveClock, TellsAStoppedClockFromAResend) {
 }
 
 TEST(LiveClock, KeepsABusyReceiverAmongManyNames) {
-  LiveClocks clocks;
+  StoppedClocks clocks;
   for (int i = 0; i < 30'000; ++i) {
     const absl::Time now = kStart + absl::Seconds(i);
     EXPECT_FALSE(clocks.IsStopped(std::to_string(i), now, now));

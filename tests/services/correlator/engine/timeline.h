@@ -98,8 +98,8 @@ inline std::string Detail(const v1::Incident& incident, v1::Flag code) {
   return "(not flagged)";
 }
 
-// A world whose registry can be taken down.
-class Timeline : public MemoryWorld {
+// An environment whose registry can be taken down.
+class Timeline : public MemoryEnvironment {
  public:
   Timeline() {
     set_now(now_);
@@ -221,7 +221,7 @@ class Timeline : public MemoryWorld {
   }
 
   std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) override {
-    return registry_down ? std::nullopt : MemoryWorld::Match(request);
+    return registry_down ? std::nullopt : MemoryEnvironment::Match(request);
   }
   size_t thorough_batch() const override { return thorough; }
 

@@ -132,8 +132,8 @@ class TrueWorld {
 std::vector<std::set<IncidentId>> IncidentsOfEach(const TrueWorld& world, Timeline& t) {
   std::vector<std::set<IncidentId>> incidents(world.casualties.size());
   for (const auto& [id, record] : t.incidents()) {
-    for (const Sighting* sighting : t.SightingsOf({id})) {
-      const Delivery& delivery = world.deliveries.at(sighting->observation - 1);
+    for (const Observation* observation : t.ObservationsOf({id})) {
+      const Delivery& delivery = world.deliveries.at(observation->id - 1);
       if (delivery.on_track) incidents[delivery.casualty].insert(id);
     }
   }

@@ -1,4 +1,4 @@
-#include "services/registry/registry_store.h"
+#include "services/common/registrations/registry_store.h"
 
 #include <algorithm>
 #include <set>
