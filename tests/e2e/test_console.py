@@ -127,6 +127,8 @@ def test_the_order_the_filter_and_the_view_of_tests(stack, console):
     stack.run("registry", "create", HEX_ID, "mmsi=235999123")
     stack.run("registry", "create", "ADCD00800440401", "mmsi=235999123")
     stack.send(*simulated("--hex-id", "ADCD00800440401", "--no-ais", "--duration", "1m"))
+    eventually(lambda: listed(console) == [distress, 5, 3, 4])  # That is worse news.
+    stack.run("incidents", "acknowledge", distress)
     eventually(lambda: listed(console) == [5, 3, 4, distress])
     assert "URGENT" in console.texts(ROWS)[0]
 

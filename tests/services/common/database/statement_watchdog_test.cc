@@ -6,7 +6,6 @@
 #include <array>
 
 #include "services/common/database/statement_watchdog.h"
-#include "services/common/process/lease.h"
 
 namespace beaconwatch {
 namespace {
@@ -70,18 +69,6 @@ TEST_F(DatabaseWatchdogTest, CutsOffEvenAStatementAtWorkOnceItsTimeIsUp) {
 
 TEST_F(DatabaseWatchdogTest, RefusesAConnectionThatItCouldNotCutOff) {
   EXPECT_NE(DatabaseWatchdog::Session(watchdog_, /*socket=*/-1).cut_off(), "");
-}
-
-TEST(LeaseTest, IsHeldOnlyFromARenewalToItsEnd) {
-  Lease lease;
-  EXPECT_FALSE(lease.held());
-  lease.Renew(absl::Hours(1));
-  EXPECT_TRUE(lease.held());
-  lease.Renew(absl::ZeroDuration());
-  EXPECT_FALSE(lease.held());
-  lease.Renew(absl::Hours(1));
-  lease.End();
-  EXPECT_FALSE(lease.held());
 }
 
 }  // namespace

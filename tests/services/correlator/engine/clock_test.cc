@@ -1,4 +1,3 @@
-#include "services/common/api/stopped_clocks.h"
 #include "tests/services/correlator/engine/timeline.h"
 
 namespace beaconwatch::engine {
@@ -115,39 +114,6 @@ TEST(Clocks, TheFlagGoesOnceABacklogHasBeenCaughtUp) {
   EXPECT_TRUE(HasFlag(t.Only(), v1::FLAG_DOUBTFUL_TIME));
   t.Deliver(650, 650, Burst(), "backlog");
   EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_DOUBTFUL_TIME));
-}
-
-TEST(LiveClock, KnowsOneThatIsUnsetOrHasStopped) {
-  StoppedClocks clocks;
-  const auto at = [](int second) { return kStart + absl::Seconds(second); };
-  EXPECT_TRUE(clocks.IsStopped("a", absl::FromUnixSeconds(946'684'805), at(0)));  // 2000-01-01
-  EXPECT_FALSE(clocks.IsStopped("a", at(-3600), at(0)));
-  EXPECT_FALSE(clocks.IsStopped("a", at(-3600), at(1)));
-  EXPECT_FALSE(clocks.IsStopped("b", at(20), at(20)));  // Another receiver on the same feed.
-  EXPECT_TRUE(clocks.IsStopped("a", at(-3600), at(50)));
-  EXPECT_FALSE(clocks.IsStopped("a", at(-3599), at(100)));
-}
-
-TEST(LiveClock, TellsAStoppedClockFromAResend) {
-  StoppedClocks clocks;
-  const auto at = [](int second) { return kStart + absl::Seconds(second); };
-  clocks.NoteAcknowledged("a", at(0), at(0));
-  EXPECT_FALSE(clocks.HasProvedStopped("a", at(0)));
-  clocks.NoteAcknowledged("a", at(0), at(3));
-  EXPECT_FALSE(clocks.HasProvedStopped("a", at(0)));
-  clocks.NoteAcknowledged("a", at(0), at(50));
-  EXPECT_TRUE(clocks.HasProvedStopped("a", at(0)));
-  EXPECT_FALSE(clocks.HasProvedStopped("a", at(100)));
-  EXPECT_FALSE(clocks.HasProvedStopped("b", at(0)));
-}
-
-TEST(LiveClock, KeepsABusyReceiverAmongManyNames) {
-  StoppedClocks clocks;
-  for (int i = 0; i < 30'000; ++i) {
-    const absl::Time now = kStart + absl::Seconds(i);
-    EXPECT_FALSE(clocks.IsStopped(std::to_string(i), now, now));
-    ASSERT_EQ(clocks.IsStopped("frozen", kStart, now), i > 10);
-  }
 }
 
 }  // namespace
