@@ -40,7 +40,7 @@ absl::Status PrintRecord(const Invocation& call, const absl::StatusOr<Response>&
 // Applies each FIELD=VALUE, and returns the top-level fields that they touch.
 absl::StatusOr<std::set<std::string>> SetFields(const Invocation& call, v1::Registration& record) {
   std::set<std::string> touched;
-  for (const std::string& assignment : call.All("FIELD=VALUE")) {
+  for (const std::string& assignment : call.All("ASSIGNMENT")) {
     const size_t equals = assignment.find('=');
     const registry::Column* column = registry::ColumnHeaded(assignment.substr(0, equals));
     if (equals == std::string::npos || column == nullptr ||
@@ -184,8 +184,8 @@ absl::Status ReportUpkeep(const Invocation& call) {
 Commands RegistryCommands() {
   const Option id = {"ID", "The beacon's Hex ID"};
   const Option etag = {"--etag ETAG", "Refuse if the record has changed since it had this etag"};
-  const Option fields = {"FIELD=VALUE...",
-                         "Named as in a file, such as owner_name or contact_1_phone"};
+  const Option fields = {"ASSIGNMENT...",
+                         "FIELD=VALUE. Named as in a file, such as owner_name or contact_1_phone"};
   return {
       {"registry",
        "Keep the register of beacons",
@@ -208,7 +208,7 @@ Commands RegistryCommands() {
        "Register a beacon",
        {"registry create 1D65E7DA60FFBFF owner_name='Example Owner' mmsi=235999123"},
        kClientSettings,
-       {id, {"[FIELD=VALUE...]", fields.help}, kJson},
+       {id, {"[ASSIGNMENT...]", fields.help}, kJson},
        CreateRecord},
       {"registry update",
        "Change fields; an empty value clears one",
