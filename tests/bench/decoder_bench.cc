@@ -48,7 +48,7 @@ template <typename Frame>
 void DecodeAll(benchmark::State& state, const std::vector<std::string>& texts) {
   size_t next = 0;
   for ([[maybe_unused]] const auto iteration : state) {
-    const auto message = Decode(*Frame::FromHex(texts[next++ % kFrames]));
+    auto message = Decode(*Frame::FromHex(texts[next++ % kFrames]));
     if (!message.ok()) state.SkipWithError("a frame did not decode");
     benchmark::DoNotOptimize(message);
   }
