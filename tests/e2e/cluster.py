@@ -7,17 +7,19 @@ import pwd
 import signal
 import subprocess
 
-from support import PATIENCE, eventually, free_base_port
+from support import PATIENCE, as_user, eventually, free_base_port
 
 BIN = max(pathlib.Path("/usr/lib/postgresql").glob("*/bin"), key=lambda p: int(p.parent.name))
 # PostgreSQL will not run as root.
 ACCOUNT = pwd.getpwnam("postgres") if os.geteuid() == 0 else None
-AS_OWNER = {"user": ACCOUNT.pw_uid, "group": ACCOUNT.pw_gid, "extra_groups": []} if ACCOUNT else {}
 
 
 def tool(name, *arguments):
     subprocess.run(
-        [BIN / name, *map(str, arguments)], check=True, capture_output=True, cwd="/", **AS_OWNER
+        [*as_user(ACCOUNT), BIN / name, *map(str, arguments)],
+        check=True,
+        capture_output=True,
+        cwd="/",
     )
 
 
@@ -28,10 +30,9 @@ class Server:
     def start(self):
         options = ["-D", self.data, "-p", str(self.port), "-h", "127.0.0.1", "-k", ""]
         self.process = subprocess.Popen(
-            [BIN / "postgres", *options],
+            [*as_user(ACCOUNT), BIN / "postgres", *options],
             **dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL),
             cwd="/",
-            **AS_OWNER,
         )
         eventually(lambda: self.sql("SELECT 1") == "1")
 

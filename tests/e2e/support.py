@@ -161,12 +161,22 @@ def channel_to(address, secret, **options):
     return grpc.intercept_channel(plain, Bearer(secret))
 
 
+def as_user(account):
+    """What goes before a command to run it as an account, or nothing for None.
+
+    Popen's own `user` would fork(), and gRPC's handlers for that can deadlock while a call is open.
+    """
+    if account is None:
+        return []
+    return ["setpriv", f"--reuid={account.pw_uid}", f"--regid={account.pw_gid}", "--clear-groups"]
+
+
 class Process:
     """A command that keeps running, and the lines that it prints."""
 
-    def __init__(self, *arguments, program=PROGRAM, merged=False, **options):
+    def __init__(self, *arguments, program=PROGRAM, merged=False, account=None, **options):
         self.popen = subprocess.Popen(
-            [program, *map(str, arguments)],
+            [*as_user(account), program, *map(str, arguments)],
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT if merged else None,
             text=True,

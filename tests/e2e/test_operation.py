@@ -94,12 +94,7 @@ def test_data_survives_a_restart_for_any_user_in_any_folder(folder, name, as_roo
     if not as_root and os.geteuid() == 0:
         user = pwd.getpwnam("nobody")
         os.chown(folder, user.pw_uid, user.pw_gid)
-        options = {
-            "user": user.pw_uid,
-            "group": user.pw_gid,
-            "extra_groups": [],
-            "program": shutil.copy(PROGRAM, folder),
-        }
+        options = {"account": user, "program": shutil.copy(PROGRAM, folder)}
     stack = Stack(folder / name, **options)
     with stack:
         stack.run("registry", "import", EXAMPLES / "beacons.csv")
