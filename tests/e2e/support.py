@@ -25,6 +25,8 @@ PROGRAM = pathlib.Path(os.environ.get("TEST_PROGRAM", ROOT / "build/bin/beaconwa
 EXAMPLES = ROOT / "docs/examples"
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PATIENCE = 60
+# From pole to pole. A search radius grows no further.
+WHOLE_EARTH_M = 20_004_000
 PORTS = {"ingest": 0, "alerts": 1, "registry": 2, "lines": 3, "console": 4, "correlator": 5}
 METRICS_PORTS = {"ingest": 10, "alerts": 11, "registry": 12, "correlator": 13}
 
@@ -108,6 +110,8 @@ def same_but_older(incident, other):
     ageing = {"position_age_s": 0, "search_radius_m": 0}
     older, wider = (incident.get(name, 0) - other.get(name, 0) for name in ageing)
     growth = incident.get("search_growth_mps", 0)
+    if incident.get("search_radius_m") == WHOLE_EARTH_M:
+        growth = 0
     return incident | ageing == other | ageing and abs(wider - older * growth) <= 1 + growth
 
 

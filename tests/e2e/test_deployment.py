@@ -134,6 +134,20 @@ def compose_services():
     return yaml.safe_load(checked)["services"]
 
 
+def published_on(port):
+    """Compose 1 prints ports and volumes as strings, and Compose 2 as mappings."""
+    return port.split(":")[0] if isinstance(port, str) else port.get("host_ip")
+
+
+def read_only_sources(volumes):
+    for volume in volumes:
+        if isinstance(volume, str):
+            if volume.endswith(":ro"):
+                yield volume.split(":")[0]
+        elif volume.get("read_only"):
+            yield volume["source"]
+
+
 def test_the_compose_file_is_valid_and_its_parts_agree():
     services = compose_services()
     assert set(services) == SERVICES | {"postgres", "prometheus", "grafana"}
@@ -142,9 +156,8 @@ def test_the_compose_file_is_valid_and_its_parts_agree():
         assert address == f"0.0.0.0:{port}"
     assert set(scraped_ports("compose.yml")) == SERVICES
     for service in services.values():
-        assert all(port.startswith("127.0.0.1:") for port in service.get("ports", []))
-        for volume in service["volumes"]:
-            assert not volume.endswith(":ro") or os.path.exists(volume.split(":")[0])
+        assert all(published_on(port) == "127.0.0.1" for port in service.get("ports", []))
+        assert all(map(os.path.exists, read_only_sources(service["volumes"])))
         if build := service.get("build"):
             assert (
                 os.path.samefile(build["context"], ROOT) and (ROOT / build["dockerfile"]).exists()
