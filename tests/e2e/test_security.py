@@ -57,6 +57,8 @@ def code_of(channel, path):
         call.cancel()
         return Code.OK
     except grpc.RpcError as error:
+        if error.code() == Code.UNAVAILABLE:
+            print(path, error.details())  # For the report of a failure.
         return error.code()
 
 
