@@ -108,11 +108,12 @@ def timed(what):
 def same_but_older(incident, other):
     """Whether they differ only by the time that has passed. Ages and radii are whole numbers."""
     ageing = {"position_age_s": 0, "search_radius_m": 0}
-    older, wider = (incident.get(name, 0) - other.get(name, 0) for name in ageing)
+    (age, radius), (later_age, later_radius) = sorted(
+        [each.get(name, 0) for name in ageing] for each in (incident, other)
+    )
     growth = incident.get("search_growth_mps", 0)
-    if incident.get("search_radius_m") == WHOLE_EARTH_M:
-        growth = 0
-    return incident | ageing == other | ageing and abs(wider - older * growth) <= 1 + growth
+    grown = min(radius + (later_age - age) * growth, WHOLE_EARTH_M)
+    return incident | ageing == other | ageing and abs(later_radius - grown) <= 1 + growth
 
 
 def codes(incident):

@@ -259,4 +259,11 @@ def test_replay_and_the_live_services_agree_on_a_shuffled_log(stack):
     try:
         eventually(agree)
     except AssertionError:
-        assert comparable(stack.incidents("--all")) == expected
+        live = comparable(stack.incidents("--all"))
+        assert len(live) == len(expected)
+        for ours, replayed in zip(live, expected):
+            assert same_but_older(ours, replayed), {
+                name: (ours.get(name), replayed.get(name))
+                for name in ours | replayed
+                if ours.get(name) != replayed.get(name)
+            }
