@@ -234,13 +234,21 @@ def test_replay_and_the_live_services_agree_on_a_shuffled_log(stack):
     random.Random(1).shuffle(whole)
     lines = whole + whole[:200] + [line for line in log if "AIVDM,2," in line]
 
+    def identity(incident):
+        return incident.get("hex_id", ""), incident.get("self_id", "")
+
     def comparable(incidents):
+        # Ids are given out in the order of arrival.
+        identities = {incident["id"]: identity(incident) for incident in incidents}
         for incident in incidents:
+            incident["related_ids"] = sorted(
+                identities.get(other, (other,)) for other in incident.get("related_ids", [])
+            )
             del incident["id"], incident["etag"]
             for record in [incident.get("registration", {}), *incident.get("near_matches", [])]:
                 for name in ["etag", "update_time", "updated_by"]:
                     record.pop(name, None)
-        return sorted(incidents, key=lambda i: (i.get("hex_id", ""), i.get("self_id", "")))
+        return sorted(incidents, key=identity)
 
     expected = comparable(
         objects(run("replay", "--json", "--registry", registry, "-", stdin="\n".join(log)))
