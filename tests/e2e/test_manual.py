@@ -12,6 +12,8 @@ def page(name):
 
 def test_every_setting_is_listed_with_its_default():
     printed = "".join(run(command, "--help").stdout for command in ["serve", "up", "watch"])
+    # Newer versions of CLI11 print a default in brackets.
+    printed = re.sub(r"VALUE \[(\S+)\]", r"VALUE=\1", printed)
     settings = re.findall(r"--([a-z-]+) VALUE(?:=(\S+))?", printed)
     assert len(settings) > 30
     for flag, default in settings:
