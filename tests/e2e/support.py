@@ -198,7 +198,10 @@ class Process:
 
     def until(self, wanted):
         while True:
-            line = self._lines.get(timeout=PATIENCE)
+            try:
+                line = self._lines.get(timeout=PATIENCE)
+            except queue.Empty:
+                raise AssertionError(f"it fell silent, after {self.seen[-20:]}") from None
             assert line is not None, f"it ended, after {self.seen}"
             self.seen.append(line)
             if wanted(line):
