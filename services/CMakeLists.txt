@@ -22,7 +22,7 @@ beaconwatch_services(incidents FOLDERS common/incidents
 beaconwatch_services(formats FOLDERS common/formats
   LINKS beaconwatch_services_api nlohmann_json::nlohmann_json pugixml::pugixml)
 beaconwatch_services(engine FOLDERS correlator/engine correlator/engine/*
-  LINKS beaconwatch_services_incidents)
+  LINKS beaconwatch_services_incidents absl::flat_hash_map)
 
 find_package(ZLIB REQUIRED)
 find_package(prometheus-cpp REQUIRED)

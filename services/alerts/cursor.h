@@ -24,7 +24,9 @@ struct Cursor {
 inline const std::string kEventMark = "left(encode(sha256(event), 'hex'), 8)";
 
 Cursor HeadOfStream(sql::Transaction& transaction);
-// The same, or OUT_OF_RANGE unless every event from `cursor` up to it is there to be read.
-absl::StatusOr<Cursor> HeadAfter(sql::Transaction& transaction, const Cursor& cursor);
+// The same with the next round trip, or OUT_OF_RANGE unless every event from `cursor` up to it is
+// there to be read.
+void QueueHeadAfter(sql::Transaction& transaction, const Cursor& cursor,
+                    absl::StatusOr<Cursor>& head);
 
 }  // namespace beaconwatch::alerts

@@ -55,10 +55,14 @@ class Watch::Reader {
     for (bool more = true; more;) {
       RETURN_IF_ERROR(
           Send([&](sql::Transaction& transaction, Deliveries& deliveries) -> absl::Status {
-            ASSIGN_OR_RETURN(const Cursor head, HeadAfter(transaction, cursor_));
-            if (head.number > cursor_.number) ReadEvents(transaction, head.number, deliveries);
+            absl::StatusOr<Cursor> head;
+            QueueHeadAfter(transaction, cursor_, head);
+            // Read after the head, so they have all up to it, and perhaps more.
+            const sql::Rows events = NextEvents(transaction);
+            RETURN_IF_ERROR(head.status());
+            TakeEvents(events, deliveries);
             more = std::ssize(deliveries) == kEventsAtOnce;
-            if (!more) cursor_ = head;
+            if (!more && head->number >= cursor_.number) cursor_ = *head;
             return absl::OkStatus();
           }));
     }
@@ -112,15 +116,18 @@ class Watch::Reader {
     return absl::OkStatus();
   }
 
-  void ReadEvents(sql::Transaction& transaction, int64_t head, Deliveries& deliveries) {
-    for (const sql::Row& row :
-         transaction.Query("SELECT number, " + kEventMark + R"(, event, incident, arrived_at,
-                    (SELECT body FROM incidents WHERE id = incident_id) FROM events
-             WHERE number > $1 AND number <= $2 AND delivered
-               AND ($3 = '' OR cardinality(centres) = 0 OR $3 = ANY(centres))
-             ORDER BY number LIMIT $4)",
-                           {sql::Value(cursor_.number), sql::Value(head), subscriber_.centre,
-                            sql::Value(kEventsAtOnce)})) {
+  sql::Rows NextEvents(sql::Transaction& transaction) const {
+    static const std::string kStatement = "SELECT number, " + kEventMark + R"(, event, incident,
+          arrived_at, (SELECT body FROM incidents WHERE id = incident_id)
+        FROM events WHERE number > $1 AND delivered
+          AND ($2 = '' OR cardinality(centres) = 0 OR $2 = ANY(centres))
+        ORDER BY number LIMIT $3)";
+    return transaction.Query(
+        kStatement, {sql::Value(cursor_.number), subscriber_.centre, sql::Value(kEventsAtOnce)});
+  }
+
+  void TakeEvents(const sql::Rows& events, Deliveries& deliveries) {
+    for (const sql::Row& row : events) {
       auto& [response, arrived] = deliveries.emplace_back();
       cursor_.number = sql::Integer(row[0]);
       cursor_.mark = row[1];
@@ -140,7 +147,7 @@ class Watch::Reader {
   absl::Status Send(const std::function<absl::Status(sql::Transaction&, Deliveries&)>& read) {
     RETURN_IF_ERROR(watch_.host_.authorizer.Recheck(subscriber_.caller));
     Deliveries deliveries;
-    RETURN_IF_ERROR(watch_.database_.Read([&](sql::Transaction& transaction) {
+    RETURN_IF_ERROR(watch_.database_.ReadWithoutTransaction([&](sql::Transaction& transaction) {
       RETURN_IF_ERROR(read(transaction, deliveries));
       std::vector<const v1::Incident*> incidents;
       for (const Delivery& delivery : deliveries)

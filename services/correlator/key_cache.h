@@ -2,9 +2,10 @@
 #pragma once
 
 #include <string>
-#include <unordered_map>
 #include <vector>
 
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/inlined_vector.h"
 #include "services/common/incidents/incident_table.h"
 
 namespace beaconwatch::correlator {
@@ -12,29 +13,20 @@ namespace beaconwatch::correlator {
 // Only the leader changes keys, so this is true while its session lasts. Not thread-safe.
 class KeyCache {
  public:
-  // Reads those that it does not hold.
-  std::vector<KeyedId> KeyedBy(IncidentTable& table, const std::vector<std::string>& keys) {
-    std::vector<std::string> unknown;
-    for (const std::string& key : keys) {
-      if (ids_.try_emplace(key).second) unknown.push_back(key);
-    }
-    for (const auto& [key, id] : table.KeyedBy(unknown)) ids_[key].push_back(id);
-    std::vector<KeyedId> keyed;
-    for (const std::string& key : keys) {
-      for (const IncidentId id : ids_.at(key)) keyed.emplace_back(key, id);
-    }
-    return keyed;
+  using Ids = absl::InlinedVector<IncidentId, 2>;
+
+  // Null if the key has not been read.
+  const Ids* Find(const std::string& key) const {
+    const auto found = ids_.find(key);
+    return found == ids_.end() ? nullptr : &found->second;
   }
+  // For the caller to fill with all of the key's.
+  Ids& Put(const std::string& key) { return ids_[key]; }
 
   void Apply(const KeyChanges& changes) {
-    for (const auto& [key, id] : changes.dropped) {
-      if (const auto held = ids_.find(key); held != ids_.end()) std::erase(held->second, id);
-    }
+    for (const auto& [key, id] : changes.dropped) Drop(key, id);
     for (const auto& [key, id] : changes.added) {
-      const auto held = ids_.find(key);
-      if (held == ids_.end()) continue;
-      std::erase(held->second, id);
-      held->second.push_back(id);
+      if (Ids* ids = Drop(key, id)) ids->push_back(id);
     }
   }
 
@@ -42,7 +34,15 @@ class KeyCache {
   void Clear() { ids_.clear(); }
 
  private:
-  std::unordered_map<std::string, std::vector<IncidentId>> ids_;
+  Ids* Drop(const std::string& key, IncidentId id) {
+    const auto found = ids_.find(key);
+    if (found == ids_.end()) return nullptr;
+    Ids& ids = found->second;
+    ids.erase(std::remove(ids.begin(), ids.end(), id), ids.end());
+    return &ids;
+  }
+
+  absl::flat_hash_map<std::string, Ids> ids_;
 };
 
 }  // namespace beaconwatch::correlator

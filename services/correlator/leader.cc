@@ -13,27 +13,12 @@
 namespace beaconwatch::correlator {
 namespace {
 
-constexpr size_t kObservationsCached = 120'000;  // About 50 MB.
-constexpr size_t kKeysCached = 60'000;           // About 8 MB.
+constexpr size_t kCachedBytes = 96'000'000;
+constexpr size_t kKeysCached = 200'000;  // About 15 MB.
 // A batch of this many shows a backlog.
 constexpr size_t kBusyBatch = 100;
-// Reviews are short, as new alerts wait behind them. Two lists of the most make one thorough batch.
-constexpr int kMostReviewedAtOnce = 16;
-constexpr absl::Duration kLongestReview = absl::Milliseconds(8);
-constexpr absl::Duration kBetweenRounds = absl::Milliseconds(500);
-
-// The next few after `cursor`, which moves on, and back to the start after the last.
-std::vector<IncidentId> NextWhere(sql::Transaction& transaction, const std::string& column,
-                                  int count, IncidentId& cursor) {
-  std::vector<IncidentId> ids;
-  for (const sql::Row& row : transaction.Query(
-           "SELECT id FROM incidents WHERE " + column + " AND id > $1 ORDER BY id LIMIT $2",
-           {sql::Value(cursor), sql::Value(count)})) {
-    ids.push_back(sql::Integer(row[0]));
-  }
-  cursor = std::ssize(ids) == count ? ids.back() : 0;
-  return ids;
-}
+// In case a notification is lost.
+constexpr absl::Duration kPoll = absl::Milliseconds(500);
 
 // A leader speaks at least twice a second. Ending the session of one that has not also undoes its
 // transaction, so it can do no harm when it wakes. One that waits for the server is left alone.
@@ -53,7 +38,8 @@ Leader::Leader(const ServiceHost& host, RegistryClient registry)
     : host_(host),
       database_(host.settings.database, 1, Database::kPlanOnce),
       registry_(std::move(registry)),
-      metrics_(host.metrics) {
+      metrics_(host.metrics),
+      reviewer_(host.settings.rules) {
   host.readings.emplace_back([this] { metrics_.Leading(leading()); });
 }
 
@@ -62,18 +48,33 @@ void Leader::Run() {
   FailureLog correlating("correlating");
   FailureLog reviewing("reviewing incidents");
   FailureLog removing("removing old incidents");
+  absl::Time next_poll = absl::InfinitePast();
   while (!host_.stopping.HasBeenNotified()) {
     bool busy = false;
-    if (!correlating.Note(CorrelatePending(busy)) || !leading_) {
+    bool failed = false;
+    if (!on_trial_.empty() || absl::Now() >= next_poll) {
+      failed =
+          !correlating.Note(CorrelatePending(on_trial_.empty() ? kPrompt : lane_on_trial_, busy));
+      next_poll = busy ? absl::InfinitePast() : absl::Now() + kPoll;
+    }
+    if (bool more = false; !failed && leading_ && on_trial_.empty() && any_deferred_)
+      failed = !correlating.Note(CorrelatePending(kDeferred, more));
+    if (failed || !leading_) {
+      next_poll = absl::InfinitePast();
       host_.stopping.WaitForNotificationWithTimeout(absl::Milliseconds(200));
       continue;
     }
     if (!on_trial_.empty()) continue;
-    if (absl::Now() >= next_review_) reviewing.Note(ReviewNext(busy));
+    // What has arrived meanwhile goes first, unless reviews would then never have their turn.
+    const bool woken = listener.Wait(absl::ZeroDuration());
+    if (absl::Now() >= reviewer_.next() + (woken ? absl::Milliseconds(20) : absl::ZeroDuration()))
+      reviewing.Note(ReviewNext(busy));
     if (host_.settings.retention > absl::ZeroDuration() && absl::Now() >= next_removal_)
       removing.Note(RemoveOld());
-    listener.Wait(busy ? absl::ZeroDuration()
-                       : std::min(next_review_ - absl::Now(), kBetweenRounds));
+    if (woken || !leading_ ||
+        listener.Wait(any_deferred_ ? absl::ZeroDuration()
+                                    : std::min(reviewer_.next(), next_poll) - absl::Now()))
+      next_poll = absl::InfinitePast();
   }
 }
 
@@ -82,39 +83,62 @@ absl::Duration Leader::LeadTerm() const {
   return std::min(host_.settings.lead_timeout, host_.settings.database_timeout);
 }
 
-bool Leader::TakeLead(sql::Transaction& transaction) {
-  // Locks are not replicated, so on a promoted server the lead is free while the leader may not yet
-  // know of the promotion. A standby leaves it until that leader's term is over.
-  if (rival_may_lead_.held() &&
-      transaction.Query("SELECT pg_postmaster_start_time()", {})[0][0] != rival_server_)
-    return false;
-  // The lock lasts as long as the session. Taking it again is how we know that we still have it.
-  const sql::Row lock = transaction.Query(
-      R"(
+// Locks are not replicated, so on a promoted server the lead is free while the leader may not yet
+// know of the promotion. A standby leaves it until that leader's term is over.
+bool Leader::MayTakeLead(sql::Transaction& transaction) const {
+  return !rival_may_lead_.held() ||
+         transaction.Query("SELECT pg_postmaster_start_time()", {})[0][0] == rival_server_;
+}
+
+// The lock lasts as long as the session. Taking it again is how we know that we still have it.
+void Leader::QueueLead(sql::Transaction& transaction, sql::Row& lock) const {
+  transaction.Queue(R"(
       SELECT pg_try_advisory_lock(406, 2), pg_backend_pid() || ' ' || pg_postmaster_start_time(),
-             set_config('idle_in_transaction_session_timeout', $1, true), pg_postmaster_start_time())",
-      {sql::Value(absl::ToInt64Milliseconds(host_.settings.lead_timeout))})[0];
+             pg_postmaster_start_time(), set_config('idle_in_transaction_session_timeout', $1, true),
+             set_config('beaconwatch.leading', 'on', true))",
+                    {sql::Value(absl::ToInt64Milliseconds(host_.settings.lead_timeout))},
+                    [&lock](sql::Rows rows) { lock = std::move(rows.at(0)); });
+}
+
+bool Leader::HoldsLead(sql::Transaction& transaction, const sql::Row& lock) {
   if (!sql::Boolean(lock[0])) {
     // After a promotion it can still commit until its next write, within a second and a half.
     rival_may_lead_.Renew(LeadTerm() + absl::Seconds(2));
-    rival_server_ = lock[3];
+    rival_server_ = lock[2];
     EndStalledLeader(transaction, host_.settings.lead_timeout);
     return false;
   }
   rival_may_lead_.End();
   if (std::exchange(session_, lock[1]) != lock[1]) {
     cache_ = {};
-    wary_ = true;
+    reviewer_ = Reviewer(host_.settings.rules);
+    wary_ = {true, true};
+    any_deferred_ = true;
     on_trial_.clear();
   }
   return true;
 }
 
-absl::Status Leader::Lead(const std::function<Changes(sql::Transaction&)>& work) {
-  Changes announced;
+absl::Status Leader::Lead(const Work& work, const std::function<void(sql::Transaction&)>& ask) {
+  SqlEnvironment::Outcome outcome;
   bool leads = false;
-  absl::Status status = database_.Transact([&](sql::Transaction& transaction) {
-    if ((leads = TakeLead(transaction))) announced = work(transaction);
+  const absl::Status status = database_.Transact([&](sql::Transaction& transaction) {
+    sql::Row lock;
+    if (!MayTakeLead(transaction)) return absl::OkStatus();
+    QueueLead(transaction, lock);
+    // One that led a moment ago most likely still does, and does not wait to hear it.
+    if (!leading_) {
+      transaction.Flush();
+      if (!HoldsLead(transaction, lock)) return absl::OkStatus();
+    }
+    SqlEnvironment environment(transaction, registry_, cache_);
+    if (ask) ask(transaction);
+    transaction.Flush();
+    // To leave the list of edited incidents for whoever leads.
+    if (!HoldsLead(transaction, lock)) return absl::AbortedError("another correlator leads");
+    leads = true;
+    work(transaction, environment);
+    outcome = environment.Finish();
     return absl::OkStatus();
   });
   leads = leads && status.ok();
@@ -122,91 +146,107 @@ absl::Status Leader::Lead(const std::function<Changes(sql::Transaction&)>& work)
   if (!leads) {
     lead_confirmed_.End();
     session_.clear();
-    return status;
+    return absl::IsAborted(status) ? absl::OkStatus() : status;
   }
   lead_confirmed_.Renew(LeadTerm());
-  cache_.observations.Trim(kObservationsCached);
+  cache_.incidents.Trim(kCachedBytes);
   if (cache_.keys.size() > kKeysCached) cache_.keys.Clear();
-  for (const IncidentChange& change : announced) metrics_.CountEvent(change);
+  any_deferred_ |= !outcome.deferred.empty();
+  for (const IncidentChange& change : outcome.announced) metrics_.CountEvent(change);
+  metrics_.CountLate(outcome.deferred.size(), outcome.read_back);
   return status;
 }
 
-absl::Status Leader::CorrelatePending(bool& busy) {
+absl::Status Leader::CorrelatePending(Lane lane, bool& busy) {
   RetryPlan plan;
+  WaitingBatch batch;
   std::vector<absl::Time> arrivals;
-  RETURN_IF_ERROR(Lead([&](sql::Transaction& transaction) -> Changes {
-    const bool on_trial = !on_trial_.empty();
-    const std::vector<Waiting> batch = on_trial
-                                           ? StillWaiting(transaction, std::exchange(on_trial_, {}))
-                                           : NextWaiting(transaction);
-    const bool suspect =
-        std::exchange(wary_, false) ||
-        std::any_of(batch.begin(), batch.end(), [](const Waiting& w) { return w.tries > 0; });
-    busy = on_trial || batch.size() >= kBusyBatch;
-    if (batch.empty()) {
+  bool on_trial = false;
+  const auto ask = [&](sql::Transaction& transaction) {
+    on_trial = !on_trial_.empty();
+    if (on_trial) return QueueStillWaiting(transaction, on_trial_, batch);
+    if (lane == kDeferred) return QueueNextDeferred(transaction, deferred_through_, batch);
+    QueueNextWaiting(transaction, batch);
+  };
+  const auto work = [&](sql::Transaction& transaction, SqlEnvironment& environment) {
+    const std::vector<Waiting>& waiting = batch.waiting;
+    // Deferred ones are taken by incident, so the batch that failed may be any of them.
+    const bool wary = lane == kPrompt ? std::exchange(wary_[lane], false) : wary_[lane];
+    const bool suspect = wary || std::any_of(waiting.begin(), waiting.end(),
+                                             [](const auto& w) { return w.tries > 0; });
+    busy = on_trial || waiting.size() >= kBusyBatch;
+    if (waiting.empty() && lane == kDeferred) {
+      if (!on_trial) any_deferred_ = wary_[lane] = false;
+    } else if (waiting.empty()) {
       probe::Pass(transaction, absl::ZeroDuration());
-      return {};
-    }
-    if (suspect && !on_trial) {
-      plan = PlanRetry(transaction, batch);
+    } else if (suspect && !on_trial) {
+      plan = PlanRetry(transaction, waiting);
       busy = true;
-      return {};
+    } else {
+      environment.options.reads_back = lane == kDeferred;
+      arrivals = CorrelateBatch(batch, transaction, environment);
     }
-    std::vector<engine::Observation> fresh;
-    fresh.reserve(batch.size());
-    for (const Waiting& waiting : batch) {
-      fresh.push_back(
-          engine::Observation::Of(waiting.id, sql::Body<v1::Observation>(waiting.body)));
-      arrivals.push_back(fresh.back().arrived);
-    }
-    SqlEnvironment environment(transaction, registry_, cache_);
-    engine::Correlate(fresh, host_.settings.rules, environment);
-    // Like an alert from a receiver of its own, the probe goes with every batch, whatever the
-    // backlog.
-    probe::Pass(transaction, absl::Now() - *std::min_element(arrivals.begin(), arrivals.end()));
-    return environment.TakeAnnounced();
-  }));
+  };
+  RETURN_IF_ERROR(Lead(work, ask));
   on_trial_ = plan.to_try;
+  lane_on_trial_ = lane;
   for (const int64_t id : plan.set_aside) metrics_.SetAside(id);
   metrics_.Correlated(arrivals);
   correlated_since_review_ |= !arrivals.empty();
   return absl::OkStatus();
 }
 
+std::vector<absl::Time> Leader::CorrelateBatch(const WaitingBatch& batch,
+                                               sql::Transaction& transaction,
+                                               SqlEnvironment& environment) {
+  std::vector<engine::Observation> fresh;
+  fresh.reserve(batch.waiting.size());
+  v1::Observation stored;
+  for (const Waiting& waiting : batch.waiting) {
+    sql::ParseOrThrow(waiting.body, stored);
+    fresh.push_back(engine::Observation::Of(waiting.id, stored));
+  }
+  for (const auto& [receiver, now] : batch.clocks) environment.NoteClock(receiver, now);
+  engine::Correlate(fresh, host_.settings.rules, environment);
+  std::vector<int64_t> deferred = environment.deferred();
+  std::sort(deferred.begin(), deferred.end());
+  std::vector<absl::Time> arrivals;
+  absl::Time oldest = absl::InfiniteFuture();
+  for (const engine::Observation& observation : fresh) {
+    oldest = std::min(oldest, observation.arrived);
+    if (!std::binary_search(deferred.begin(), deferred.end(), observation.id))
+      arrivals.push_back(observation.arrived);
+  }
+  // Like an alert from a receiver of its own, the probe goes with a batch whatever the backlog.
+  if (!probe_passed_.held() && !environment.options.reads_back) {
+    probe::Pass(transaction, absl::Now() - oldest);
+    probe_passed_.Renew(absl::Milliseconds(200));
+  }
+  return arrivals;
+}
+
 absl::Status Leader::ReviewNext(bool busy) {
   const absl::Time began = absl::Now();
-  if (reviewed_through_ == 0) round_began_ = began;
-  absl::Status status = Lead([&](sql::Transaction& transaction) {
-    SqlEnvironment environment(transaction, registry_, cache_);
-    std::vector<IncidentId> ids =
-        NextWhere(transaction, "under_review", reviewed_at_once_, reviewed_through_);
-    for (const IncidentId id :
-         NextWhere(transaction, "lookup_owed", reviewed_at_once_, owed_through_))
-      ids.push_back(id);
-    engine::Review(ids, host_.settings.rules, environment);
-    return environment.TakeAnnounced();
-  });
-  const absl::Duration took = absl::Now() - began;
-  reviewed_at_once_ =
-      std::clamp(reviewed_at_once_ + (took > kLongestReview ? -2 : 2), 4, kMostReviewedAtOnce);
-  // They take a quarter of the time at most; less while observations flow, and under a backlog.
-  const int rest = busy ? 30 : std::exchange(correlated_since_review_, false) ? 12 : 3;
-  next_review_ = absl::Now() + std::min(took * rest, kBetweenRounds);
-  if (reviewed_through_ == 0 && owed_through_ == 0)
-    next_review_ = std::max(next_review_, round_began_ + kBetweenRounds);
-  return status;
+  RETURN_IF_ERROR(Lead([&](sql::Transaction& transaction, SqlEnvironment& environment) {
+    reviewer_.ReviewNext(transaction, environment, cache_.schedule);
+  }));
+  // The round takes a quarter of the time at most; less while observations flow, and under a
+  // backlog.
+  reviewer_.Took(absl::Now() - began, busy                                             ? 30
+                                      : std::exchange(correlated_since_review_, false) ? 12
+                                                                                       : 3);
+  return absl::OkStatus();
 }
 
 absl::Status Leader::RemoveOld() {
-  size_t removed = 0;
+  std::vector<IncidentId> removed;
   next_removal_ = absl::Now() + absl::Seconds(2);
-  RETURN_IF_ERROR(Lead([&](sql::Transaction& transaction) {
-    IncidentTable(transaction).BeginWriting();
+  RETURN_IF_ERROR(Lead([&](sql::Transaction& transaction, SqlEnvironment& /*environment*/) {
     removed = RemoveEnded(transaction, host_.settings.retention);
-    return Changes();
+    for (const IncidentId id : removed) cache_.incidents.Erase(id);
   }));
-  if (removed > 0) next_removal_ = absl::Now() + absl::Milliseconds(50);
-  metrics_.Removed(removed);
+  if (!removed.empty()) next_removal_ = absl::Now() + absl::Milliseconds(50);
+  metrics_.Removed(removed.size());
   return absl::OkStatus();
 }
 

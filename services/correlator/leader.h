@@ -2,12 +2,15 @@
 // batches reviews incidents and removes old ones.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <string>
 
 #include "services/common/process/lease.h"
 #include "services/common/server/grpc_server.h"
 #include "services/correlator/metrics.h"
+#include "services/correlator/pending_queue.h"
+#include "services/correlator/reviewer.h"
 #include "services/correlator/sql_environment.h"
 
 namespace beaconwatch::correlator {
@@ -22,14 +25,24 @@ class Leader {
   bool leading() const { return lead_confirmed_.held(); }
 
  private:
-  using Changes = std::vector<IncidentChange>;
-  // Runs `work` in a transaction if this process leads, and accounts for what it has announced.
-  absl::Status Lead(const std::function<Changes(sql::Transaction&)>& work);
+  using Work = std::function<void(sql::Transaction&, SqlEnvironment&)>;
+  // Observations that need an incident's past read back wait for the others.
+  enum Lane { kPrompt, kDeferred };
+
+  // Runs `work` in a transaction if this process leads, and accounts for what it has done. What
+  // `ask` queues goes with the transaction's first round trip.
+  absl::Status Lead(const Work& work, const std::function<void(sql::Transaction&)>& ask = {});
   // How long a leader counts as one after its latest commit.
   absl::Duration LeadTerm() const;
-  bool TakeLead(sql::Transaction& transaction);
+  // Queues the taking of the lead, or the proof that it is still ours, which sets `lock`.
+  void QueueLead(sql::Transaction& transaction, sql::Row& lock) const;
+  bool HoldsLead(sql::Transaction& transaction, const sql::Row& lock);
+  bool MayTakeLead(sql::Transaction& transaction) const;
   // Sets `busy` if there is likely to be more at once.
-  absl::Status CorrelatePending(bool& busy);
+  absl::Status CorrelatePending(Lane lane, bool& busy);
+  // Returns the times of arrival of those that were not deferred.
+  std::vector<absl::Time> CorrelateBatch(const WaitingBatch& batch, sql::Transaction& transaction,
+                                         SqlEnvironment& environment);
   absl::Status ReviewNext(bool busy);
   absl::Status RemoveOld();
 
@@ -45,15 +58,16 @@ class Leader {
   std::string rival_server_;
   Lease rival_may_lead_;
 
-  bool wary_ = true;  // Whether the last batch, ours or another leader's, may have failed.
+  // For each lane, whether the last batch, ours or another leader's, may have failed.
+  std::array<bool, 2> wary_ = {true, true};
   std::vector<int64_t> on_trial_;
+  Lane lane_on_trial_ = kPrompt;
+  bool any_deferred_ = true;
+  IncidentId deferred_through_ = 0;
+  Lease probe_passed_;
 
+  Reviewer reviewer_;
   bool correlated_since_review_ = false;
-  int reviewed_at_once_ = 4;
-  IncidentId reviewed_through_ = 0;
-  IncidentId owed_through_ = 0;
-  absl::Time round_began_ = absl::InfinitePast();
-  absl::Time next_review_ = absl::InfinitePast();
   absl::Time next_removal_ = absl::InfinitePast();
 };
 

@@ -16,6 +16,12 @@ CorrelatorMetrics::CorrelatorMetrics(prometheus::Registry& metrics)
           AddCounters(metrics, "observations_set_aside",
                       "Observations that could not be correlated. Each may be a missed alert.")
               .Add({})),
+      deferred_(AddCounters(metrics, "observations_deferred",
+                            "Late observations that waited for newer ones to be correlated first.")
+                    .Add({})),
+      read_back_(AddCounters(metrics, "observations_read_back",
+                             "Observations of long incidents that were read again for late ones.")
+                     .Add({})),
       removed_(AddCounters(metrics, "incidents_removed", "By retention.").Add({})),
       self_tests_(
           AddCounters(metrics, "self_tests", "Self-tests heard, each counted once.").Add({})),

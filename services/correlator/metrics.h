@@ -16,6 +16,10 @@ class CorrelatorMetrics {
   void Leading(bool leading) { leading_.Set(leading ? 1 : 0); }
   void Correlated(const std::vector<absl::Time>& arrivals);
   void CountEvent(const IncidentChange& change);
+  void CountLate(size_t deferred, size_t read_back) {
+    deferred_.Increment(static_cast<double>(deferred));
+    read_back_.Increment(static_cast<double>(read_back));
+  }
   void SetAside(int64_t observation);
   void Removed(size_t incidents) { removed_.Increment(static_cast<double>(incidents)); }
 
@@ -23,6 +27,8 @@ class CorrelatorMetrics {
   prometheus::Gauge& leading_;
   prometheus::Counter& correlated_;
   prometheus::Counter& set_aside_;
+  prometheus::Counter& deferred_;
+  prometheus::Counter& read_back_;
   prometheus::Counter& removed_;
   prometheus::Counter& self_tests_;
   Counters& events_;

@@ -13,41 +13,86 @@ constexpr size_t kLargestBatch = 2000;
 // How many go together, by the tries that they have had. After the last, one is set aside.
 constexpr std::array<size_t, 6> kTriedTogether = {kLargestBatch, 150, 12, 1, 1, 1};
 
-std::vector<Waiting> WaitingIn(sql::Rows rows) {
-  std::vector<Waiting> batch;
-  batch.reserve(rows.size());
+// The rows begin with an observation's id, tries and body.
+void TakeWaiting(sql::Rows rows, WaitingBatch& batch) {
+  std::vector<Waiting>& waiting = batch.waiting;
+  waiting.reserve(rows.size());
   for (sql::Row& row : rows) {
-    batch.push_back(
+    waiting.push_back(
         {sql::Integer(row[0]), static_cast<int>(sql::Integer(row[1])), std::move(row[2])});
   }
-  std::sort(batch.begin(), batch.end(), [](const auto& a, const auto& b) { return a.id < b.id; });
-  return batch;
+  std::sort(waiting.begin(), waiting.end(),
+            [](const auto& a, const auto& b) { return a.id < b.id; });
 }
 
 }  // namespace
 
-std::vector<Waiting> NextWaiting(sql::Transaction& transaction) {
+void QueueNextWaiting(sql::Transaction& transaction, WaitingBatch& batch) {
   // It hops through the index from one receiver to the next. BETWEEN in place of = leaves the
-  // planner no other index that gives the order.
-  return WaitingIn(transaction.Query(R"(
+  // planner no other index that gives the order. A row without an id gives a receiver's clock.
+  transaction.Queue(R"(
       WITH RECURSIVE senders(name) AS (
-        (SELECT receiver FROM observations WHERE state = 'pending' ORDER BY receiver LIMIT 1)
+        (SELECT receiver FROM observations WHERE state = 'pending' AND waits_for = 0
+         ORDER BY receiver LIMIT 1)
         UNION ALL
-        SELECT (SELECT receiver FROM observations WHERE state = 'pending' AND receiver > name
-                ORDER BY receiver LIMIT 1)
+        SELECT (SELECT receiver FROM observations
+                WHERE state = 'pending' AND waits_for = 0 AND receiver > name ORDER BY receiver LIMIT 1)
         FROM senders WHERE name IS NOT NULL)
-      SELECT id, tries, body FROM senders, LATERAL (
+      SELECT id, tries, body, NULL, NULL FROM senders, LATERAL (
         SELECT id, tries, body FROM observations
-        WHERE state = 'pending' AND receiver BETWEEN name AND name ORDER BY receiver, id
-        LIMIT $1 / (SELECT count(name) + (count(name) = 0)::integer FROM senders) + 1) share)",
-                                     {sql::Value(kLargestBatch)}));
+        WHERE state = 'pending' AND waits_for = 0 AND receiver BETWEEN name AND name ORDER BY receiver, id
+        LIMIT $1 / (SELECT count(name) + (count(name) = 0)::integer FROM senders) + 1) share
+      UNION ALL
+      SELECT NULL, NULL, NULL, name, (
+        SELECT clock_timestamp() - lag FROM receivers WHERE receivers.name = senders.name COLLATE "default")
+      FROM senders WHERE name IS NOT NULL)",
+                    {sql::Value(kLargestBatch)}, [&batch](sql::Rows rows) {
+                      std::erase_if(rows, [&](const sql::Row& row) {
+                        if (!row[4].empty()) batch.clocks[row[3]] = sql::Time(row[4]);
+                        return row[0].empty();
+                      });
+                      TakeWaiting(std::move(rows), batch);
+                    });
 }
 
-std::vector<Waiting> StillWaiting(sql::Transaction& transaction, const std::vector<int64_t>& ids) {
-  return WaitingIn(transaction.Query(R"(
-      SELECT id, tries, body FROM (SELECT * FROM observations WHERE id = ANY($1) OFFSET 0) o
+void QueueNextDeferred(sql::Transaction& transaction, IncidentId& cursor, WaitingBatch& batch) {
+  constexpr int kMostAtOnce = 300;
+  transaction.Queue(R"(
+      WITH head AS (
+        (SELECT waits_for, heard_at FROM observations WHERE state = 'pending' AND waits_for > $1
+         ORDER BY waits_for, receiver, id LIMIT 1)
+        UNION ALL
+        (SELECT waits_for, heard_at FROM observations WHERE state = 'pending' AND waits_for > 0
+         ORDER BY waits_for, receiver, id LIMIT 1)
+        LIMIT 1)
+      SELECT id, tries, body, head.waits_for FROM head, LATERAL (
+        SELECT id, tries, body, heard_at FROM observations
+        WHERE state = 'pending' AND waits_for BETWEEN head.waits_for AND head.waits_for
+        ORDER BY waits_for, receiver, id LIMIT $2) next
+      WHERE next.heard_at BETWEEN head.heard_at - interval '5 min' AND head.heard_at + interval '15 min')",
+                    {sql::Value(cursor), sql::Value(kMostAtOnce)}, [&](sql::Rows rows) {
+                      if (!rows.empty()) cursor = sql::Integer(rows[0][3]);
+                      TakeWaiting(std::move(rows), batch);
+                    });
+}
+
+void QueueStillWaiting(sql::Transaction& transaction, const std::vector<int64_t>& ids,
+                       WaitingBatch& batch) {
+  transaction.Queue(R"(
+      SELECT id, tries, body FROM (SELECT * FROM observations WHERE id = ANY($1::bigint[]) OFFSET 0) o
       WHERE state = 'pending')",
-                                     {sql::Array::Of(ids)}));
+                    {sql::PackedIds::Of(ids)},
+                    [&batch](sql::Rows rows) { TakeWaiting(std::move(rows), batch); });
+}
+
+void QueueDeferral(sql::Transaction& transaction, const std::vector<int64_t>& ids,
+                   const std::vector<IncidentId>& incidents) {
+  if (ids.empty()) return;
+  transaction.Queue(R"(
+      UPDATE observations SET waits_for = incident, tries = 0
+      FROM unnest($1::bigint[], $2::bigint[]) AS deferred(observation, incident)
+      WHERE id BETWEEN observation AND observation)",
+                    {sql::PackedIds::Of(ids), sql::PackedIds::Of(incidents)});
 }
 
 RetryPlan PlanRetry(sql::Transaction& transaction, const std::vector<Waiting>& batch) {
@@ -89,7 +134,8 @@ void DescribeQueue(sql::Transaction& transaction, v1::GetStatusResponse& status)
 size_t RetrySetAside(sql::Transaction& transaction) {
   return transaction
       .Query(
-          "UPDATE observations SET state = 'pending' WHERE state = 'set aside' RETURNING "
+          "UPDATE observations SET state = 'pending', waits_for = 0 WHERE state = 'set aside' "
+          "RETURNING "
           "pg_notify($1, '')",
           {kObservationsChannel})
       .size();

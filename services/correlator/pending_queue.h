@@ -3,11 +3,13 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <vector>
 
 #include "beaconwatch/v1/correlator.pb.h"
 #include "services/common/database/sql.h"
+#include "services/common/incidents/lifecycle.h"
 
 namespace beaconwatch::correlator {
 
@@ -17,10 +19,23 @@ struct Waiting {
   std::string body;  // An Observation, as a column.
 };
 
-// A batch in order of id, in which each receiver that has any waiting gets an equal share.
-std::vector<Waiting> NextWaiting(sql::Transaction& transaction);
+struct WaitingBatch {
+  std::vector<Waiting> waiting;              // In order of id.
+  std::map<std::string, absl::Time> clocks;  // The time now by their receivers, if it was read.
+};
+
+// Each of these fills the batch with the next round trip.
+// Each receiver that has any waiting gets an equal share. Those that are deferred get none.
+void QueueNextWaiting(sql::Transaction& transaction, WaitingBatch& batch);
+// Some minutes' worth of the deferred ones, for the next incident after `cursor`, which moves on.
+void QueueNextDeferred(sql::Transaction& transaction, IncidentId& cursor, WaitingBatch& batch);
 // Those of them that are still waiting.
-std::vector<Waiting> StillWaiting(sql::Transaction& transaction, const std::vector<int64_t>& ids);
+void QueueStillWaiting(sql::Transaction& transaction, const std::vector<int64_t>& ids,
+                       WaitingBatch& batch);
+
+// Each observation waits until there is time to read back the past of its incident.
+void QueueDeferral(sql::Transaction& transaction, const std::vector<int64_t>& ids,
+                   const std::vector<IncidentId>& incidents);
 
 // After a failure, whether an error or the death of the process, some observation in the batch may
 // be its cause. This chooses which to try next and counts a try against each; commit that before

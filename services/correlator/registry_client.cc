@@ -20,11 +20,19 @@ std::optional<v1::MatchBeaconsResponse> RegistryClient::Match(
   constexpr absl::Duration kRest = absl::Seconds(3);
   if (absl::Now() < resting_until_) return std::nullopt;
   v1::MatchBeaconsResponse response;
+  // Each review asks for the revision alone.
+  if (request.queries().empty() &&
+      absl::AbsDuration(absl::Now() - revision_read_) < absl::Milliseconds(200)) {
+    response.set_revision(revision_);
+    return response;
+  }
   absl::Status status = Call(request, response);
   if (absl::IsUnauthenticated(status) && MakeToken().ok()) status = Call(request, response);
   if (absl::IsDeadlineExceeded(status) || absl::IsUnauthenticated(status))
     resting_until_ = absl::Now() + kRest;
   if (!failures_.Note(status)) return std::nullopt;
+  revision_ = response.revision();
+  revision_read_ = absl::Now();
   return response;
 }
 

@@ -29,6 +29,8 @@ class RegistryClient {
   Database& database_;
   std::string secret_;
   absl::Time resting_until_ = absl::InfinitePast();
+  uint64_t revision_ = 0;
+  absl::Time revision_read_ = absl::InfinitePast();
   FailureLog failures_{"asking the registry"};
 };
 

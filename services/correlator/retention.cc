@@ -2,9 +2,9 @@
 
 namespace beaconwatch::correlator {
 
-size_t RemoveEnded(sql::Transaction& transaction, absl::Duration age) {
+std::vector<IncidentId> RemoveEnded(sql::Transaction& transaction, absl::Duration age) {
   constexpr int kRemovedAtOnce = 20;  // Few, as new alerts wait meanwhile.
-  sql::Array ids;
+  std::vector<IncidentId> ids;
   const sql::Rows family = transaction.Query(
       R"(
       WITH RECURSIVE family(id) AS (
@@ -21,18 +21,19 @@ size_t RemoveEnded(sql::Transaction& transaction, absl::Duration age) {
           LATERAL (SELECT id FROM incidents WHERE merged_into = family.id OFFSET 0) merged)
       SELECT id FROM family)",
       {sql::Value(absl::ToDoubleSeconds(age)), sql::Value(kRemovedAtOnce)});
-  for (const sql::Row& row : family) ids.Add(row[0]);
-  if (ids.empty()) return 0;
+  for (const sql::Row& row : family) ids.push_back(sql::Integer(row[0]));
+  if (ids.empty()) return ids;
   transaction.Run("SET LOCAL beaconwatch.retention = on");
   transaction.Query(R"(
       WITH no_observations AS (DELETE FROM observations WHERE incident_id = ANY($1)),
+           no_histories AS (DELETE FROM incident_histories WHERE incident_id = ANY($1)),
            no_keys AS (DELETE FROM incident_keys WHERE incident_id = ANY($1)),
            no_incidents AS (DELETE FROM incidents WHERE id = ANY($1)),
            no_events AS (DELETE FROM events WHERE incident_id = ANY($1) RETURNING number, delivered)
       UPDATE stream SET removed_through =
         greatest(removed_through, (SELECT max(number) FROM no_events WHERE delivered)))",
-                    {ids.str()});
-  return family.size();
+                    {sql::Array::Of(ids)});
+  return ids;
 }
 
 }  // namespace beaconwatch::correlator

@@ -1,55 +1,97 @@
 #include "services/correlator/sql_environment.h"
 
-#include <utility>
+#include <algorithm>
 
-#include "absl/time/clock.h"
 #include "proto/support/timestamps.h"
-#include "services/common/api/messages.h"
-#include "services/common/api/vessels.h"
+#include "services/common/monitoring/log.h"
+#include "services/correlator/pending_queue.h"
+#include "services/correlator/vessel_queries.h"
 
 namespace beaconwatch::correlator {
-namespace {
-
-using engine::Observation;
-using engine::Observations;
-
-// From anything named v that has a vessel's columns.
-constexpr const char* kVesselColumns = R"(
-    SELECT mmsi, reported_at, latitude_deg, longitude_deg, uncertainty_m, status, speed_kn, course_deg,
-      (SELECT value FROM vessel_names n WHERE n.mmsi = v.mmsi AND field = 'name'),
-      (SELECT value FROM vessel_names n WHERE n.mmsi = v.mmsi AND field = 'call_sign') )";
-
-v1::VesselReport VesselIn(const sql::Row& row) {
-  VesselNews news;
-  if (!row[1].empty()) {
-    auto& report = news.report.emplace();
-    report.time = sql::Time(row[1]);
-    report.place = {sql::Real(row[2]), sql::Real(row[3]), sql::Real(row[4])};
-    if (!row[5].empty()) report.status = sql::Integer(row[5]);
-    if (!row[6].empty()) report.speed_kn = sql::Real(row[6]);
-    if (!row[7].empty()) report.course_deg = sql::Real(row[7]);
-  }
-  news.name = {.text = row[8]};
-  news.call_sign = {.text = row[9]};
-  return news.ToProto(static_cast<int>(sql::Integer(row[0])));
-}
-
-}  // namespace
 
 SqlEnvironment::SqlEnvironment(sql::Transaction& transaction, RegistryClient& registry,
                                LeaderCache& cache)
-    : sql_(transaction), table_(transaction), registry_(registry), cache_(cache) {
-  table_.BeginWriting();
+    : sql_(transaction),
+      registry_(registry),
+      cache_(cache),
+      table_(transaction),
+      observations_(transaction, cache.incidents) {
+  table_.QueueBeginWriting();
+  sql_.Queue(R"(
+      WITH edited AS (DELETE FROM edited_incidents RETURNING incident_id)
+      SELECT (SELECT string_agg(version::text, ' ' ORDER BY name) FROM centres),
+             EXISTS (SELECT FROM test_windows), NULL
+      UNION ALL SELECT NULL, NULL, incident_id FROM edited)",
+             {}, [this](const sql::Rows& rows) {
+               for (const sql::Row& row : rows) {
+                 if (!row[2].empty()) {
+                   cache_.incidents.ForgetRecord(sql::Integer(row[2]));
+                   continue;
+                 }
+                 routing_version_ = row[0];
+                 any_test_window_ = sql::Boolean(row[1]);
+               }
+             });
+}
+
+SqlEnvironment::Outcome SqlEnvironment::Finish() {
+  QueueDeferral(sql_, outcome_.deferred, deferred_for_);
+  return std::move(outcome_);
+}
+
+bool SqlEnvironment::QueueKeys(const std::vector<std::string>& keys) {
+  std::vector<std::string> unknown;
+  std::vector<IncidentId> unread;
+  for (const std::string& key : keys) {
+    const KeyCache::Ids* ids = cache_.keys.Find(key);
+    if (ids == nullptr) {
+      cache_.keys.Put(unknown.emplace_back(key));
+      continue;
+    }
+    std::copy_if(ids->begin(), ids->end(), std::back_inserter(unread),
+                 [&](IncidentId id) { return !cache_.incidents.Use(id).brief; });
+  }
+  const auto keep = [this](IncidentBrief brief) {
+    if (!brief.key.empty()) cache_.keys.Put(brief.key).push_back(brief.id);
+    brief.key.clear();
+    cache_.incidents.Use(brief.id).brief = std::move(brief);
+  };
+  table_.QueueFind(unknown, keep);
+  table_.QueueBriefs(unread, keep);
+  return !unknown.empty() || !unread.empty();
+}
+
+// One that has no brief has been removed by retention.
+std::vector<IncidentBrief> SqlEnvironment::CachedUnder(const std::vector<std::string>& keys) const {
+  std::vector<IncidentBrief> briefs;
+  for (const std::string& key : keys) {
+    for (const IncidentId id : *cache_.keys.Find(key)) {
+      if (const auto& brief = cache_.incidents.Find(id)->brief)
+        briefs.emplace_back(*brief).key = key;
+    }
+  }
+  return briefs;
 }
 
 std::vector<IncidentBrief> SqlEnvironment::Find(const std::vector<std::string>& keys) {
-  const std::vector<KeyedId> keyed = cache_.keys.KeyedBy(table_, keys);
+  if (QueueKeys(keys)) sql_.Flush();
+  return CachedUnder(keys);
+}
+
+std::vector<v1::IncidentRecord> SqlEnvironment::Load(const std::vector<IncidentId>& ids) {
   std::vector<IncidentId> unread;
-  for (const auto& [key, id] : keyed) {
-    if (!outlines_.contains(id)) unread.push_back(id);
+  std::copy_if(ids.begin(), ids.end(), std::back_inserter(unread),
+               [&](IncidentId id) { return cache_.incidents.Use(id).record.empty(); });
+  for (auto& [id, body] : table_.LoadSerialised(unread))
+    cache_.incidents.Use(id).record = std::move(body);
+  std::vector<v1::IncidentRecord> records;
+  records.reserve(ids.size());
+  for (const IncidentId id : ids) {
+    const std::string& body = cache_.incidents.Find(id)->record;
+    if (!body.empty() && !records.emplace_back().ParseFromString(body))
+      throw std::runtime_error("a stored incident cannot be read");
   }
-  outlines_.merge(table_.BriefsOf(unread));
-  return UnderKeys(keyed, outlines_);
+  return records;
 }
 
 std::vector<IncidentId> SqlEnvironment::OpenSince(absl::Time time) {
@@ -64,178 +106,104 @@ std::vector<IncidentId> SqlEnvironment::OpenSince(absl::Time time) {
   return ids;
 }
 
-std::vector<AlertLocation> SqlEnvironment::AlertsIn(const std::vector<int>& cells,
-                                                    absl::Time since) {
-  sql::Array wanted;
-  for (const int cell : cells) wanted.Add(cell);
-  std::vector<AlertLocation> alerts;
-  for (const sql::Row& row : sql_.Query(R"(
-           SELECT id, latitude_deg, longitude_deg, first_heard_at, last_heard_at, half FROM incidents
-           WHERE cell = ANY($1::integer[]) AND last_heard_at >= $2)",
-                                        {wanted.str(), sql::Value(since)})) {
-    alerts.push_back({sql::Integer(row[0]),
-                      {sql::Real(row[1]), sql::Real(row[2])},
-                      sql::Time(row[3]),
-                      sql::Time(row[4]),
-                      static_cast<AlertLocation::Half>(sql::Integer(row[5]))});
-  }
-  return alerts;
-}
-
-Observations SqlEnvironment::ObservationsOf(const std::vector<IncidentId>& ids) {
-  std::map<IncidentId, ObservationCache::Members> missing;
-  sql::Array missing_ids;
-  for (const IncidentId id : ids) {
-    if (cache_.observations.Find(id) != nullptr) continue;
-    missing[id];
-    missing_ids.Add(id);
-  }
-  if (!missing.empty()) {
-    for (const sql::Row& row :
-         sql_.Query("SELECT id, incident_id, body FROM observations WHERE incident_id = ANY($1)",
-                    {missing_ids.str()})) {
-      const IncidentId id = sql::Integer(row[1]);
-      missing[id]
-          .emplace_back(Observation::Of(sql::Integer(row[0]), sql::Body<v1::Observation>(row[2])))
-          .incident = id;
-    }
-  }
-  for (auto& [id, members] : missing) cache_.observations.Put(id, std::move(members));
-  Observations observations;
-  for (const IncidentId id : ids) {
-    for (const Observation& observation : *cache_.observations.Find(id))
-      observations.push_back(&observation);
-  }
-  return observations;
-}
-
-void SqlEnvironment::Assign(const std::map<IncidentId, Observations>& members) {
-  std::map<int64_t, IncidentId> moved;  // By observation.
-  // All are copied before any is replaced, as one incident's may be among another's.
-  std::map<IncidentId, ObservationCache::Members> copies;
-  for (const auto& [id, observations] : members) {
-    ObservationCache::Members& copy = copies[id];
-    copy.reserve(observations.size());
-    for (const Observation* observation : observations) {
-      copy.emplace_back(*observation).incident = id;
-      if (observation->incident != id) moved[observation->id] = id;
-    }
-  }
-  for (auto& [id, copy] : copies) cache_.observations.Put(id, std::move(copy));
-  if (moved.empty()) return;
-  sql::Array observations, incidents;
-  for (const auto& [stored, incident] : moved) {
-    observations.Add(stored);
-    incidents.Add(incident);
-  }
-  // width_bucket is a binary search, and leaves the planner no join to get wrong.
-  sql_.Query(R"(
-      UPDATE observations SET state = 'correlated', incident_id = ($2::bigint[])[width_bucket(id, $1::bigint[])]
-      WHERE id = ANY($1::bigint[]))",
-             {observations.str(), incidents.str()});
-}
-
 void SqlEnvironment::Save(std::vector<IncidentChange> changes) {
   const google::protobuf::Timestamp now = StampOf(absl::Now());
   for (IncidentChange& change : changes) {
     if (change.event) *change.event->mutable_time() = now;
   }
-  cache_.keys.Apply(table_.Save(changes));
-  outlines_.clear();
-  for (IncidentChange& change : changes) {
-    if (change.event || !change.new_faults.empty()) announced_.push_back(std::move(change));
+  IncidentTable::Saved saved = table_.Save(changes);
+  cache_.keys.Apply(saved.keys);
+  for (size_t i = 0; i < changes.size(); ++i) {
+    IncidentChange& change = changes[i];
+    IncidentCache::Entry& entry = cache_.incidents.Use(IdOf(change.record));
+    entry.record = std::move(saved.bodies[i]);
+    entry.brief = IncidentBrief::Of("", change.record);
+    if (change.event || !change.new_faults.empty()) outcome_.announced.push_back(std::move(change));
   }
 }
 
-std::map<std::string, v1::VesselReport> SqlEnvironment::Vessels(
-    const std::vector<std::string>& mmsis) {
-  std::map<std::string, v1::VesselReport> reports;
-  if (mmsis.empty()) return reports;
-  for (const sql::Row& row : sql_.Query(std::string(kVesselColumns) + R"(
-           FROM (SELECT wanted AS mmsi, reported_at, latitude_deg, longitude_deg, uncertainty_m, status, speed_kn, course_deg
-                 FROM unnest($1::integer[]) AS wanted
-                   LEFT JOIN LATERAL (SELECT * FROM vessels WHERE mmsi = wanted LIMIT 1) found ON true) v)",
-                                        {sql::Array::Of(mmsis)})) {
-    if (row[1].empty() && row[8].empty() && row[9].empty()) continue;
-    const v1::VesselReport report = VesselIn(row);
-    reports[report.mmsi()] = report;
-  }
-  return reports;
+void SqlEnvironment::Defer(const engine::Observation& observation, IncidentId id) {
+  outcome_.deferred.push_back(observation.id);
+  deferred_for_.push_back(id);
 }
 
-// In busy waters enough are close by, and the rest of the range is many more rows.
-std::vector<v1::VesselReport> SqlEnvironment::VesselsNear(const Position& place, double range_m,
-                                                          absl::Time since, int count) {
-  const double close_m = range_m / 3;
-  std::vector<v1::VesselReport> close = VesselsInCells(place, close_m, since, count);
-  const auto is_close = [&](const v1::VesselReport& vessel) {
-    return IsWithin(place, PlaceOf(vessel.position()), close_m);
-  };
-  if (std::count_if(close.begin(), close.end(), is_close) >= count) return close;
-  return VesselsInCells(place, range_m, since, count);
+engine::StoredStretch SqlEnvironment::ReadBack(IncidentId id, const engine::Around& around) {
+  engine::StoredStretch stretch = observations_.ReadBack(id, around);
+  outcome_.read_back += stretch.observations.size();
+  return stretch;
 }
 
-// Twice as many as asked for, in order of the haversine, which is nearly the ellipsoid's order.
-std::vector<v1::VesselReport> SqlEnvironment::VesselsInCells(const Position& place, double range_m,
-                                                             absl::Time since, int count) {
-  std::vector<v1::VesselReport> reports;
-  for (const sql::Row& row :
-       sql_.Query(std::string(kVesselColumns) + R"(
-           FROM (SELECT * FROM vessels
-                 WHERE cell = ANY($1) AND reported_at >= $2 AND coalesce(status, -1) NOT IN ($6, $7)
-                 ORDER BY sind((latitude_deg - $3) / 2) ^ 2
-                          + cosd($3) * cosd(latitude_deg) * sind((longitude_deg - $4) / 2) ^ 2, mmsi
-                 LIMIT $5) v)",
-                  {sql::Array::Of(GridCellsAround(place, range_m)), sql::Value(since),
-                   sql::Value(place.latitude_deg), sql::Value(place.longitude_deg),
-                   sql::Value(2 * count), sql::Value(kStatusMoored), sql::Value(kStatusAground)})) {
-    reports.push_back(VesselIn(row));
-  }
-  return reports;
+void SqlEnvironment::QueueAlerts(const engine::Inquiry& inquiry,
+                                 std::vector<AlertLocation>& alerts) {
+  if (inquiry.alert_cells.empty()) return;
+  sql_.Queue(R"(
+      SELECT id, latitude_deg, longitude_deg, first_heard_at, last_heard_at, half FROM incidents
+      WHERE cell = ANY($1::integer[]) AND last_heard_at >= $2)",
+             {sql::PackedArray<int32_t>::Of(inquiry.alert_cells), sql::Value(inquiry.alerts_since)},
+             [&alerts](const sql::Rows& rows) {
+               for (const sql::Row& row : rows) {
+                 alerts.push_back({sql::Integer(row[0]),
+                                   {sql::Real(row[1]), sql::Real(row[2])},
+                                   sql::Time(row[3]),
+                                   sql::Time(row[4]),
+                                   static_cast<AlertLocation::Half>(sql::Integer(row[5]))});
+               }
+             });
 }
 
-std::multimap<std::string, v1::TestWindow> SqlEnvironment::TestWindows(
-    const std::vector<std::string>& keys) {
-  std::multimap<std::string, v1::TestWindow> windows;
-  if (keys.empty()) return windows;
-  // People announce them, so the whole table is shorter than a large batch's keys.
-  constexpr size_t kManyKeys = 1000;
-  for (const sql::Row& row :
-       keys.size() > kManyKeys
-           ? sql_.Query("SELECT key, body FROM test_windows ORDER BY announced_at", {})
-           : sql_.Query(
-                 "SELECT key, body FROM test_windows WHERE key = ANY($1) ORDER BY announced_at",
-                 {sql::Array::Of(keys)})) {
-    windows.emplace(row[0], sql::Body<v1::TestWindow>(row[1]));
+engine::Surroundings SqlEnvironment::Survey(const engine::Inquiry& inquiry) {
+  engine::Surroundings found;
+  bool any_queued = QueueKeys(inquiry.keys) || !inquiry.mmsis.empty() ||
+                    !inquiry.alert_cells.empty() || !inquiry.searches.empty();
+  if (any_test_window_ && !inquiry.keys.empty()) {
+    any_queued = true;
+    sql_.Queue(
+        "SELECT key, body FROM test_windows WHERE key = ANY($1::text[]) ORDER BY announced_at",
+        {sql::PackedArray<sql::Text>::Of(inquiry.keys)}, [&](const sql::Rows& rows) {
+          for (const sql::Row& row : rows)
+            found.tests.emplace(row[0], sql::Body<v1::TestWindow>(row[1]));
+        });
   }
-  return windows;
+  QueueVessels(sql_, inquiry.mmsis, found.vessels);
+  QueueAlerts(inquiry, found.alerts);
+  found.found.resize(inquiry.searches.size());
+  for (size_t i = 0; i < inquiry.searches.size(); ++i)
+    QueueVesselsNear(sql_, inquiry.searches[i], cache_.keys, found.found[i]);
+  if (any_queued) sql_.Flush();
+  found.incidents = CachedUnder(inquiry.keys);
+  return found;
 }
 
 const Routing& SqlEnvironment::routing() {
-  if (std::exchange(routing_checked_, true)) return cache_.routing;
-  const std::string version =
-      sql_.Query("SELECT string_agg(version::text, ' ' ORDER BY name) FROM centres", {})[0][0];
-  if (version == cache_.routing_version) return cache_.routing;
+  if (routing_version_ == cache_.routing_version) return cache_.routing;
   cache_.routing = {};
   for (const v1::Centre& centre :
-       sql::Bodies<v1::Centre>(sql_.Run("SELECT body FROM centres ORDER BY name"))) {
+       sql::Bodies<v1::Centre>(sql_.Query("SELECT body FROM centres ORDER BY name", {}))) {
     // Checked when it was stored. Should it fail now, the alert still goes out, to the others.
     const absl::Status added = cache_.routing.Add(centre);
     if (!added.ok())
       Log(Level::kError, "a centre's area is unusable",
           {{"centre", centre.name()}, {"cause", std::string(added.message())}});
   }
-  cache_.routing_version = version;
+  cache_.routing_version = routing_version_;
   return cache_.routing;
 }
 
 std::map<std::string, absl::Time> SqlEnvironment::Clocks(
     const std::vector<std::string>& receivers) {
+  sql::PackedArray<sql::Text> unread;
+  for (const std::string& receiver : receivers) {
+    if (clocks_.try_emplace(receiver).second) unread.Add({receiver});
+  }
+  if (!unread.empty()) {
+    for (const sql::Row& row : sql_.QueryOften(
+             "SELECT name, clock_timestamp() - lag FROM receivers WHERE name = ANY($1::text[])",
+             {unread.Take()}))
+      clocks_[row[0]] = sql::Time(row[1]);
+  }
   std::map<std::string, absl::Time> clocks;
-  for (const sql::Row& row :
-       sql_.Query("SELECT name, clock_timestamp() - lag FROM receivers WHERE name = ANY($1)",
-                  {sql::Array::Of(receivers)})) {
-    clocks[row[0]] = sql::Time(row[1]);
+  for (const std::string& receiver : receivers) {
+    if (const std::optional<absl::Time>& now = clocks_[receiver]) clocks[receiver] = *now;
   }
   return clocks;
 }

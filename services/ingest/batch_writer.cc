@@ -61,13 +61,22 @@ void BatchWriter::Run(const std::string& task) {
       for (const Received& item : job.items) batch.push_back(&item);
     }
     std::vector<bool> duplicate(batch.size());
-    const absl::Status status = database_.Transact([&](sql::Transaction& transaction) {
-      duplicate = Store(transaction, batch, noted);
+    absl::Status status = database_.Transact([&](sql::Transaction& transaction) {
+      Store(transaction, batch, noted, duplicate);
       for (const Job& job : jobs) {
         if (job.write) job.write(transaction);
       }
       return absl::OkStatus();
     });
+    // A batch of resends may have written nothing. A commit that writes waits for the standby,
+    // which the first copies may not have reached.
+    if (status.ok() && std::find(duplicate.begin(), duplicate.end(), true) != duplicate.end()) {
+      noted.clear();
+      status = database_.Transact([&](sql::Transaction& transaction) {
+        StoreHearings(transaction, batch, noted);
+        return absl::OkStatus();
+      });
+    }
     if (!failures.Note(status)) noted.clear();
     Finish(jobs, status, duplicate);
   }

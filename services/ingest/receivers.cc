@@ -44,7 +44,7 @@ void StoreActivity(sql::Transaction& transaction, const ActivityByReceiver& hear
     offsets.Add(seconds(hearing.clock_offset.value_or(absl::ZeroDuration())));
   }
   if (names.empty()) return;
-  transaction.QueryOften(R"(
+  transaction.Queue(R"(
       INSERT INTO receivers AS r (name, last_received_at, lag, lag_measured_at, clock_offset_s)
       SELECT name, at, coalesce(make_interval(secs => given.lag), known.lag, '0'), now(),
              coalesce(offset_s, known.clock_offset_s, 0)
@@ -56,7 +56,7 @@ void StoreActivity(sql::Transaction& transaction, const ActivityByReceiver& hear
         lag = CASE WHEN r.lag_measured_at < now() - interval '10 min' THEN excluded.lag ELSE least(r.lag, excluded.lag) END,
         lag_measured_at = CASE WHEN r.lag_measured_at < now() - interval '10 min' OR excluded.lag <= r.lag
                                THEN now() ELSE r.lag_measured_at END)",
-                         {names.str(), times.str(), lags.str(), offsets.str()});
+                    {names.str(), times.str(), lags.str(), offsets.str()});
 }
 
 std::vector<v1::Receiver> ReceiversAfter(sql::Transaction& transaction, const std::string& after,

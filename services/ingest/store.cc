@@ -15,39 +15,46 @@ using Batch = std::vector<const Received*>;
 
 // The tables are written in one order, and updated in key order, so that writers do not deadlock.
 
-std::vector<bool> StoreObservations(sql::Transaction& transaction, const Batch& batch) {
-  std::vector<bool> duplicate(batch.size());
+void StoreObservations(sql::Transaction& transaction, const Batch& batch,
+                       std::vector<bool>& duplicate) {
+  constexpr size_t kFingerprintBytes = 16;
   std::unordered_map<std::string, size_t> place_of;  // By fingerprint, as it is stored.
-  sql::Array fingerprints, receivers, times, bodies;
+  place_of.reserve(batch.size());
+  sql::PackedArray<sql::Bytes> fingerprints, bodies;
+  sql::PackedArray<sql::Text> receivers;
+  sql::PackedArray<absl::Time> times;
+  std::string body;
   for (size_t place = 0; place < batch.size(); ++place) {
     const auto* observation = std::get_if<v1::Observation>(&batch[place]->arrival.content);
     if (observation == nullptr) continue;
     duplicate[place] = true;
     const auto [first, is_first] =
-        place_of.emplace("\\x" + Sha256Hex(FingerprintOf(*observation)).substr(0, 32), place);
+        place_of.emplace(Sha256(FingerprintOf(*observation)).substr(0, kFingerprintBytes), place);
     if (!is_first) continue;
-    fingerprints.Add(first->first);
-    receivers.Add(batch[place]->arrival.receiver);
+    fingerprints.Add({first->first});
+    receivers.Add({batch[place]->arrival.receiver});
     times.Add(batch[place]->arrival.heard);
-    bodies.Add(*observation);
+    observation->SerializeToString(&body);
+    bodies.Add({body});
   }
-  if (place_of.empty()) return duplicate;
+  if (place_of.empty()) return;
   // In the order of arrival, which the correlator then keeps to. Two writers with the same resends
   // in different orders can deadlock, and one then tries again.
-  for (const sql::Row& row : transaction.QueryOften(
-           R"(
-           INSERT INTO observations (fingerprint, receiver, heard_at, body)
-           SELECT * FROM unnest($1::bytea[], $2::text[], $3::timestamptz[], $4::bytea[])
-           ON CONFLICT (fingerprint) DO NOTHING RETURNING fingerprint, (SELECT pg_notify($5, '')))",
-           {fingerprints.str(), receivers.str(), times.str(), bodies.str(),
-            kObservationsChannel})) {
-    duplicate[place_of.at(row[0])] = false;
-  }
-  return duplicate;
+  transaction.Queue(
+      R"(
+      INSERT INTO observations (fingerprint, receiver, heard_at, body)
+      SELECT unnest($1::bytea[]), unnest($2::text[]), unnest($3::timestamptz[]), unnest($4::bytea[])
+      ON CONFLICT (fingerprint) DO NOTHING RETURNING fingerprint, (SELECT pg_notify($5, '')))",
+      {fingerprints.Take(), receivers.Take(), times.Take(), bodies.Take(), kObservationsChannel},
+      [&duplicate, place_of = std::move(place_of)](const sql::Rows& stored) {
+        for (const sql::Row& row : stored) duplicate[place_of.at(sql::BytesIn(row[0]))] = false;
+      });
 }
 
 void StoreReports(sql::Transaction& transaction, const std::map<int, VesselNews>& vessels) {
-  sql::Array mmsis, times, latitudes, longitudes, uncertainties, cells, statuses, speeds, courses;
+  sql::PackedArray<int32_t> mmsis, cells, statuses;
+  sql::PackedArray<absl::Time> times;
+  sql::PackedArray<double> latitudes, longitudes, uncertainties, speeds, courses;
   for (const auto& [mmsi, news] : vessels) {
     if (!news.report) continue;
     mmsis.Add(mmsi);
@@ -56,17 +63,17 @@ void StoreReports(sql::Transaction& transaction, const std::map<int, VesselNews>
     longitudes.Add(news.report->place.longitude_deg);
     uncertainties.Add(news.report->place.uncertainty_m);
     cells.Add(GridCellOf(news.report->place));
-    statuses.Add(news.report->status);
-    speeds.Add(news.report->speed_kn);
-    courses.Add(news.report->course_deg);
+    statuses.AddOrNull(news.report->status);
+    speeds.AddOrNull(news.report->speed_kn);
+    courses.AddOrNull(news.report->course_deg);
   }
   if (mmsis.empty()) return;
   // A stored time far ahead of ours came from a wrong clock, and must not hold off later reports.
-  transaction.QueryOften(
+  transaction.Queue(
       R"(
       INSERT INTO vessels AS v (mmsi, reported_at, latitude_deg, longitude_deg, uncertainty_m, cell, status, speed_kn, course_deg)
       SELECT * FROM unnest($1::integer[], $2::timestamptz[], $3::float8[], $4::float8[], $5::float8[],
-                           $6::integer[], $7::smallint[], $8::float8[], $9::float8[])
+                           $6::integer[], $7::integer[], $8::float8[], $9::float8[])
       ON CONFLICT (mmsi) DO UPDATE SET
         (reported_at, latitude_deg, longitude_deg, uncertainty_m, cell, status, speed_kn, course_deg) =
         (excluded.reported_at, excluded.latitude_deg, excluded.longitude_deg, excluded.uncertainty_m,
@@ -77,8 +84,8 @@ void StoreReports(sql::Transaction& transaction, const std::map<int, VesselNews>
           > (v.reported_at, v.latitude_deg, v.longitude_deg, coalesce(v.status, -1),
              coalesce(v.speed_kn, -1), coalesce(v.course_deg, -1), v.uncertainty_m)
          OR v.reported_at > now() + interval '1 hour' AND excluded.reported_at <= now() + interval '1 minute')",
-      {mmsis.str(), times.str(), latitudes.str(), longitudes.str(), uncertainties.str(),
-       cells.str(), statuses.str(), speeds.str(), courses.str()});
+      {mmsis.Take(), times.Take(), latitudes.Take(), longitudes.Take(), uncertainties.Take(),
+       cells.Take(), statuses.Take(), speeds.Take(), courses.Take()});
 }
 
 void StoreNames(sql::Transaction& transaction, const std::map<int, VesselNews>& vessels) {
@@ -129,27 +136,28 @@ void StoreRefusals(sql::Transaction& transaction, const Batch& batch) {
 
 }  // namespace
 
-std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch,
-                        ActivityByReceiver& noted) {
-  std::vector<bool> duplicate = StoreObservations(transaction, batch);
+void Store(sql::Transaction& transaction, const std::vector<const Received*>& batch,
+           ActivityByReceiver& noted, std::vector<bool>& duplicate) {
+  StoreObservations(transaction, batch, duplicate);
   std::map<int, VesselNews> vessels;
-  ActivityByReceiver hearings;
   for (const Received* received : batch) {
-    NoteActivity(*received, hearings);
     const auto* traffic = std::get_if<Traffic>(&received->arrival.content);
     if (traffic != nullptr && traffic->news) vessels[traffic->mmsi].Merge(*traffic->news);
   }
   StoreVessels(transaction, vessels);
   StoreRefusals(transaction, batch);
-  // A batch of resends must write something. Its commit then waits for the standby, which the
-  // first copies may not have reached.
-  if (std::find(duplicate.begin(), duplicate.end(), true) == duplicate.end())
-    DropRepeats(hearings, noted);
+  StoreHearings(transaction, batch, noted);
+}
+
+void StoreHearings(sql::Transaction& transaction, const std::vector<const Received*>& batch,
+                   ActivityByReceiver& noted) {
+  ActivityByReceiver hearings;
+  for (const Received* received : batch) NoteActivity(*received, hearings);
+  DropRepeats(hearings, noted);
   StoreActivity(transaction, hearings);
   constexpr size_t kMostNoted = 10'000;
   if (noted.size() > kMostNoted) noted.clear();
   for (const auto& [name, hearing] : hearings) noted[name] = hearing;
-  return duplicate;
 }
 
 void StoreVessels(sql::Transaction& transaction, const std::map<int, VesselNews>& vessels) {

@@ -9,10 +9,15 @@
 
 namespace beaconwatch::ingest {
 
-// Returns, for each, whether it is an observation that was stored before. `noted` is kept from one
-// batch to the next, and spares writing a busy receiver's row in each; clear it after a failure.
-std::vector<bool> Store(sql::Transaction& transaction, const std::vector<const Received*>& batch,
-                        ActivityByReceiver& noted);
+// By the commit, it has set for each whether it is an observation that was stored before. `noted`
+// is kept from one batch to the next, and spares writing a busy receiver's row in each; clear it
+// after a failure.
+void Store(sql::Transaction& transaction, const std::vector<const Received*>& batch,
+           ActivityByReceiver& noted, std::vector<bool>& duplicate);
+
+// The part of that which notes when each receiver was heard from.
+void StoreHearings(sql::Transaction& transaction, const std::vector<const Received*>& batch,
+                   ActivityByReceiver& noted);
 
 void StoreVessels(sql::Transaction& transaction, const std::map<int, VesselNews>& vessels);
 

@@ -141,7 +141,7 @@ absl::Status Answer(sql::Transaction& /*transaction*/, Store& store,
     return absl::InvalidArgumentError("at most 1000 queries can be made at once");
   // First, so that a change made meanwhile leaves the answer looking old, and it is asked for
   // again.
-  response.set_revision(store.Revision());
+  store.QueueRevision([&](uint64_t revision) { response.set_revision(revision); });
   std::vector<std::string> shown;
   for (v1::Match& match : MatchBeacons(store, request)) {
     if (match.has_registration()) shown.push_back(match.registration().hex_id());

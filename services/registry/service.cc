@@ -100,12 +100,13 @@ class Service final : public v1::RegistryService::Service {
  private:
   template <typename Request, typename Response>
   grpc::Status Read(const Context& context, const Request& request, Response& response,
-                    Database* pool = nullptr) {
+                    Database* quick = nullptr) {
     return host_.authorizer.Guard(context, request, [&](const Caller& caller) {
-      return (pool != nullptr ? *pool : host_.database).Read([&](sql::Transaction& transaction) {
+      const auto answer = [&](sql::Transaction& transaction) {
         Store store(transaction, caller.actor);
         return Answer(transaction, store, request, response);
-      });
+      };
+      return quick != nullptr ? quick->ReadWithoutTransaction(answer) : host_.database.Read(answer);
     });
   }
 

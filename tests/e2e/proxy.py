@@ -13,6 +13,7 @@ class Proxy:
         self.address = f"127.0.0.1:{self.port}"
         self._sockets = [self._listener]
         self._lost = threading.Event()
+        self.round_trips = 0  # How often a client has spoken after its server did.
         threading.Thread(target=self._accept, daemon=True).start()
 
     @contextlib.contextmanager
@@ -36,14 +37,19 @@ class Proxy:
                 if far.connect_ex(self._target) != 0:
                     near.close()
                     continue
+                last = {"speaker": far, "client": near}
                 for ends in [(near, far), (far, near)]:
                     ends[0].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                    threading.Thread(target=self._pass_on, args=(*ends, lost), daemon=True).start()
+                    threading.Thread(
+                        target=self._pass_on, args=(*ends, lost, last), daemon=True
+                    ).start()
 
-    @staticmethod
-    def _pass_on(source, sink, lost):
+    def _pass_on(self, source, sink, lost, last):
         with contextlib.suppress(OSError):
             while (data := source.recv(65536)) and not lost.is_set():
+                if source is last["client"] and last["speaker"] is not source:
+                    self.round_trips += 1
+                last["speaker"] = source
                 sink.sendall(data)
         if not lost.is_set():
             with contextlib.suppress(OSError):

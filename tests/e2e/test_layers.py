@@ -24,7 +24,7 @@ LAYERS = [
     "services/correlator/engine/model",
     "services/correlator/engine/grouping",
     "services/correlator/engine/summary",
-    "services/correlator/engine/evidence",
+    "services/correlator/engine/evidence services/correlator/engine/history",
     "services/correlator/engine services/common/settings",
     "services/common/grpc services/common/feeds",
     "services/common/auth",

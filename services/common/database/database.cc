@@ -40,11 +40,15 @@ void Database::SetTimeout(absl::Duration timeout) { database_timeout = timeout; 
 uint64_t Database::Failures() { return failed_transactions; }
 
 absl::Status Database::Transact(const Work& work, absl::Duration longest_statement) {
-  return Begin({"BEGIN", work, longest_statement});
+  return Begin({Task::kDurable, work, longest_statement});
 }
 
 absl::Status Database::Read(const Work& work) {
-  return Begin({"BEGIN; SET LOCAL synchronous_commit = off", work, kLongestStatement});
+  return Begin({Task::kLazy, work, kLongestStatement});
+}
+
+absl::Status Database::ReadWithoutTransaction(const Work& work) {
+  return Begin({Task::kNoTransaction, work, kLongestStatement});
 }
 
 absl::Status Database::Begin(const Task& task) {
@@ -78,10 +82,18 @@ absl::Status Database::Attempt(std::unique_ptr<DatabaseConnection>& connection, 
       if (planning_ == kPlanOnce) connection->PlanOnce();
     }
     connection->AllowStatements(task.longest_statement);
-    connection->Run(task.opening);
+    const bool transacts = task.kind != Task::kNoTransaction;
+    if (!transacts && !connection->IsSurelyOpen()) connection->Run("SELECT");
+    connection->AllowLazyCommits(!transacts);
+    if (transacts) connection->Queue("BEGIN", {});
+    if (task.kind == Task::kLazy) connection->Queue("SET LOCAL synchronous_commit = off", {});
+    if (transacts && !connection->IsSurelyOpen()) connection->Flush();
     was_idle = false;
     status = task.work(*connection);
-    connection->Run(status.ok() ? "COMMIT" : "ROLLBACK");
+    if (!status.ok()) connection->Discard();
+    if (status.ok() ? transacts : connection->in_transaction())
+      connection->Queue(status.ok() ? "COMMIT" : "ROLLBACK", {});
+    connection->Flush();
     return status;
   } catch (const pqxx::sql_error& error) {
     status = absl::Status(

@@ -44,6 +44,8 @@ class Database {
   // The same for work that writes nothing that a crash may not lose, such as the log of reads. It
   // does not wait for the disk.
   absl::Status Read(const Work& work);
+  // The same without the round trip for a commit. What each trip writes is committed by itself.
+  absl::Status ReadWithoutTransaction(const Work& work);
 
   // For the whole process. Call it before making any pool or listener.
   static void SetTimeout(absl::Duration timeout);
@@ -52,7 +54,7 @@ class Database {
 
  private:
   struct Task {
-    const char* opening;  // Begins the transaction.
+    enum { kDurable, kLazy, kNoTransaction } kind;
     const Work& work;
     absl::Duration longest_statement;
   };

@@ -31,28 +31,37 @@ struct KeyChanges {
   std::vector<KeyedId> dropped;
 };
 
-using OutlinesById = std::unordered_map<IncidentId, IncidentBrief>;
-// Each under its key. One that has no outline has been removed by retention, and is left out.
-std::vector<IncidentBrief> UnderKeys(const std::vector<KeyedId>& keyed, const OutlinesById& briefs);
-
 // Works within one transaction, which it borrows.
 class IncidentTable {
  public:
   explicit IncidentTable(sql::Transaction& transaction) : sql_(transaction) {}
 
   // Call before reading anything that will be saved. Until commit, no other writer can begin.
-  void BeginWriting();
+  void BeginWriting() {
+    QueueBeginWriting();
+    sql_.Flush();
+  }
+  // The same, to go with the next round trip.
+  void QueueBeginWriting();
 
   std::vector<IncidentBrief> Find(const std::vector<std::string>& keys);
-  // The two halves of that. These outlines have no key.
-  std::vector<KeyedId> KeyedBy(const std::vector<std::string>& keys);
-  OutlinesById BriefsOf(const std::vector<IncidentId>& ids);
+  // These give each brief to `take` with the next round trip. Those asked for by id have no key.
+  using TakeBrief = std::function<void(IncidentBrief)>;
+  void QueueFind(const std::vector<std::string>& keys, const TakeBrief& take);
+  void QueueBriefs(const std::vector<IncidentId>& ids, const TakeBrief& take);
   // Those that exist, in order of id.
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids);
+  std::vector<std::pair<IncidentId, std::string>> LoadSerialised(
+      const std::vector<IncidentId>& ids);
 
   // These need BeginWriting. Ids and events are numbered in the order of the calls and changes.
   IncidentId NewId();
-  KeyChanges Save(const std::vector<IncidentChange>& changes);
+  struct Saved {
+    KeyChanges keys;
+    std::vector<std::string> bodies;  // Each change's record, serialised.
+  };
+  // The writes are queued.
+  Saved Save(const std::vector<IncidentChange>& changes);
 
  private:
   KeyChanges SaveKeys(const std::vector<IncidentChange>& changes);

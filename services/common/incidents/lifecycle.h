@@ -24,6 +24,7 @@ struct IncidentChange {
   v1::IncidentRecord record;
   std::set<std::string> old_keys;  // As stored before; empty for a new incident.
   std::optional<v1::Event> event;  // Nothing if subscribers need not be told.
+  bool is_new = false;
 
   // For the metrics.
   std::optional<absl::Time> arrived;  // At ingest, of the first observation that caused it.

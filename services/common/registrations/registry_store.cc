@@ -73,8 +73,9 @@ void Store::AfterBulkChange(size_t records) {
   }
 }
 
-uint64_t Store::Revision() {
-  return sql::Integer(sql_.QueryOften("SELECT revision FROM registry", {})[0][0]);
+void Store::QueueRevision(std::function<void(uint64_t)> take) {
+  sql_.Queue("SELECT revision FROM registry", {},
+             [take = std::move(take)](const sql::Rows& rows) { take(sql::Integer(rows[0][0])); });
 }
 
 std::vector<v1::Registration> Store::WithShortIds(const std::vector<std::string>& short_ids) {
@@ -212,10 +213,10 @@ std::vector<v1::Registration> Store::ExpiringBy(const std::string& day, const st
 
 void Store::LogReads(const std::vector<std::string>& hex_ids, const std::string& method) {
   if (hex_ids.empty()) return;
-  sql_.QueryOften(R"(
+  sql_.Queue(R"(
       INSERT INTO registration_reads (short_id, actor, method)
       SELECT DISTINCT left(hex_id, 15), $2, $3 FROM unnest($1::text[]) AS hex_id)",
-                  {sql::Array::Of(hex_ids), actor_, method});
+             {sql::Array::Of(hex_ids), actor_, method});
 }
 
 std::vector<std::pair<int64_t, v1::Read>> Store::ReadsBefore(const std::string& short_id,

@@ -22,7 +22,8 @@ class Store final : public Records {
   // The same for many changes; call the second before committing them.
   void BeginBulkChange();
   void AfterBulkChange(size_t records);
-  uint64_t Revision();
+  // Gives it to `take` with the next round trip.
+  void QueueRevision(std::function<void(uint64_t)> take);
 
   std::vector<v1::Registration> WithShortIds(const std::vector<std::string>& short_ids) override;
   std::vector<v1::Registration> WithSelfIds(const std::vector<std::string>& self_ids,

@@ -65,7 +65,7 @@ void Send(sql::Transaction& transaction, const std::string& ingest, bool stopped
   // It stores no observation, but waits or fails wherever storing one would for want of a lock or a
   // privilege. A process that has been gone for long is forgotten: its receivers show as silent by
   // then.
-  transaction.QueryOften(
+  transaction.Queue(
       R"(
       WITH nothing AS (INSERT INTO observations (fingerprint, heard_at, body) SELECT '', now(), '' WHERE false),
            forgotten AS (DELETE FROM probes WHERE ingest IN (
@@ -79,19 +79,16 @@ void Send(sql::Transaction& transaction, const std::string& ingest, bool stopped
 }
 
 void Pass(sql::Transaction& transaction, absl::Duration backlog) {
-  const sql::Rows passed = transaction.QueryOften(
+  transaction.Queue(
       R"(
       UPDATE passed_probe SET sent_at = latest.sent_at, passed_at = clock_timestamp(), backlog_s = $1
       FROM (SELECT max(sent_at) AS sent_at FROM probes WHERE sent_at <= clock_timestamp()) latest
       WHERE latest.sent_at IS DISTINCT FROM passed_probe.sent_at OR passed_at IS NULL
-         OR passed_at NOT BETWEEN clock_timestamp() - interval '1 s' AND clock_timestamp()
-      RETURNING 1)",
+         OR passed_at NOT BETWEEN clock_timestamp() - interval '1 s' AND clock_timestamp())",
       {sql::Value(absl::ToDoubleSeconds(backlog))});
-  if (passed.empty()) return;
   // The locks that writing an incident takes, so that the probe waits wherever an alert would.
-  transaction.Run(R"(
-      SELECT pg_advisory_xact_lock(406, 3);
-      LOCK incidents, incident_keys, events, stream IN ROW EXCLUSIVE MODE)");
+  transaction.Queue("SELECT pg_advisory_xact_lock(406, 3)", {});
+  transaction.Queue("LOCK incidents, incident_keys, events, stream IN ROW EXCLUSIVE MODE", {});
 }
 
 v1::AlertPath ReadPath(sql::Transaction& transaction, absl::Duration timeout) {

@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <set>
-#include <tuple>
 
 #include "absl/strings/ascii.h"
 #include "proto/support/timestamps.h"
@@ -15,8 +14,8 @@
 #include "services/correlator/engine/events.h"
 #include "services/correlator/engine/evidence/enrichment.h"
 #include "services/correlator/engine/grouping/candidates.h"
-#include "services/correlator/engine/grouping/grouping.h"
-#include "services/correlator/engine/grouping/homing.h"
+#include "services/correlator/engine/history/assignment.h"
+#include "services/correlator/engine/regrouping.h"
 #include "services/correlator/engine/summary/alert_order.h"
 #include "services/correlator/engine/summary/summary.h"
 
@@ -30,30 +29,6 @@ struct Draft {
   std::string merge_note;
   absl::Time arrived = absl::InfiniteFuture();  // The first of its new observations.
 };
-
-// For each activation, the stored incidents that live on in it. The first keeps its id: the oldest
-// that officers have seen. An incident that is parted goes where its Hex ID does, and otherwise
-// with the observation that opened it, as that is the transmitter which its officer knows.
-std::vector<std::vector<IncidentId>> MatchStoredIncidents(
-    const std::vector<Activation>& activations, const Records& stored) {
-  using Claim = std::tuple<bool, int64_t, size_t>;  // The least is best.
-  std::map<IncidentId, Claim> best;
-  for (size_t index = 0; index < activations.size(); ++index) {
-    for (const Observation* observation : activations[index].observations) {
-      if (observation->incident == 0) continue;
-      const Claim claim = {observation->hex_id.empty(), observation->id, index};
-      Claim& known = best.try_emplace(observation->incident, claim).first->second;
-      known = std::min(known, claim);
-    }
-  }
-  std::vector<std::vector<IncidentId>> stored_ids(activations.size());
-  for (const auto& [id, claim] : best) stored_ids[std::get<2>(claim)].push_back(id);
-  for (std::vector<IncidentId>& ids : stored_ids) {
-    std::stable_partition(ids.begin(), ids.end(),
-                          [&](IncidentId id) { return stored.at(id).delivered(); });
-  }
-  return stored_ids;
-}
 
 // The survivor takes over the officers' work, but stays closed only if both were.
 void Merge(Draft& survivor, Draft& ended) {
@@ -90,6 +65,7 @@ void Merge(Draft& survivor, Draft& ended) {
   gone.set_merged_into(into.incident().id());
   gone.clear_registration();
   gone.clear_near_matches();
+  ended.after.clear_left_out();
   ended.after.set_edit_count(from.edit_count() + 1);
   SetStateAndEtag(ended.after);
 }
@@ -106,6 +82,7 @@ IncidentChange ChangeFor(Draft&& draft, std::optional<v1::Event> event) {
   IncidentChange change = {std::move(draft.after), keys::Of(*draft.before), std::move(event)};
   const v1::Incident& before = draft.before->incident();
   const v1::Incident& after = change.record.incident();
+  change.is_new = !draft.before->has_incident();
   if (draft.arrived > absl::UnixEpoch() && draft.arrived < absl::InfiniteFuture())
     change.arrived = draft.arrived;
   for (const v1::Flagged& flag : after.flags()) {
@@ -125,39 +102,34 @@ class Batch {
 
   // Groups the fresh observations together with those of every incident that they, or the incidents
   // in hand, could join or part.
-  void Regroup(Observations observations) {
-    FindCandidates(observations, rules_, environment_, lookups_, stored_);
-    std::vector<IncidentId> ids;
-    for (const auto& [id, record] : stored_) ids.push_back(id);
-    for (const Observation* observation : environment_.ObservationsOf(ids))
-      observations.push_back(observation);
-    Observations homing = TakeHoming(observations);
-    std::vector<Activation> activations = GroupIntoActivations(
-        std::move(observations),
-        [&](const std::string& short_id) { return lookups_.SelfIdOf(short_id); }, rules_);
-    std::vector<std::vector<IncidentId>> stored_ids = MatchStoredIncidents(activations, stored_);
-    PlaceHoming(std::move(homing), stored_, rules_, activations, stored_ids);
-    std::map<IncidentId, Observations> members;
+  void Place(Observations fresh) {
+    FindCandidates(fresh, rules_, environment_, lookups_, stored_);
+    const RegisteredSelfId registered = [&](const std::string& short_id) {
+      return lookups_.SelfIdOf(short_id);
+    };
+    Histories histories(stored_, rules_, environment_);
+    const auto [activations, stored_ids] =
+        Regroup(std::move(fresh), stored_, registered, rules_, histories, environment_);
+    Assignment assignment(activations, histories, registered, rules_, environment_);
     for (size_t index = 0; index < activations.size(); ++index) {
-      Activation& activation = activations[index];
-      const bool is_new = stored_ids[index].empty() || stored_ids[index].front() == 0;
-      if (!is_new && stored_ids[index].size() == 1 &&
-          IsUnchanged(activation, stored_.at(stored_ids[index].front())))
+      const Activation& activation = activations[index];
+      const std::vector<IncidentId>& ids = stored_ids[index];
+      const bool is_new = ids.empty() || ids.front() == 0;
+      if (!is_new && ids.size() == 1 &&
+          IsUnchanged(activation, stored_.at(ids.front()), histories.LeftOutOf(ids.front())))
         continue;
-      Draft& draft = is_new ? NewDraft() : DraftOf(stored_ids[index].front());
-      for (size_t other = 1; other < stored_ids[index].size(); ++other) {
-        Merge(draft, DraftOf(stored_ids[index][other]));
-        members[stored_ids[index][other]];
-      }
+      Draft& draft = is_new ? NewDraft() : DraftOf(ids.front());
+      for (size_t other = 1; other < ids.size(); ++other) Merge(draft, DraftOf(ids[other]));
       if (draft.after.incident().has_closed() && HasNewAlert(activation.observations, rules_)) {
         KeepAsPreviousAlert(draft.after);
         ClearClosure(draft.after);
       }
       draft.arrived = FirstFreshArrival(activation.observations);
+      assignment.SumLeftOut(activation, ids, stored_, draft.after);
       Summarise(activation, rules_, draft.after);
-      members[IdOf(draft.after)] = std::move(activation.observations);
+      assignment.Add(activation, ids, *draft.before, draft.after);
     }
-    environment_.Assign(members);
+    assignment.Store();
   }
 
   // Takes incidents in hand, and asks the registry again where its answer may have changed. Returns
@@ -222,10 +194,12 @@ class Batch {
 
  private:
   // Another transmitter's reports can change which of its own are in doubt.
-  static bool IsUnchanged(const Activation& activation, const v1::IncidentRecord& record) {
+  static bool IsUnchanged(const Activation& activation, const v1::IncidentRecord& record,
+                          const v1::LeftOut& left_out) {
     const IncidentId id = IdOf(record);
     const Observations& observations = activation.observations;
-    return observations.size() == record.incident().observation_count() &&
+    return observations.size() + left_out.observation_count() ==
+               record.incident().observation_count() &&
            activation.mode == record.incident().mode() && !activation.shared_identity &&
            !HasFlag(record.incident(), v1::FLAG_SHARED_IDENTITY) &&
            std::all_of(observations.begin(), observations.end(),
@@ -274,14 +248,14 @@ void Correlate(const std::vector<Observation>& fresh, const Rules& rules,
   Observations observations;
   for (const Observation& observation : fresh) observations.push_back(&observation);
   Batch run(rules, environment);
-  run.Regroup(std::move(observations));
+  run.Place(std::move(observations));
   run.Conclude();
 }
 
 void Review(const std::vector<IncidentId>& ids, const Rules& rules, Environment& environment) {
   if (ids.empty()) return;
   Batch run(rules, environment);
-  if (run.Reconsider(ids)) run.Regroup({});
+  if (run.Reconsider(ids)) run.Place({});
   run.Conclude();
 }
 

@@ -59,30 +59,19 @@ std::vector<IncidentId> MemoryEnvironment::OpenSince(absl::Time time) {
   return ids;
 }
 
-std::vector<AlertLocation> MemoryEnvironment::AlertsIn(const std::vector<int>& cells,
-                                                       absl::Time since) {
-  std::vector<AlertLocation> alerts;
-  for (const int cell : cells) {
-    for (const auto& [id, alert] : alerts_by_cell_[cell]) {
-      if (alert.last_heard >= since) alerts.push_back(alert);
-    }
-  }
-  return alerts;
-}
-
-Observations MemoryEnvironment::ObservationsOf(const std::vector<IncidentId>& ids) {
+Observations MemoryEnvironment::ObservationsOf(const Records& records) {
   Observations observations;
-  for (const IncidentId id : ids)
+  for (const auto& [id, record] : records)
     observations.insert(observations.end(), members_[id].begin(), members_[id].end());
   return observations;
 }
 
-void MemoryEnvironment::Assign(const std::map<IncidentId, Observations>& members) {
-  for (const auto& [id, observations] : members) {
+void MemoryEnvironment::Assign(const std::map<IncidentId, Members>& members) {
+  for (const auto& [id, own] : members) {
     // Every observation that the engine sees here is one of this environment's own.
-    for (const Observation* observation : observations)
+    for (const Observation* observation : own.held)
       const_cast<Observation*>(observation)->incident = id;
-    members_[id] = observations;
+    members_[id] = own.held;
   }
 }
 
@@ -115,18 +104,23 @@ std::optional<v1::MatchBeaconsResponse> MemoryEnvironment::Match(
   return response;
 }
 
-std::map<std::string, v1::VesselReport> MemoryEnvironment::Vessels(
-    const std::vector<std::string>& mmsis) {
-  std::map<std::string, v1::VesselReport> reports;
-  for (const std::string& mmsi : mmsis) {
-    const auto found = vessels_.find(std::stoi(mmsi));
-    if (found != vessels_.end()) reports[mmsi] = found->second.ToProto(found->first);
+Surroundings MemoryEnvironment::Survey(const Inquiry& inquiry) {
+  Surroundings found = {.incidents = Find(inquiry.keys), .tests = tests_};
+  for (const std::string& mmsi : inquiry.mmsis) {
+    if (const auto vessel = vessels_.find(std::stoi(mmsi)); vessel != vessels_.end())
+      found.vessels[mmsi] = vessel->second.ToProto(vessel->first);
   }
-  return reports;
+  for (const int cell : inquiry.alert_cells) {
+    for (const auto& [id, alert] : alerts_by_cell_[cell]) {
+      if (alert.last_heard >= inquiry.alerts_since) found.alerts.push_back(alert);
+    }
+  }
+  for (const VesselSearch& search : inquiry.searches) found.found.push_back(VesselsNear(search));
+  return found;
 }
 
-std::vector<v1::VesselReport> MemoryEnvironment::VesselsNear(const Position& place, double range_m,
-                                                             absl::Time since, int count) {
+std::vector<v1::VesselReport> MemoryEnvironment::VesselsNear(const VesselSearch& search) const {
+  const auto& [place, range_m, since, count] = search;
   std::vector<std::pair<double, int>> candidates;
   for (const int cell : GridCellsAround(place, range_m)) {
     const auto found = by_cell_.find(cell);

@@ -36,27 +36,24 @@ class MemoryEnvironment : public Environment {
   // With those that have merged.
   const std::map<IncidentId, v1::IncidentRecord>& incidents() const { return incidents_; }
 
+  const Observations& MembersOf(IncidentId id) { return members_[id]; }
+
   size_t thorough_batch() const override { return SIZE_MAX; }
   std::vector<IncidentBrief> Find(const std::vector<std::string>& keys) override;
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override;
   std::vector<IncidentId> OpenSince(absl::Time time) override;
-  std::vector<AlertLocation> AlertsIn(const std::vector<int>& cells, absl::Time since) override;
-  Observations ObservationsOf(const std::vector<IncidentId>& ids) override;
+  Observations ObservationsOf(const Records& records) override;
   IncidentId NewId() override { return ++last_id_; }
-  void Assign(const std::map<IncidentId, Observations>& members) override;
+  void Assign(const std::map<IncidentId, Members>& members) override;
   void Save(std::vector<IncidentChange> changes) override;
   std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) override;
-  std::map<std::string, v1::VesselReport> Vessels(const std::vector<std::string>& mmsis) override;
-  std::vector<v1::VesselReport> VesselsNear(const Position& place, double range_m, absl::Time since,
-                                            int count) override;
-  std::multimap<std::string, v1::TestWindow> TestWindows(
-      const std::vector<std::string>& /*keys*/) override {
-    return tests_;
-  }
+  Surroundings Survey(const Inquiry& inquiry) override;
   const Routing& routing() override { return routing_; }
   std::map<std::string, absl::Time> Clocks(const std::vector<std::string>& receivers) override;
 
  private:
+  std::vector<v1::VesselReport> VesselsNear(const VesselSearch& search) const;
+
   absl::Time now_;
   std::function<void(const IncidentChange&)> subscriber_;
   registry::MemoryRecords registrations_;

@@ -8,6 +8,7 @@
 #include "beaconwatch/v1/storage.pb.h"
 #include "services/common/incidents/incident_table.h"
 #include "services/common/incidents/rules.h"
+#include "services/correlator/engine/model/surroundings.h"
 
 namespace beaconwatch::engine {
 
@@ -33,6 +34,9 @@ void EvaluateEvidence(const EvidenceContext& context, const Rules& rules,
 // The parts of EvaluateEvidence. Each adds flags.
 void Reconcile(v1::IncidentRecord& record);
 void WeighVessel(absl::Time now, const Rules& rules, v1::IncidentRecord& record);
+
+// When the passing of time alone would next change it: by the beacon's silence or its vessel's.
+Due NextReviewOf(const v1::IncidentRecord& record, absl::Time now, const Rules& rules);
 
 bool RaisesUrgency(const v1::Flagged& flag);
 

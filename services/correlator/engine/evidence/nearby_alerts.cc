@@ -33,17 +33,30 @@ bool AreNearby(const AlertLocation& a, const AlertLocation& b, const Rules& rule
 
 }  // namespace
 
+void AskForNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought, const Rules& rules,
+                        Inquiry& inquiry) {
+  std::vector<int>& cells = inquiry.alert_cells;
+  inquiry.alerts_since = absl::InfiniteFuture();
+  for (const v1::IncidentRecord* record : sought) {
+    const std::optional<AlertLocation> own = AlertLocation::Of(*record);
+    if (!own || rules.alerts_nearby_m == 0) continue;
+    inquiry.alerts_since =
+        std::min(inquiry.alerts_since, own->first_heard - rules.alerts_nearby_within);
+    for (const int cell : GridCellsAround(own->place, rules.alerts_nearby_m)) cells.push_back(cell);
+  }
+  std::sort(cells.begin(), cells.end());
+  cells.erase(std::unique(cells.begin(), cells.end()), cells.end());
+}
+
 void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
-                      const std::vector<v1::IncidentRecord*>& batch, const Rules& rules,
-                      Environment& environment) {
+                      const std::vector<v1::IncidentRecord*>& batch,
+                      const std::vector<AlertLocation>& stored, const Rules& rules) {
   std::vector<std::tuple<v1::IncidentRecord*, AlertLocation, std::vector<int>>> searches;
   std::map<int, std::vector<AlertLocation>> by_cell;
-  absl::Time since = absl::InfiniteFuture();
   for (v1::IncidentRecord* record : sought) {
     record->clear_nearby_alerts();
     const std::optional<AlertLocation> own = AlertLocation::Of(*record);
     if (!own || rules.alerts_nearby_m == 0) continue;
-    since = std::min(since, own->first_heard - rules.alerts_nearby_within);
     searches.emplace_back(record, *own, GridCellsAround(own->place, rules.alerts_nearby_m));
     for (const int cell : std::get<2>(searches.back())) by_cell[cell];
   }
@@ -58,10 +71,7 @@ void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
     in_batch.insert(IdOf(*record));
     if (const auto alert = AlertLocation::Of(*record)) add(*alert);
   }
-  std::vector<int> cells;
-  cells.reserve(by_cell.size());
-  for (const auto& [cell, alerts] : by_cell) cells.push_back(cell);
-  for (const AlertLocation& alert : environment.AlertsIn(cells, since)) {
+  for (const AlertLocation& alert : stored) {
     if (!in_batch.contains(alert.id)) add(alert);
   }
   for (auto& [cell, alerts] : by_cell) std::sort(alerts.begin(), alerts.end(), BeganEarlier);

@@ -7,7 +7,9 @@
 #include "services/common/api/quantity_format.h"
 #include "services/common/api/vessels.h"
 #include "services/correlator/engine/evidence/evidence.h"
+#include "services/correlator/engine/evidence/vessels.h"
 #include "services/correlator/engine/model/proximity.h"
+#include "services/correlator/engine/summary/alert_order.h"
 
 namespace beaconwatch::engine {
 namespace {
@@ -66,6 +68,25 @@ bool IsAtItsBerth(const v1::IncidentRecord& record, const Rules& rules) {
 }
 
 }  // namespace
+
+Due NextReviewOf(const v1::IncidentRecord& record, absl::Time now, const Rules& rules) {
+  const v1::Incident& incident = record.incident();
+  Due due = {record.facts().last_receiver()};
+  if (!IsUnderReview(record)) return due;
+  if (!record.silent()) due.time = LastSign(record) + rules.silent_after;
+  // A report from after this says nothing of the alert.
+  const absl::Time last_report = TimeOf(incident.last_heard_time()) + rules.vessel_report_age;
+  if (incident.mode() != v1::MODE_DISTRESS) return due;
+  if (const v1::VesselReport& vessel = incident.vessel(); vessel.has_position()) {
+    due.vessel_reported = TimeOf(vessel.position().time());
+    const absl::Time lost = due.vessel_reported + SilenceThatMatters(vessel, rules);
+    if (lost >= now && due.vessel_reported <= last_report) due.time = std::min(due.time, lost);
+  }
+  if (now >= last_report + rules.vessel_silent_after) return due;
+  for (const std::string& mmsi : PossibleMmsis(incident)) due.mmsis.push_back(std::stoi(mmsi));
+  if (!due.mmsis.empty()) due.time = std::min(due.time, last_report + rules.vessel_silent_after);
+  return due;
+}
 
 void WeighVessel(absl::Time now, const Rules& rules, v1::IncidentRecord& record) {
   v1::Incident& incident = *record.mutable_incident();

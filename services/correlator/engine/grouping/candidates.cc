@@ -114,6 +114,9 @@ class CandidateFinder {
   // tests cannot change each other, which keeps a test that runs for weeks from being read whole.
   bool Touch(const Stretch& sought, const Stretch& stored) const {
     if (Continues(sought, stored)) return true;
+    // One more self-test can turn a run of them into a distress, which continues an earlier one.
+    if (sought.fresh && sought.mode == v1::MODE_SELF_TEST && stored.mode == v1::MODE_DISTRESS)
+      return Pause(sought, stored) <= rules_.activation_gap + rules_.silent_after;
     return sought.mode != v1::MODE_SYSTEM && stored.mode != v1::MODE_SYSTEM &&
            (sought.fresh || sought.mode == v1::MODE_DISTRESS || stored.mode == v1::MODE_DISTRESS) &&
            Pause(sought, stored) <= std::max(rules_.silent_after, rules_.test_gap);

@@ -8,8 +8,6 @@
 
 namespace beaconwatch::engine {
 
-using Records = std::map<IncidentId, v1::IncidentRecord>;
-
 // Adds to `records` every incident that shares an identity and a time with an observation or with
 // one of the records, and so on from those. Grouping all their observations afresh then gives
 // what grouping the whole history would. Leaves in `lookups` an answer for each Hex ID.

@@ -151,6 +151,7 @@ class Grouper {
       const absl::Duration since_claim = absl::AbsDuration(
           NearestInTime(claim.second, observation.heard)->heard - observation.heard);
       return std::tuple(
+          observation.settled && observation.incident != claim.second.front()->incident,
           fix != nullptr && !AreNear(*fix, *observation.reported, rules_),
           since_claim > kClaimInterval,
           fix == nullptr ? rules_.link_range_m : DistanceM(fix->place, observation.reported->place),

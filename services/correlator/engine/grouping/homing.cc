@@ -26,7 +26,10 @@ std::optional<double> RangeToBeacon(ObservationSpan spell, ObservationSpan activ
   const Observation* last_own = nullptr;
   const Fix* fix = nullptr;
   bool same_receiver = false;
+  bool at_the_time = false;
   for (const Observation* observation : activation) {
+    at_the_time |= observation->heard_until() >= spell.front()->heard - rules.silent_after &&
+                   observation->heard <= latest.heard + rules.silent_after;
     if (observation->homing()) continue;
     if (observation->sender != 0) return std::nullopt;
     last_own = observation;
@@ -34,10 +37,7 @@ std::optional<double> RangeToBeacon(ObservationSpan spell, ObservationSpan activ
     if (AnyFixOf(*observation) != nullptr && (fix == nullptr || observation->heard <= latest.heard))
       fix = AnyFixOf(*observation);
   }
-  if (last_own == nullptr ||
-      Between(activation, spell.front()->heard - rules.silent_after,
-              latest.heard + rules.silent_after)
-          .empty() ||
+  if (last_own == nullptr || !at_the_time ||
       (last_own->mode == v1::MODE_CANCELLATION &&
        std::max(latest.heard, latest.arrived) > last_own->heard + kHomingAfterCancellation)) {
     return std::nullopt;
@@ -57,7 +57,8 @@ std::vector<Observations> Spells(ObservationSpan reports, const Rules& rules) {
   std::map<std::string_view, size_t> latest;
   for (const Observation* report : reports) {
     const auto [found, is_new] = latest.try_emplace(report->receiver);
-    if (is_new || report->heard - spells[found->second].back()->heard > rules.silent_after) {
+    if (is_new ||
+        report->heard - spells[found->second].back()->heard_until() > rules.silent_after) {
       found->second = spells.size();
       spells.emplace_back();
     }

@@ -25,17 +25,25 @@ std::pair<absl::Duration, absl::Duration> DistressPauses(const Observation& obse
   return {absl::Seconds(40), absl::Seconds(110)};
 }
 
-bool KeepsTheDistressRate(ObservationSpan tests) {
+// Calls `visit` with the two bursts around each such pause, for as long as it returns true.
+template <typename Visit>
+void ForEachDistressPause(ObservationSpan tests, Visit visit) {
   const auto [shortest, longest] = DistressPauses(*tests.front());
-  int bursts = 1;
-  absl::Time last = tests.front()->heard;
+  const Observation* last = tests.front();
   for (const Observation* test : tests) {
-    const absl::Duration pause = test->heard - last;
+    const absl::Duration pause = test->heard - last->heard;
     if (pause < shortest) continue;
-    last = test->heard;
-    if (pause <= longest && ++bursts == kTooManySelfTests) return true;
+    if (const Observation* before = std::exchange(last, test);
+        pause <= longest && !visit(before, test))
+      return;
   }
-  return false;
+}
+
+bool KeepsTheDistressRate(ObservationSpan tests) {
+  int bursts = 1;
+  ForEachDistressPause(
+      tests, [&](const Observation*, const Observation*) { return ++bursts < kTooManySelfTests; });
+  return bursts == kTooManySelfTests;
 }
 
 // Someone who has switched a device off may well test it, even twice, and then it says so in words.
@@ -91,6 +99,15 @@ void DemoteTrainingDevices(ObservationSpan observations, const Rules& rules, Cha
 }
 
 }  // namespace
+
+Observations SelfTestsAtTheDistressRate(ObservationSpan run) {
+  Observations bursts;
+  ForEachDistressPause(run, [&](const Observation* before, const Observation* after) {
+    bursts.insert(bursts.end(), {before, after});
+    return bursts.size() < size_t{2} * kTooManySelfTests;
+  });
+  return bursts;
+}
 
 Changes ChangedModes(ObservationSpan observations, const Rules& rules) {
   struct OfDevice {

@@ -12,4 +12,7 @@ namespace beaconwatch::engine {
 std::unordered_map<const Observation*, v1::Mode> ChangedModes(ObservationSpan observations,
                                                               const Rules& rules);
 
+// Enough of an unbroken run of self-tests to show whether it continues like a distress.
+Observations SelfTestsAtTheDistressRate(ObservationSpan run);
+
 }  // namespace beaconwatch::engine

@@ -108,6 +108,13 @@ class Linker {
     };
     const auto previous = [&](auto next) { return next == path.begin() ? next : std::prev(next); };
     const auto gap = next_after(inside.front());
+    if (std::any_of(inside.begin(), inside.end(), [&](const TrackPoint* point) {
+          return WereToldApart(**previous(next_after(point)), *point);
+        }))
+      return std::nullopt;
+    if (IsWithinSpan(**previous(gap), *inside.front()) && inside.front()->observation->settled &&
+        gap == next_after(inside.back()))
+      return 0;
     // It may have gone there and back while it was not heard.
     if (inside.size() == segment.size() && gap == next_after(inside.back()) &&
         (*gap)->heard - (*previous(gap))->heard > kMissedBurst) {
@@ -121,7 +128,9 @@ class Linker {
     const TrackPoint* last_visit = inside.front();
     for (const TrackPoint* point : inside) {
       const auto next = next_after(point);
-      const double off_m = OffPathM(**previous(next), *point, **next);
+      const double off_m = IsWithinSpan(**previous(next), *point) && point->observation->settled
+                               ? 0
+                               : OffPathM(**previous(next), *point, **next);
       far = off_m > rules_.conflict_m ? far + 1 : 0;
       if (std::exchange(last_gap, next) != next) {
         const bool apart =

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <map>
 
 #include "services/correlator/engine/model/proximity.h"
 
@@ -31,28 +32,20 @@ void SetEarliest(const Rules& rules, TrackPoint& point) {
 class Segmenter {
  public:
   void Add(TrackPoint& point, const Rules& rules) {
-    auto nearest = open_.end();
-    double nearest_m = 0;
-    for (auto next = open_.begin(); next != open_.end(); ++next) {
-      const TrackPoint& last = *segments_[*next].back();
-      if (!MayResume(next - open_.begin(), point.heard - last.heard, rules)) break;
-      if (!HasStayed(last, point, rules)) continue;
-      const double apart_m = open_.size() == 1 ? 0 : ClearanceM(last, point);
-      if (nearest != open_.end() && apart_m >= nearest_m) continue;
-      nearest = next;
-      nearest_m = apart_m;
-    }
-    if (nearest == open_.end()) {
-      if (open_.size() == kMostOpenSegments) open_.pop_back();
-      nearest = open_.insert(open_.begin(), segments_.size());
+    auto own = SettledSegmentOf(*point.observation, rules);
+    if (own == open_.end()) own = NearestSegment(point, rules);
+    if (own == open_.end()) {
+      if (open_.size() >= kMostOpenSegments) open_.pop_back();
+      own = open_.insert(open_.begin(), segments_.size());
       segments_.emplace_back();
     }
-    TrackPoints& segment = segments_[*nearest];
+    TrackPoints& segment = segments_[*own];
     if (!segment.empty() && segment.back()->fix->place == point.fix->place)
       point.since = segment.back()->since;
     SetEarliest(rules, point);
     segment.push_back(&point);
-    std::rotate(open_.begin(), nearest, nearest + 1);
+    NoteSettled(*point.observation, *own);
+    std::rotate(open_.begin(), own, own + 1);
   }
 
   void MoveTo(std::vector<TrackPoints>& segments) {
@@ -60,6 +53,51 @@ class Segmenter {
   }
 
  private:
+  using Open = std::vector<size_t>::iterator;
+
+  // Where a thinned incident's track has got to.
+  struct SettledTrack {
+    size_t segment = 0;
+    absl::Time left_out_until = absl::InfinitePast();
+    absl::Time last_heard = absl::InfinitePast();  // If the latest was settled.
+  };
+
+  Open SettledSegmentOf(const Observation& observation, const Rules& rules) {
+    const auto track = observation.settled ? settled_.find(observation.incident) : settled_.end();
+    if (track == settled_.end() ||
+        (observation.heard > track->second.left_out_until &&
+         observation.heard - track->second.last_heard > rules.silent_after))
+      return open_.end();
+    const auto open = std::find(open_.begin(), open_.end(), track->second.segment);
+    return open != open_.end() ? open : open_.insert(open_.begin(), track->second.segment);
+  }
+
+  void NoteSettled(const Observation& observation, size_t segment) {
+    if (observation.settled) {
+      SettledTrack& track = settled_[observation.incident];
+      track = {segment, std::max(track.left_out_until, observation.heard_until()),
+               observation.heard};
+    } else if (const auto track = settled_.find(observation.incident); track != settled_.end()) {
+      track->second.last_heard = absl::InfinitePast();
+    }
+  }
+
+  Open NearestSegment(const TrackPoint& point, const Rules& rules) {
+    auto nearest = open_.end();
+    double nearest_m = 0;
+    for (auto next = open_.begin(); next != open_.end(); ++next) {
+      const TrackPoint& last = *segments_[*next].back();
+      if (!MayResume(next - open_.begin(), point.heard - last.heard, rules)) break;
+      if (WereToldApart(last, point) || !HasStayed(last, point, rules)) continue;
+      const double apart_m = open_.size() == 1 ? 0 : ClearanceM(last, point);
+      if (nearest != open_.end() && apart_m >= nearest_m) continue;
+      nearest = next;
+      nearest_m = apart_m;
+    }
+    return nearest;
+  }
+
+  std::map<int64_t, SettledTrack> settled_;  // By incident.
   std::vector<TrackPoints> segments_;
   std::vector<size_t> open_;  // The latest heard first.
 };
@@ -80,6 +118,17 @@ double ClearanceM(const TrackPoint& a, const TrackPoint& b) {
 bool HasStayed(const TrackPoint& earlier, const TrackPoint& later, const Rules& rules) {
   return ClearanceM(earlier, later) <=
          rules.jitter_m + RunM(FastestDriftKn(rules), later.heard - earlier.heard);
+}
+
+bool IsWithinSpan(const TrackPoint& earlier, const TrackPoint& later) {
+  return earlier.observation->span != nullptr && later.observation->incident != 0 &&
+         later.observation->heard >= earlier.observation->heard &&
+         later.observation->heard < earlier.observation->span->until;
+}
+
+bool WereToldApart(const TrackPoint& earlier, const TrackPoint& later) {
+  return IsWithinSpan(earlier, later) &&
+         earlier.observation->incident != later.observation->incident;
 }
 
 bool IsConfirmed(const TrackPoints& points, const Rules& rules) {

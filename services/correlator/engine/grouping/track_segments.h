@@ -31,6 +31,11 @@ double ClearanceM(const TrackPoint& a, const TrackPoint& b);
 // Whether the later is where the earlier was, give or take jitter and drift.
 bool HasStayed(const TrackPoint& earlier, const TrackPoint& later, const Rules& rules);
 
+// Whether the later is a stored one, from a time at which the earlier's track has been thinned.
+bool IsWithinSpan(const TrackPoint& earlier, const TrackPoint& later);
+// And whether it is another incident's. That was decided when all of the track was at hand.
+bool WereToldApart(const TrackPoint& earlier, const TrackPoint& later);
+
 // Whether they are of more than one transmission.
 bool IsConfirmed(const TrackPoints& points, const Rules& rules);
 

@@ -108,14 +108,16 @@ class TransmitterList {
   void AddUnplaced(const Observation& observation) {
     if (members_.empty()) members_.emplace_back();
     if (members_.size() == 1) return members_.front().sent.all.push_back(&observation);
-    using Misfit = std::tuple<bool, bool, bool>;
+    using Misfit = std::tuple<bool, bool, bool, bool>;
     std::vector<std::tuple<Misfit, absl::Duration, Member*>> ranked;
     for (Member& member : members_) {
       const Observation& near = *NearestInTime(member.sent.located, observation.heard);
       const std::optional<double> range_m =
           named_range_ ? named_range_(observation, *AnyFixOf(near)) : std::nullopt;
       ranked.emplace_back(
-          Misfit(range_m > rules_.link_range_m, !member.receivers.contains(observation.receiver),
+          Misfit(observation.settled && observation.mode != v1::MODE_CANCELLATION &&
+                     observation.incident != near.incident,
+                 range_m > rules_.link_range_m, !member.receivers.contains(observation.receiver),
                  !IsAbout(near, observation)),
           absl::AbsDuration(near.heard - observation.heard), &member);
     }

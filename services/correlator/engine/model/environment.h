@@ -7,12 +7,15 @@
 #include <vector>
 
 #include "beaconwatch/v1/registry.pb.h"
-#include "services/common/incidents/alert_location.h"
 #include "services/common/incidents/incident_table.h"
 #include "services/common/incidents/routing.h"
 #include "services/correlator/engine/model/observation.h"
+#include "services/correlator/engine/model/stretch.h"
+#include "services/correlator/engine/model/surroundings.h"
 
 namespace beaconwatch::engine {
+
+using Records = std::map<IncidentId, v1::IncidentRecord>;
 
 // The service gives the engine PostgreSQL and the registry behind this; `replay` and the tests give
 // it memory. Calls take batches, so that the service needs few round trips.
@@ -30,30 +33,42 @@ class Environment {
   // kMostOpenSince of them.
   static constexpr int kMostOpenSince = 100;
   virtual std::vector<IncidentId> OpenSince(absl::Time time) = 0;
-  // At least the alerts in these grid cells that have been heard since then.
-  virtual std::vector<AlertLocation> AlertsIn(const std::vector<int>& cells, absl::Time since) = 0;
-  // They stay where they are until Assign.
-  virtual Observations ObservationsOf(const std::vector<IncidentId>& ids) = 0;
+  // Those that are held, which is all of an incident's unless it has been thinned. They stay where
+  // they are until Assign.
+  virtual Observations ObservationsOf(const Records& records) = 0;
   virtual IncidentId NewId() = 0;
-  // Makes these the incidents' observations. One that is given none has merged.
-  virtual void Assign(const std::map<IncidentId, Observations>& members) = 0;
+
+  struct Members {
+    Observations held;              // None, if the incident has merged into another.
+    Observations left_out;          // Its own too, but from now on not held.
+    std::vector<int64_t> moved_in;  // The ids of those held that were not its own, but say so.
+    // The thinned incidents that have merged into it, whose left-out observations are now its own.
+    std::vector<IncidentId> absorbed;
+    // Whether `held` is just what ObservationsOf gave for it, and new observations.
+    bool only_added = false;
+    bool thinned = false;  // Whether any are left out, now or from before.
+  };
+  virtual void Assign(const std::map<IncidentId, Members>& members) = 0;
   // Gives events their time.
   virtual void Save(std::vector<IncidentChange> changes) = 0;
+  // For each incident that has been brought up to date, whether or not it has changed.
+  virtual void Schedule(IncidentId /*id*/, Due /*due*/) {}
+
+  // Whether long incidents are thinned. If not, the three calls that follow are never made.
+  virtual bool thins() const { return false; }
+  // Not while new alerts may be waiting. An observation that needs it is then deferred.
+  virtual bool has_time_to_read_back() const { return true; }
+  // It must be correlated later, when there is time to read back this incident's past.
+  virtual void Defer(const Observation& /*observation*/, IncidentId /*id*/) {}
+
+  virtual StoredStretch ReadBack(IncidentId /*id*/, const Around& around) {
+    return around.StretchOf({}, {});
+  }
 
   // Nothing if the registry does not answer at once.
   virtual std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) = 0;
 
-  // Those that have been heard.
-  virtual std::map<std::string, v1::VesselReport> Vessels(
-      const std::vector<std::string>& mmsis) = 0;
-  // At least the `count` nearest within `range_m` that have reported since `since` and are neither
-  // moored nor aground. There may be others, in any order.
-  virtual std::vector<v1::VesselReport> VesselsNear(const Position& place, double range_m,
-                                                    absl::Time since, int count) = 0;
-
-  // At least those with these keys.
-  virtual std::multimap<std::string, v1::TestWindow> TestWindows(
-      const std::vector<std::string>& keys) = 0;
+  virtual Surroundings Survey(const Inquiry& inquiry) = 0;
   virtual const Routing& routing() = 0;
   // The time now, as each receiver would give it.
   virtual std::map<std::string, absl::Time> Clocks(const std::vector<std::string>& receivers) = 0;

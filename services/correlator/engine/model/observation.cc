@@ -118,14 +118,22 @@ const Observation::Extras& Observation::extras() const {
   return rare != nullptr ? *rare : kNone;
 }
 
+bool IsHeardEarlier(const Observation* a, const Observation* b) {
+  if (a->heard != b->heard) return a->heard < b->heard;
+  // Within one tick of a coarse clock, a distress is taken to follow a cancellation.
+  return std::tie(b->mode, a->content, a->receiver, a->flags, a->id) <
+         std::tie(a->mode, b->content, b->receiver, b->flags, b->id);
+}
+
+// Most often they are in order already, or but for a few at the end.
 void SortByTimeHeard(Observations& observations) {
   const auto earlier = [](const Observation* a, const Observation* b) {
-    if (a->heard != b->heard) return a->heard < b->heard;
-    // Within one tick of a coarse clock, a distress is taken to follow a cancellation.
-    return std::tie(b->mode, a->content, a->receiver, a->flags, a->id) <
-           std::tie(a->mode, b->content, b->receiver, b->flags, b->id);
+    return IsHeardEarlier(a, b);
   };
-  std::stable_sort(observations.begin(), observations.end(), earlier);
+  const auto rest = std::is_sorted_until(observations.begin(), observations.end(), earlier);
+  if (rest == observations.end()) return;
+  std::sort(rest, observations.end(), earlier);
+  std::inplace_merge(observations.begin(), rest, observations.end(), earlier);
 }
 
 std::vector<size_t> FindBursts(ObservationSpan observations, const Rules& rules) {

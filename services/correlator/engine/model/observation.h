@@ -39,6 +39,12 @@ struct Observation {
     std::optional<v1::HomingSignal> homing;
   };
 
+  // Others of its stream, which thinning has left out between it and the next that is held.
+  struct Span {
+    absl::Time until;  // When that one was heard.
+    absl::Duration longest_pause;
+  };
+
   int64_t id = 0;        // Its id.
   int64_t incident = 0;  // The one that it is stored under, or 0 if it is new.
   absl::Time heard;
@@ -56,6 +62,9 @@ struct Observation {
   bool rotates = false;             // Whether it says that only in some of its bursts.
   bool has_altitude_field = false;
   bool relay = false;  // Whether its text is of another's distress.
+  // Whether it stands for a thinned incident's past. Its neighbours are not at hand to judge it by,
+  // so it stays on the track that it was on.
+  bool settled = false;
   uint32_t flags = 0;  // A bit for each of the decoder's, by its code.
   size_t content = 0;  // A hash of the message after repair.
   std::string status;  // A serialised BeaconStatus, which takes a few bytes.
@@ -63,6 +72,7 @@ struct Observation {
   double speed_kn = 0;  // Over the ground, if an AIS device gives it.
   std::optional<check::Heard> checkable;
   std::shared_ptr<const Extras> rare;
+  std::shared_ptr<const Span> span;
 
   static Observation Of(int64_t id, const v1::Observation& stored);
 
@@ -71,6 +81,8 @@ struct Observation {
   bool Has(v1::Flag flag) const { return (flags >> flag & 1) != 0; }
   // Whether the same position may come for minutes or hours, with nothing to say how old it is.
   bool repeats_its_fix() const { return !on_ais && reported && !dates_its_fix; }
+  // The time until which its transmitter went on without a pause that matters.
+  absl::Time heard_until() const { return span != nullptr ? span->until : heard; }
   // From its date to its arrival. Zero if that is not known.
   absl::Duration lag() const {
     return arrived == absl::InfinitePast() ? absl::ZeroDuration() : arrived - heard;
@@ -87,6 +99,7 @@ using Observations = std::vector<const Observation*>;
 using ObservationSpan = std::span<const Observation* const>;
 
 // Equal times are settled by content, never by the order of arrival.
+bool IsHeardEarlier(const Observation* a, const Observation* b);
 void SortByTimeHeard(Observations& observations);
 
 // For each observation, the index of the first copy of the same transmission.

@@ -9,9 +9,10 @@ namespace beaconwatch::engine {
 std::vector<ObservationSpan> SplitAtGaps(ObservationSpan observations, absl::Duration gap) {
   std::vector<ObservationSpan> runs;
   size_t start = 0;
+  absl::Time heard_until = absl::InfinitePast();
   for (size_t end = 1; end <= observations.size(); ++end) {
-    if (end == observations.size() ||
-        observations[end]->heard - observations[end - 1]->heard > gap) {
+    heard_until = std::max(heard_until, observations[end - 1]->heard_until());
+    if (end == observations.size() || observations[end]->heard - heard_until > gap) {
       runs.push_back(observations.subspan(start, end - start));
       start = end;
     }

@@ -35,6 +35,7 @@ bool IsCancellation(const Observation* observation) {
 struct Turn {
   absl::Time time;
   const Observation* burst;  // The copy that arrived first. A later one is no news, however late.
+  bool second = false;
 };
 
 // Whether an alert arrived so long after a burst with a later date that it may have been sent after
@@ -55,10 +56,7 @@ bool MayFollow(const Observation& alert, const Observation& other, const Rules& 
 // Each burst at its date. An alert that a wrong clock may have put too early has a second turn.
 std::vector<Turn> TurnsOf(ObservationSpan observations, const std::vector<size_t>& bursts,
                           const Rules& rules) {
-  Observations first(observations.begin(), observations.end());
-  for (size_t i = 0; i < first.size(); ++i) {
-    if (observations[i]->arrived < first[bursts[i]]->arrived) first[bursts[i]] = observations[i];
-  }
+  const Observations first = FirstCopiesToArrive(observations, bursts);
   std::vector<Turn> turns;
   for (size_t i = 0; i < first.size(); ++i) {
     if (bursts[i] == i) turns.push_back({observations[i]->heard, first[i]});
@@ -73,12 +71,12 @@ std::vector<Turn> TurnsOf(ObservationSpan observations, const std::vector<size_t
       if (cancellations.size() < kLatestCancellations) cancellations.push_back(turn);
     } else if ((IsInDoubt(burst, rules) || IsInDoubt(last, rules)) &&
                MayFollow(burst, last, rules)) {
-      turns.push_back({observations.back()->heard + (burst.arrived - last.arrived), &burst});
+      turns.push_back({observations.back()->heard + (burst.arrived - last.arrived), &burst, true});
     } else if (const auto before = std::find_if(
                    cancellations.begin(), cancellations.end(),
                    [&](const Turn& other) { return MayFollow(burst, *other.burst, rules); });
                before != cancellations.end()) {
-      turns.push_back({before->time + absl::Milliseconds(1), &burst});
+      turns.push_back({before->time + absl::Milliseconds(1), &burst, true});
     }
   }
   if (turns.size() > dated) {
@@ -134,12 +132,19 @@ void SetAlertOrder(ObservationSpan observations, const std::vector<size_t>& burs
   Cancelling cancelling;
   absl::Time last_alert = absl::InfinitePast();
   absl::Time restart = absl::InfinitePast();
+  absl::Time heard_until = absl::InfinitePast();  // By alerts that thinning has left out.
+  auto next = observations.begin();
   for (const Turn& turn : TurnsOf(observations, bursts, rules)) {
+    for (; next != observations.end() && (*next)->heard < turn.time; ++next) {
+      if ((*next)->span != nullptr && !IsCancellation(*next))
+        heard_until = std::max(heard_until, (*next)->span->until);
+    }
     if (IsCancellation(turn.burst)) {
       cancelling.Add(turn, !in_doubt.contains(turn.burst), rules);
       continue;
     }
-    if (cancelling.confirmed() || turn.time - last_alert > rules.silent_after) {
+    if (cancelling.confirmed() ||
+        turn.time - std::max(last_alert, heard_until) > rules.silent_after) {
       restart = turn.time;
     } else if (cancelling.begun()) {
       *facts.mutable_resumed_time() = StampOf(turn.time);
@@ -153,6 +158,41 @@ void SetAlertOrder(ObservationSpan observations, const std::vector<size_t>& burs
   }
   facts.set_cancelled(cancelling.confirmed());
   cancelling.Flag(facts);
+}
+
+Observations FirstCopiesToArrive(ObservationSpan observations, const std::vector<size_t>& bursts) {
+  Observations first(observations.begin(), observations.end());
+  for (size_t i = 0; i < first.size(); ++i) {
+    if (observations[i]->arrived < first[bursts[i]]->arrived) first[bursts[i]] = observations[i];
+  }
+  return first;
+}
+
+Observations AlertsOutOfOrder(ObservationSpan observations, const std::vector<size_t>& bursts,
+                              const Rules& rules) {
+  constexpr size_t kMostTimes = 128;
+  std::vector<const Turn*> ends;  // The first and last second turn within each `silent_after`.
+  Observations latest_arrivals;   // Before each cancellation.
+  const Observation* latest = nullptr;
+  const std::vector<Turn> turns = TurnsOf(observations, bursts, rules);
+  for (const Turn& turn : turns) {
+    if (IsCancellation(turn.burst)) {
+      if (latest != nullptr) latest_arrivals.push_back(latest);
+    } else if (!turn.second) {
+      if (latest == nullptr || turn.burst->arrived >= latest->arrived) latest = turn.burst;
+    } else if (!ends.empty() && turn.time - ends[ends.size() - 2]->time <= rules.silent_after) {
+      ends.back() = &turn;
+    } else {
+      ends.insert(ends.end(), {&turn, &turn});
+    }
+  }
+  if (latest != nullptr) latest_arrivals.push_back(latest);
+  Observations alerts(latest_arrivals.end() -
+                          std::min<ptrdiff_t>(kLatestCancellations, std::ssize(latest_arrivals)),
+                      latest_arrivals.end());
+  for (const Turn* turn : std::span(ends).last(std::min(2 * kMostTimes, ends.size())))
+    alerts.push_back(turn->burst);
+  return alerts;
 }
 
 absl::Time LastSign(const v1::IncidentRecord& record) {

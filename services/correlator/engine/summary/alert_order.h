@@ -18,6 +18,13 @@ namespace beaconwatch::engine {
 void SetAlertOrder(ObservationSpan observations, const std::vector<size_t>& bursts,
                    ObservationSpan doubtful, const Rules& rules, v1::Facts& facts);
 
+// At the place of each burst's first copy by date, the copy that arrived first.
+Observations FirstCopiesToArrive(ObservationSpan observations, const std::vector<size_t>& bursts);
+
+// The few alerts whose late arrival bears on that order, or may come to.
+Observations AlertsOutOfOrder(ObservationSpan observations, const std::vector<size_t>& bursts,
+                              const Rules& rules);
+
 // The latest that the beacon may have been heard.
 absl::Time LastSign(const v1::IncidentRecord& record);
 

@@ -10,8 +10,9 @@
 namespace beaconwatch::engine {
 namespace {
 
-// Enough to hold every rotating field, from several receivers.
-constexpr size_t kLatestCopies = 128;
+// Enough to hold the voting bursts, from several receivers.
+constexpr size_t kLatestCopies = 64;
+constexpr absl::Duration kVotingWindow = absl::Hours(1);
 // Few, so that a code that is entered later soon shows.
 constexpr size_t kVotingBursts = 5;
 
@@ -54,28 +55,35 @@ void CountUnprotected(const Observations& copies, const Rules& rules, v1::Incide
 
 }  // namespace
 
+Observations UnprotectedCopies(ObservationSpan observations) {
+  Observations copies;
+  const Observation* latest = nullptr;
+  for (auto next = observations.rbegin();
+       next != observations.rend() && copies.size() < kLatestCopies; ++next) {
+    if ((*next)->on_ais || (*next)->homing()) continue;
+    if (latest == nullptr) latest = *next;
+    if (latest->heard - (*next)->heard > kVotingWindow) break;
+    if ((*next)->Has(v1::FLAG_UNPROTECTED_BITS)) copies.push_back(*next);
+  }
+  std::reverse(copies.begin(), copies.end());
+  return copies;
+}
+
 void SummariseBeaconStatus(ObservationSpan observations, const Rules& rules, v1::Incident& incident,
                            v1::Facts& facts) {
-  Observations latest;
-  bool operator_found = false;
-  for (auto next = observations.rbegin(); next != observations.rend(); ++next) {
-    const Observation& observation = **next;
-    if (observation.on_ais || observation.homing()) continue;
-    if (latest.size() < kLatestCopies) latest.push_back(&observation);
-    if (!operator_found && !observation.extras().aircraft_operator.empty()) {
-      incident.set_aircraft_operator(observation.extras().aircraft_operator);
-      operator_found = true;
-    }
-  }
-  std::reverse(latest.begin(), latest.end());
-  Observations unprotected;
-  std::copy_if(latest.begin(), latest.end(), std::back_inserter(unprotected),
-               [](const Observation* s) { return s->Has(v1::FLAG_UNPROTECTED_BITS); });
-  if (!unprotected.empty()) CountUnprotected(unprotected, rules, incident, facts);
+  if (const Observations copies = UnprotectedCopies(observations); !copies.empty())
+    CountUnprotected(copies, rules, incident, facts);
   std::string merged;  // Parsed as one, the later of two values holds.
-  for (const Observation* observation : latest) {
-    if (!observation->Has(v1::FLAG_UNPROTECTED_BITS)) merged += observation->status;
+  std::string_view last;
+  const Observation* named_operator = nullptr;
+  for (const Observation* observation : observations) {
+    if (observation->on_ais) continue;
+    if (!observation->extras().aircraft_operator.empty()) named_operator = observation;
+    if (!observation->Has(v1::FLAG_UNPROTECTED_BITS) && observation->status != last)
+      merged += last = observation->status;
   }
+  if (named_operator != nullptr)
+    incident.set_aircraft_operator(named_operator->extras().aircraft_operator);
   if (!merged.empty()) incident.mutable_beacon_status()->MergeFromString(merged);
 }
 

@@ -11,4 +11,7 @@ namespace beaconwatch::engine {
 void SummariseBeaconStatus(ObservationSpan observations, const Rules& rules, v1::Incident& incident,
                            v1::Facts& facts);
 
+// The latest copies with such bits.
+Observations UnprotectedCopies(ObservationSpan observations);
+
 }  // namespace beaconwatch::engine

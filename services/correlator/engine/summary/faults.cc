@@ -6,8 +6,6 @@
 namespace beaconwatch::engine {
 
 void SummariseFaults(ObservationSpan observations, v1::Incident& incident, v1::Facts& facts) {
-  // An incident is summed up afresh for each new message, so a long one is judged by its latest.
-  constexpr size_t kMostJudged = 300;
   // A receiver may stamp a message when it passes it on, and not when it heard it.
   static const check::Conditions kConditions = {.timing_error_s = 0.5, .unattended = true};
   std::vector<const check::Heard*> heard;

@@ -180,7 +180,19 @@ void DistressFlags(ObservationSpan observations, const v1::Incident& incident, v
   }
 }
 
+int64_t CountBursts(const std::vector<size_t>& bursts) {
+  int64_t count = 0;
+  for (size_t i = 0; i < bursts.size(); ++i) count += bursts[i] == i ? 1 : 0;
+  return count;
+}
+
 }  // namespace
+
+int64_t CountOwnBursts(ObservationSpan observations, const Rules& rules) {
+  Observations own(observations.begin(), observations.end());
+  const Observations homing = TakeHoming(own);
+  return CountBursts(FindBursts(own.empty() ? homing : own, rules));
+}
 
 void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRecord& record) {
   const Observations& all = activation.observations;
@@ -195,13 +207,13 @@ void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRec
   facts.Clear();
   facts.set_tracked(true);
   const std::vector<size_t> bursts = FindBursts(observations, rules);
-  size_t burst_count = 0;
-  for (size_t i = 0; i < bursts.size(); ++i) burst_count += bursts[i] == i ? 1 : 0;
+  const v1::LeftOut& left_out = record.left_out();
+  const size_t burst_count = CountBursts(bursts) + left_out.burst_count();
 
   incident.set_mode(activation.mode);
   *incident.mutable_first_heard_time() = StampOf(observations.front()->heard);
   *incident.mutable_last_heard_time() = StampOf(observations.back()->heard);
-  incident.set_observation_count(all.size());
+  incident.set_observation_count(all.size() + left_out.observation_count());
   incident.set_burst_count(burst_count);
   facts.set_last_receiver(observations.back()->receiver);
   Identity(observations, incident, facts);
@@ -217,6 +229,7 @@ void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRec
   SummariseTexts(present, incident, facts);
   SummariseBeaconStatus(present, rules, incident, facts);
   SummariseTrack(present, activation.doubtful, rules, incident, facts);
+  if (facts.stray_count() > 0) facts.set_stray_count(facts.stray_count() + left_out.stray_count());
   SummariseFaults(own, incident, facts);
   SummariseHoming(homing, own.empty(), rules, incident, facts);
 }

@@ -11,6 +11,7 @@
 #include "services/common/api/quantity_format.h"
 #include "services/correlator/engine/model/proximity.h"
 #include "services/correlator/engine/summary/motion.h"
+#include "services/correlator/engine/summary/position_sample.h"
 
 namespace beaconwatch::engine {
 namespace {
@@ -154,11 +155,11 @@ absl::Duration MostAhead(ObservationSpan observations, absl::Time time) {
 
 }  // namespace
 
-void SummariseTrack(ObservationSpan observations, ObservationSpan doubtful, const Rules& rules,
-                    v1::Incident& incident, v1::Facts& facts) {
+TrackAndStrays SplitOffStrays(ObservationSpan observations, ObservationSpan doubtful) {
+  if (doubtful.empty()) return {{observations.begin(), observations.end()}};
   const std::unordered_set<const Observation*> in_doubt(doubtful.begin(), doubtful.end());
-  Observations on_track;
-  Observations strays;
+  TrackAndStrays split;
+  auto& [on_track, strays] = split;
   for (const Observation* s : observations)
     (in_doubt.contains(s) && AnyFixOf(*s) != nullptr ? strays : on_track).push_back(s);
   // The track that they did not fit may be an earlier alert's.
@@ -168,8 +169,15 @@ void SummariseTrack(ObservationSpan observations, ObservationSpan doubtful, cons
     on_track.assign(observations.begin(), observations.end());
     strays.clear();
   }
+  return split;
+}
+
+void SummariseTrack(ObservationSpan observations, ObservationSpan doubtful, const Rules& rules,
+                    v1::Incident& incident, v1::Facts& facts) {
+  const auto [on_track, strays] = SplitOffStrays(observations, doubtful);
+  const Observations sample = SamplePositions(on_track, rules);
   const Speeds speeds = SpeedsOf(incident.beacon_type(), rules);
-  const Fixes fixes = DateFixes(on_track, FindBursts(on_track, rules), speeds, rules);
+  const Fixes fixes = DateFixes(sample, FindBursts(sample, rules), speeds, rules);
   const DatedFix* best = Best(fixes.usable, std::nullopt, speeds, rules);
   if (const std::optional<Fix>& unverified = fixes.unverified) {
     const bool superseded = best != nullptr &&
@@ -210,7 +218,7 @@ void SummariseTrack(ObservationSpan observations, ObservationSpan doubtful, cons
       MeasureError(fixes.usable, speeds, motion.search_speed_kn, rules, incident, facts);
   SetSearchRadius(
       std::max(motion.search_radius_m, conflict_m) +
-          RunM(motion.search_speed_kn, MostAhead(on_track, best->since - rules.drift_window)),
+          RunM(motion.search_speed_kn, MostAhead(sample, best->since - rules.drift_window)),
       motion.search_speed_kn, incident);
 }
 

@@ -7,6 +7,12 @@
 
 namespace beaconwatch::engine {
 
+struct TrackAndStrays {
+  Observations on_track;
+  Observations strays;  // Those of the doubtful that give a position.
+};
+TrackAndStrays SplitOffStrays(ObservationSpan observations, ObservationSpan doubtful);
+
 // Sets the incident's position with its search radius, the unverified and stray positions, the
 // location error, drift and altitude, and the first position; and adds the flags for a lost or old
 // fix, a conflict and a jump. `doubtful` has those of the observations that do not fit the track.

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
 #include "decoder/ais/safety_text.h"
 #include "proto/support/timestamps.h"
 #include "services/common/api/messages.h"
@@ -24,6 +25,13 @@ std::vector<std::string> NewsworthyWords(const std::string& text) {
   // A phrase may be new though each of its words has been seen: "NOT SINKING", and then "SINKING".
   if (!read.plain_words.empty()) words.push_back('"' + read.plain_words + '"');
   return words;
+}
+
+std::string GistOf(const std::string& text) {
+  if (text.empty()) return "";
+  const ais::SafetyText read = ais::SafetyText::Read(text);
+  return fmt::format("{} {} {} {}", read.mayday, read.overboard, read.withdrawn,
+                     absl::StrJoin(NewsworthyWords(text), " "));
 }
 
 void SummariseTexts(ObservationSpan observations, v1::Incident& incident, v1::Facts& facts) {

@@ -17,4 +17,7 @@ void SummariseTexts(ObservationSpan observations, v1::Incident& incident, v1::Fa
 // with each repeat, are left out, and so is all of a text that withdraws the alert.
 std::vector<std::string> NewsworthyWords(const std::string& text);
 
+// The same for two texts that the summary cannot tell apart, unless one is the latest.
+std::string GistOf(const std::string& text);
+
 }  // namespace beaconwatch::engine

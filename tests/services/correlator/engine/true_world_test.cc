@@ -132,7 +132,7 @@ class TrueWorld {
 std::vector<std::set<IncidentId>> IncidentsOfEach(const TrueWorld& world, Timeline& t) {
   std::vector<std::set<IncidentId>> incidents(world.casualties.size());
   for (const auto& [id, record] : t.incidents()) {
-    for (const Observation* observation : t.ObservationsOf({id})) {
+    for (const Observation* observation : t.MembersOf(id)) {
       const Delivery& delivery = world.deliveries.at(observation->id - 1);
       if (delivery.on_track) incidents[delivery.casualty].insert(id);
     }
