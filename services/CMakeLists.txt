@@ -55,7 +55,7 @@ target_compile_options(beaconwatch_services_console PRIVATE $<$<CONFIG:Release>:
 beaconwatch_services(up FOLDERS cli/up LINKS beaconwatch_services_ingest
   beaconwatch_services_correlator beaconwatch_services_alerts beaconwatch_services_registry
   beaconwatch_services_console)
-beaconwatch_services(cli FOLDERS cli/parsing cli/input cli/commands cli/simulator cli/demo
+beaconwatch_services(cli FOLDERS cli/parsing cli/input cli/replay cli/commands cli/simulator cli/demo
   LINKS beaconwatch_services_up beaconwatch_services_formats beaconwatch_services_station
         CLI11::CLI11)
 target_compile_definitions(beaconwatch_services_cli PRIVATE BEACONWATCH_VERSION="${PROJECT_VERSION}")

@@ -136,7 +136,11 @@ const Limit* FindLimit(std::string_view id, Profile profile, Case applies) {
     for (size_t i = 0; i < kLimits.size(); ++i) first.try_emplace(kLimits[i].id, i);
     return first;
   }();
-  for (size_t i = kFirstOfId.at(id); i < kLimits.size() && kLimits[i].id == id; ++i) {
+  // The same few are asked for again and again, each by the same literal.
+  thread_local std::array<size_t, 251> recent{};
+  size_t& first = recent[reinterpret_cast<uintptr_t>(id.data()) % recent.size()];
+  if (kLimits[first].id != id) first = kFirstOfId.at(id);
+  for (size_t i = first; i < kLimits.size() && kLimits[i].id == id; ++i) {
     const Limit& limit = kLimits[i];
     if ((limit.applies == applies || limit.applies == kAny) &&
         !limit.clauses[static_cast<int>(profile)].empty())

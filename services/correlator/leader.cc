@@ -20,6 +20,17 @@ constexpr size_t kBusyBatch = 100;
 // In case a notification is lost.
 constexpr absl::Duration kPoll = absl::Milliseconds(500);
 
+// An incident is written once for all its observations in a batch, so a backlog goes faster in
+// larger ones. But a new alert waits for the batch before it.
+size_t NextBatchLimit(size_t size, absl::Duration took) {
+  constexpr size_t kLargest = 12'000;
+  constexpr absl::Duration kLongest = absl::Milliseconds(600);
+  const auto in_time =
+      static_cast<size_t>(static_cast<double>(size) *
+                          absl::FDivDuration(kLongest, std::max(took, absl::Milliseconds(1))));
+  return std::clamp(std::min(in_time, 2 * size), kUsualBatch, kLargest);
+}
+
 // A leader speaks at least twice a second. Ending the session of one that has not also undoes its
 // transaction, so it can do no harm when it wakes. One that waits for the server is left alone.
 void EndStalledLeader(sql::Transaction& transaction, absl::Duration timeout) {
@@ -166,7 +177,7 @@ absl::Status Leader::CorrelatePending(Lane lane, bool& busy) {
     on_trial = !on_trial_.empty();
     if (on_trial) return QueueStillWaiting(transaction, on_trial_, batch);
     if (lane == kDeferred) return QueueNextDeferred(transaction, deferred_through_, batch);
-    QueueNextWaiting(transaction, batch);
+    QueueNextWaiting(transaction, batch_limit_, batch);
   };
   const auto work = [&](sql::Transaction& transaction, SqlEnvironment& environment) {
     const std::vector<Waiting>& waiting = batch.waiting;
@@ -187,7 +198,10 @@ absl::Status Leader::CorrelatePending(Lane lane, bool& busy) {
       arrivals = CorrelateBatch(batch, transaction, environment);
     }
   };
+  const absl::Time began = absl::Now();
   RETURN_IF_ERROR(Lead(work, ask));
+  if (lane == kPrompt && !on_trial && plan.to_try.empty())
+    batch_limit_ = NextBatchLimit(batch.waiting.size(), absl::Now() - began);
   on_trial_ = plan.to_try;
   lane_on_trial_ = lane;
   for (const int64_t id : plan.set_aside) metrics_.SetAside(id);

@@ -15,6 +15,8 @@
 
 namespace beaconwatch::correlator {
 
+inline constexpr size_t kUsualBatch = 2000;
+
 class Leader {
  public:
   Leader(const ServiceHost& host, RegistryClient registry);
@@ -62,6 +64,7 @@ class Leader {
   std::array<bool, 2> wary_ = {true, true};
   std::vector<int64_t> on_trial_;
   Lane lane_on_trial_ = kPrompt;
+  size_t batch_limit_ = kUsualBatch;
   bool any_deferred_ = true;
   IncidentId deferred_through_ = 0;
   Lease probe_passed_;

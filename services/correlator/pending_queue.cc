@@ -9,9 +9,8 @@
 namespace beaconwatch::correlator {
 namespace {
 
-constexpr size_t kLargestBatch = 2000;
 // How many go together, by the tries that they have had. After the last, one is set aside.
-constexpr std::array<size_t, 6> kTriedTogether = {kLargestBatch, 150, 12, 1, 1, 1};
+constexpr std::array<size_t, 6> kTriedTogether = {2000, 150, 12, 1, 1, 1};
 
 // The rows begin with an observation's id, tries and body.
 void TakeWaiting(sql::Rows rows, WaitingBatch& batch) {
@@ -27,7 +26,7 @@ void TakeWaiting(sql::Rows rows, WaitingBatch& batch) {
 
 }  // namespace
 
-void QueueNextWaiting(sql::Transaction& transaction, WaitingBatch& batch) {
+void QueueNextWaiting(sql::Transaction& transaction, size_t most, WaitingBatch& batch) {
   // It hops through the index from one receiver to the next. BETWEEN in place of = leaves the
   // planner no other index that gives the order. A row without an id gives a receiver's clock.
   transaction.Queue(R"(
@@ -46,7 +45,7 @@ void QueueNextWaiting(sql::Transaction& transaction, WaitingBatch& batch) {
       SELECT NULL, NULL, NULL, name, (
         SELECT clock_timestamp() - lag FROM receivers WHERE receivers.name = senders.name COLLATE "default")
       FROM senders WHERE name IS NOT NULL)",
-                    {sql::Value(kLargestBatch)}, [&batch](sql::Rows rows) {
+                    {sql::Value(most)}, [&batch](sql::Rows rows) {
                       std::erase_if(rows, [&](const sql::Row& row) {
                         if (!row[4].empty()) batch.clocks[row[3]] = sql::Time(row[4]);
                         return row[0].empty();

@@ -26,7 +26,7 @@ struct WaitingBatch {
 
 // Each of these fills the batch with the next round trip.
 // Each receiver that has any waiting gets an equal share. Those that are deferred get none.
-void QueueNextWaiting(sql::Transaction& transaction, WaitingBatch& batch);
+void QueueNextWaiting(sql::Transaction& transaction, size_t most, WaitingBatch& batch);
 // Some minutes' worth of the deferred ones, for the next incident after `cursor`, which moves on.
 void QueueNextDeferred(sql::Transaction& transaction, IncidentId& cursor, WaitingBatch& batch);
 // Those of them that are still waiting.

@@ -33,7 +33,7 @@ LAYERS = [
     "services/station",
     "services/cli/up",
     "services/cli/parsing",
-    "services/cli/input",
+    "services/cli/input services/cli/replay",
     "services/cli/commands",
     "services/cli/simulator services/cli/demo",
     "services/cli",

@@ -4,18 +4,17 @@
 #include <filesystem>
 
 #include "absl/time/clock.h"
-#include "decoder/ais/safety_text.h"
 #include "decoder/status_macros.h"
-#include "proto/support/timestamps.h"
 #include "registry/files/import.h"
 #include "services/cli/commands/commands.h"
 #include "services/cli/input/import_options.h"
 #include "services/cli/input/input.h"
+#include "services/cli/replay/log_correlator.h"
+#include "services/common/api/json.h"
+#include "services/common/api/observations.h"
 #include "services/common/formats/text.h"
 #include "services/common/incidents/position_age.h"
 #include "services/common/process/temp_file.h"
-#include "services/correlator/engine/engine.h"
-#include "services/correlator/engine/memory_environment.h"
 
 namespace beaconwatch::cli {
 namespace {
@@ -47,26 +46,20 @@ absl::Status LoadRegistry(const Invocation& call, registry::Records& records) {
 // before the first with a time.
 class LogClock {
  public:
-  LogClock(engine::MemoryEnvironment& environment, const Rules& rules)
-      : environment_(environment), rules_(rules) {}
+  LogClock(LogCorrelator& correlator, const Rules& rules)
+      : correlator_(correlator), rules_(rules) {}
 
   void Add(Entry&& entry) {
     if (!previous_ && !entry.reception.heard && untimed_.size() < kMostHeld) {
       untimed_.push_back(std::move(entry));
       return;
     }
-    Begin(entry.reception.heard.value_or(absl::Now()));
+    if (!previous_) Begin(entry.reception.heard.value_or(absl::Now()));
     previous_ = entry.reception.heard.value_or(*previous_ + absl::Microseconds(1));
     latest_ = std::max(latest_, *previous_);
-    Arrival arrival = Classify(std::move(entry), *previous_);
-    auto* observation = std::get_if<v1::Observation>(&arrival.content);
-    if (observation != nullptr) *observation->mutable_received_time() = StampOf(ArrivalTime());
-    environment_.Receive(arrival);
-    // The person is where the ship is now, and only a ship's latest position is kept.
-    if (observation != nullptr && ais::SafetyText::Read(observation->message().text()).overboard) {
-      environment_.set_now(latest_);
-      environment_.CorrelateReceived(rules_);
-    }
+    const auto* ais = std::get_if<ais::Message>(&entry.content);
+    const absl::Time arrived = ais != nullptr && !ais->mode ? *previous_ : ArrivalTime();
+    correlator_.Add(std::move(entry), *previous_, arrived);
   }
 
   // The latest time in the log, wherever its line is.
@@ -92,7 +85,7 @@ class LogClock {
     for (Entry& entry : std::exchange(untimed_, {})) Add(std::move(entry));
   }
 
-  engine::MemoryEnvironment& environment_;
+  LogCorrelator& correlator_;
   const Rules& rules_;
   std::vector<Entry> untimed_;
   std::optional<absl::Time> previous_;
@@ -101,10 +94,9 @@ class LogClock {
 };
 
 absl::Status Replay(const Invocation& call) {
-  // Left to the end of the process, as taking a large one apart takes seconds.
-  static auto& environment = *new engine::MemoryEnvironment();
-  if (call.Has("--registry")) RETURN_IF_ERROR(LoadRegistry(call, environment.registrations()));
-  LogClock clock(environment, call.settings.rules);
+  LogCorrelator correlator(call.settings.rules);
+  if (call.Has("--registry")) RETURN_IF_ERROR(LoadRegistry(call, correlator.registrations()));
+  LogClock clock(correlator, call.settings.rules);
   bool refused = false;
   const InputReport report = ReadInputs(
       call.All("LOG"), {},
@@ -120,18 +112,13 @@ absl::Status Replay(const Invocation& call) {
       },
       {}, DatedRecordingOptionsOf(call));
   const absl::Time end = clock.Finish();
-  environment.set_now(end);
-  std::vector<IncidentId> earlier;
-  for (const auto& [id, record] : environment.incidents()) earlier.push_back(id);
-  environment.CorrelateReceived(call.settings.rules);
-  engine::Review(earlier, call.settings.rules, environment);
-  for (const auto& [id, record] : environment.incidents()) {
-    v1::Incident incident = record.incident();
-    if (!incident.merged_into().empty()) continue;
+  const bool json = call.Has("--json");
+  const auto describe = [&](v1::Incident& incident) {
     AgePosition(end, incident);
-    call.Print(incident, [&] { return formats::Brief(incident, {}) + '\n'; });
-  }
-  if (environment.incidents().empty() && !call.Has("--json")) Out("No incidents.\n");
+    return (json ? ToJson(incident) : formats::Brief(incident, {})) + '\n';
+  };
+  ASSIGN_OR_RETURN(const size_t incidents, correlator.Finish(end, describe, Out));
+  if (incidents == 0 && !json) Out("No incidents.\n");
   return refused || !report.all_read ? AlreadyReported() : absl::OkStatus();
 }
 

@@ -49,11 +49,21 @@ void AppendNumber(Number number, std::string& out) {
 // RFC 3339, with no, three, six or nine decimals.
 void AppendTime(const google::protobuf::Timestamp& stamp, std::string& out) {
   const absl::CivilSecond time = absl::CivilSecond(1970) + stamp.seconds();
-  std::string fraction = fmt::format(".{:09}", stamp.nanos());
-  while (fraction.ends_with("000")) fraction.resize(fraction.size() - 3);
-  out += fmt::format("\"{:04}-{:02}-{:02}T{:02}:{:02}:{:02}{}Z\"", time.year(), time.month(),
-                     time.day(), time.hour(), time.minute(), time.second(),
-                     fraction.size() > 1 ? fraction : "");
+  const auto append = [&](char before, int64_t number, size_t width) {
+    const std::string digits = std::to_string(number);
+    (out += before).append(width - std::min(width, digits.size()), '0') += digits;
+  };
+  append('"', time.year(), 4);
+  append('-', time.month(), 2);
+  append('-', time.day(), 2);
+  append('T', time.hour(), 2);
+  append(':', time.minute(), 2);
+  append(':', time.second(), 2);
+  if (stamp.nanos() != 0) {
+    append('.', stamp.nanos(), 9);
+    while (out.ends_with("000")) out.resize(out.size() - 3);
+  }
+  out += "Z\"";
 }
 
 void AppendMessage(const Message& message, std::string& out);

@@ -39,7 +39,10 @@ std::string ReceiverName(std::string_view given) {
   return name.empty() ? "unknown" : name;
 }
 
-std::string FormatMmsi(int number) { return fmt::format("{:09}", number); }
+std::string FormatMmsi(int number) {
+  std::string digits = std::to_string(number);
+  return digits.size() < 9 ? std::string(9 - digits.size(), '0') + digits : digits;
+}
 
 std::string WordFor(const google::protobuf::EnumDescriptor& type, int value) {
   const auto* named = type.FindValueByNumber(value);

@@ -10,7 +10,8 @@
 namespace beaconwatch {
 
 absl::Status TempFile::Append(std::string_view bytes) {
-  if ((size_ += std::ssize(bytes)) > registry::kMaxFileBytes) return registry::FileTooLarge();
+  if ((size_ += std::ssize(bytes)) > registry::kMaxFileBytes && limit_ == kRegistryFile)
+    return registry::FileTooLarge();
   if (file_ == nullptr) {
     const char* folder = std::getenv("TMPDIR");
     std::string name = std::string(folder != nullptr ? folder : "/tmp") + "/beaconwatch-XXXXXX";
@@ -25,6 +26,15 @@ absl::Status TempFile::Append(std::string_view bytes) {
   }
   return absl::ResourceExhaustedError("cannot write a temporary file: " +
                                       std::generic_category().message(errno));
+}
+
+absl::Status TempFile::Read(uint64_t offset, size_t size, std::string& bytes) const {
+  bytes.resize(size);
+  if (pread(fileno(file_.get()), bytes.data(), size, static_cast<off_t>(offset)) ==
+      std::ssize(bytes))
+    return absl::OkStatus();
+  return absl::DataLossError("cannot read a temporary file: " +
+                             std::generic_category().message(errno));
 }
 
 std::string TempFile::path() const {

@@ -11,15 +11,20 @@
 
 namespace beaconwatch {
 
-// Holds a registry file that came as a stream, since reading one takes several passes.
+// For what came as a stream and must be read in several passes.
 class TempFile {
  public:
-  // Refuses to grow past the limit for registry files.
+  enum Limit { kRegistryFile, kAnySize };
+  explicit TempFile(Limit limit = kRegistryFile) : limit_(limit) {}
+
   absl::Status Append(std::string_view bytes);
+  // Thread-safe.
+  absl::Status Read(uint64_t offset, size_t size, std::string& bytes) const;
   // By which this process can open it. Append first, if only nothing.
   std::string path() const;
 
  private:
+  Limit limit_;
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_{nullptr, std::fclose};
   int64_t size_ = 0;
 };

@@ -15,29 +15,22 @@ void MemoryEnvironment::Receive(const Arrival& arrival) {
   if (const auto* stored = std::get_if<v1::Observation>(&arrival.content)) {
     if (!fingerprints_.insert(FingerprintOf(*stored)).second) return;
     batches_.back().push_back(Observation::Of(std::ssize(fingerprints_), *stored));
-  } else if (const auto* traffic = std::get_if<Traffic>(&arrival.content);
-             traffic != nullptr && traffic->news) {
-    VesselNews& vessel = vessels_[traffic->mmsi];
-    if (vessel.report) by_cell_[GridCellOf(vessel.report->place)].erase(traffic->mmsi);
-    vessel.Merge(*traffic->news);
-    if (vessel.report) by_cell_[GridCellOf(vessel.report->place)][traffic->mmsi] = &*vessel.report;
+  } else if (const auto* traffic = std::get_if<Traffic>(&arrival.content)) {
+    Receive(*traffic);
   }
+}
+
+void MemoryEnvironment::Receive(const Traffic& traffic) {
+  if (!traffic.news) return;
+  VesselNews& vessel = vessels_[traffic.mmsi];
+  if (vessel.report) by_cell_[GridCellOf(vessel.report->place)].erase(traffic.mmsi);
+  vessel.Merge(*traffic.news);
+  if (vessel.report) by_cell_[GridCellOf(vessel.report->place)][traffic.mmsi] = &*vessel.report;
 }
 
 void MemoryEnvironment::CorrelateReceived(const Rules& rules) {
   Correlate(batches_.back(), rules, *this);
   batches_.emplace_back();
-}
-
-std::vector<IncidentBrief> MemoryEnvironment::Find(const std::vector<std::string>& keys) {
-  std::vector<IncidentBrief> briefs;
-  for (const std::string& key : keys) {
-    const auto found = by_key_.find(key);
-    if (found == by_key_.end()) continue;
-    for (const IncidentId id : found->second)
-      briefs.push_back(IncidentBrief::Of(key, incidents_.at(id)));
-  }
-  return briefs;
 }
 
 std::vector<v1::IncidentRecord> MemoryEnvironment::Load(const std::vector<IncidentId>& ids) {
@@ -78,12 +71,9 @@ void MemoryEnvironment::Assign(const std::map<IncidentId, Members>& members) {
 void MemoryEnvironment::Save(std::vector<IncidentChange> changes) {
   for (IncidentChange& change : changes) {
     const IncidentId id = IdOf(change.record);
-    for (const std::string& key : change.old_keys) by_key_[key].erase(id);
-    for (const std::string& key : keys::Of(change.record)) by_key_[key].insert(id);
-    if (const auto old = AlertLocation::Of(incidents_[id]))
-      alerts_by_cell_[GridCellOf(old->place)].erase(id);
-    if (const auto alert = AlertLocation::Of(change.record))
-      alerts_by_cell_[GridCellOf(alert->place)][id] = *alert;
+    if (const auto old = incidents_.find(id); old != incidents_.end())
+      index_.Erase(id, IncidentIndex::Entry::Of(old->second));
+    index_.Put(id, IncidentIndex::Entry::Of(change.record));
     if (change.event && subscriber_) {
       *change.event->mutable_time() = StampOf(now_);
       subscriber_(change);
@@ -110,11 +100,7 @@ Surroundings MemoryEnvironment::Survey(const Inquiry& inquiry) {
     if (const auto vessel = vessels_.find(std::stoi(mmsi)); vessel != vessels_.end())
       found.vessels[mmsi] = vessel->second.ToProto(vessel->first);
   }
-  for (const int cell : inquiry.alert_cells) {
-    for (const auto& [id, alert] : alerts_by_cell_[cell]) {
-      if (alert.last_heard >= inquiry.alerts_since) found.alerts.push_back(alert);
-    }
-  }
+  found.alerts = index_.AlertsIn(inquiry.alert_cells, inquiry.alerts_since);
   for (const VesselSearch& search : inquiry.searches) found.found.push_back(VesselsNear(search));
   return found;
 }
@@ -129,11 +115,12 @@ std::vector<v1::VesselReport> MemoryEnvironment::VesselsNear(const VesselSearch&
       if (report->time < since || report->status == kStatusMoored ||
           report->status == kStatusAground)
         continue;
-      candidates.emplace_back(RoughDistanceM(place, report->place), mmsi);
+      if (const double apart_m = RoughDistanceM(place, report->place);
+          apart_m <= kRoughDistanceError * kRoughDistanceError * range_m)
+        candidates.emplace_back(apart_m, mmsi);
     }
   }
-  const auto end =
-      candidates.begin() + std::min<ptrdiff_t>(std::ssize(candidates), 2 * ptrdiff_t{count});
+  const auto end = candidates.begin() + std::min<ptrdiff_t>(std::ssize(candidates), count + 3);
   std::partial_sort(candidates.begin(), end, candidates.end());
   std::vector<v1::VesselReport> reports;
   for (auto next = candidates.begin(); next != end; ++next)

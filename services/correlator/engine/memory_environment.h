@@ -11,15 +11,17 @@
 
 #include "registry/records.h"
 #include "services/common/api/observations.h"
+#include "services/correlator/engine/incident_index.h"
 #include "services/correlator/engine/model/environment.h"
 
 namespace beaconwatch::engine {
 
-// Not thread-safe.
+// Not thread-safe, but for the calls that only read, which are all that Enrich makes.
 class MemoryEnvironment : public Environment {
  public:
   // Does what ingest does: keeps an observation once, and a vessel's latest report.
   void Receive(const Arrival& arrival);
+  void Receive(const Traffic& traffic);
   // Does what the correlator does with the observations received since the last call.
   void CorrelateReceived(const Rules& rules);
 
@@ -32,6 +34,7 @@ class MemoryEnvironment : public Environment {
     tests_.emplace(key, window);
   }
   registry::MemoryRecords& registrations() { return registrations_; }
+  IncidentIndex& index() { return index_; }
   Routing& centres() { return routing_; }
   // With those that have merged.
   const std::map<IncidentId, v1::IncidentRecord>& incidents() const { return incidents_; }
@@ -39,7 +42,9 @@ class MemoryEnvironment : public Environment {
   const Observations& MembersOf(IncidentId id) { return members_[id]; }
 
   size_t thorough_batch() const override { return SIZE_MAX; }
-  std::vector<IncidentBrief> Find(const std::vector<std::string>& keys) override;
+  std::vector<IncidentBrief> Find(const std::vector<std::string>& keys) override {
+    return index_.Find(keys);
+  }
   std::vector<v1::IncidentRecord> Load(const std::vector<IncidentId>& ids) override;
   std::vector<IncidentId> OpenSince(absl::Time time) override;
   Observations ObservationsOf(const Records& records) override;
@@ -64,8 +69,7 @@ class MemoryEnvironment : public Environment {
   std::vector<std::vector<Observation>> batches_ = {{}};  // The last is still being received.
   std::unordered_map<IncidentId, Observations> members_;
   std::map<IncidentId, v1::IncidentRecord> incidents_;
-  std::unordered_map<std::string, std::set<IncidentId>> by_key_;
-  std::unordered_map<int, std::map<IncidentId, AlertLocation>> alerts_by_cell_;
+  IncidentIndex index_;
   IncidentId last_id_ = 0;
   std::unordered_map<int, VesselNews> vessels_;
   std::unordered_map<int, std::map<int, const VesselNews::Report*>> by_cell_;

@@ -148,7 +148,7 @@ Regrouping Regroup(Observations fresh, const Records& stored, const RegisteredSe
     histories.AppendTo(observations);
     observations.insert(observations.end(), fresh.begin(), fresh.end());
     Observations homing = TakeHoming(observations);
-    Regrouping regrouping = {GroupIntoActivations(std::move(observations), registered, rules)};
+    Regrouping regrouping = {GroupIntoActivations(observations, registered, rules)};
     regrouping.stored_ids = MatchStoredIncidents(regrouping.activations, stored);
     PlaceHoming(std::move(homing), stored, rules, regrouping.activations, regrouping.stored_ids);
     if (!histories.any_thinned() || round == kMostRounds) return regrouping;

@@ -1,11 +1,11 @@
 #include "services/correlator/engine/evidence/nearby_alerts.h"
 
 #include <algorithm>
-#include <map>
 #include <set>
 #include <tuple>
-#include <unordered_set>
 
+#include "absl/container/flat_hash_map.h"
+#include "absl/container/flat_hash_set.h"
 #include "proto/support/timestamps.h"
 #include "services/common/api/messages.h"
 #include "services/common/api/vessels.h"
@@ -26,7 +26,10 @@ bool AreNearby(const AlertLocation& a, const AlertLocation& b, const Rules& rule
   // An EPIRB's two transmitters are two incidents until it gives its Hex ID on AIS.
   const bool halves =
       a.half != AlertLocation::kWhole && b.half != AlertLocation::kWhole && a.half != b.half;
-  return a.id != b.id && !halves && a.first_heard - b.last_heard <= rules.alerts_nearby_within &&
+  constexpr double kShortestDegreeM = 110'574;
+  return std::abs(a.place.latitude_deg - b.place.latitude_deg) * kShortestDegreeM <=
+             rules.alerts_nearby_m &&
+         a.id != b.id && !halves && a.first_heard - b.last_heard <= rules.alerts_nearby_within &&
          b.first_heard - a.last_heard <= rules.alerts_nearby_within &&
          RoughDistanceM(a.place, b.place) <= rules.alerts_nearby_m;
 }
@@ -52,7 +55,7 @@ void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
                       const std::vector<v1::IncidentRecord*>& batch,
                       const std::vector<AlertLocation>& stored, const Rules& rules) {
   std::vector<std::tuple<v1::IncidentRecord*, AlertLocation, std::vector<int>>> searches;
-  std::map<int, std::vector<AlertLocation>> by_cell;
+  absl::flat_hash_map<int, std::vector<AlertLocation>> by_cell;
   for (v1::IncidentRecord* record : sought) {
     record->clear_nearby_alerts();
     const std::optional<AlertLocation> own = AlertLocation::Of(*record);
@@ -66,7 +69,7 @@ void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
     if (const auto cell = by_cell.find(GridCellOf(alert.place)); cell != by_cell.end())
       cell->second.push_back(alert);
   };
-  std::unordered_set<IncidentId> in_batch;
+  absl::flat_hash_set<IncidentId> in_batch;
   for (const v1::IncidentRecord* record : batch) {
     in_batch.insert(IdOf(*record));
     if (const auto alert = AlertLocation::Of(*record)) add(*alert);
@@ -74,20 +77,27 @@ void FindNearbyAlerts(const std::vector<v1::IncidentRecord*>& sought,
   for (const AlertLocation& alert : stored) {
     if (!in_batch.contains(alert.id)) add(alert);
   }
-  for (auto& [cell, alerts] : by_cell) std::sort(alerts.begin(), alerts.end(), BeganEarlier);
+  // In order, the search of a crowded one can stop at the first that are near enough.
+  constexpr size_t kCrowdedCell = 200;
+  for (auto& [cell, alerts] : by_cell) {
+    if (alerts.size() > kCrowdedCell) std::sort(alerts.begin(), alerts.end(), BeganEarlier);
+  }
 
   for (const auto& [record, own, own_cells] : searches) {
     std::vector<AlertLocation> near;
     for (const int cell : own_cells) {
-      const size_t enough = near.size() + kMostNearbyListed;
-      for (const AlertLocation& other : by_cell[cell]) {
-        if (AreNearby(own, other, rules)) near.push_back(other);
-        if (near.size() == enough) break;
+      const std::vector<AlertLocation>& alerts = by_cell[cell];
+      const size_t enough =
+          alerts.size() > kCrowdedCell ? near.size() + kMostNearbyListed : SIZE_MAX;
+      for (auto other = alerts.begin(); other != alerts.end() && near.size() < enough; ++other) {
+        if (AreNearby(own, *other, rules)) near.push_back(*other);
       }
     }
     if (near.empty()) continue;
-    std::sort(near.begin(), near.end(), BeganEarlier);
-    near.resize(std::min(near.size(), kMostNearbyListed));
+    const size_t listed = std::min(near.size(), kMostNearbyListed);
+    std::partial_sort(near.begin(), near.begin() + static_cast<ptrdiff_t>(listed), near.end(),
+                      BeganEarlier);
+    near.resize(listed);
     v1::NearbyAlerts& found = *record->mutable_nearby_alerts();
     *found.mutable_first_heard_time() = StampOf(near.front().first_heard);
     for (const AlertLocation& other : near) found.add_ids(other.id);

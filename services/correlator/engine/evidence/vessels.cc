@@ -54,6 +54,19 @@ void PlaceOwnAlert(const v1::VesselReport& vessel, const Rules& rules, v1::Incid
                   std::max(vessel.speed_kn(), rules.drift_speed_kn), incident);
 }
 
+// Leaves those that may be among the `count` nearest. That spares the exact ranges, which are slow.
+void DropTheFurthest(const Position& place, size_t count, std::vector<v1::VesselReport>& vessels) {
+  if (vessels.size() <= count) return;
+  const auto rough_m = [&](const v1::VesselReport& vessel) {
+    return RoughDistanceM(place, PlaceOf(vessel.position()));
+  };
+  std::vector<double> ranges_m;
+  std::transform(vessels.begin(), vessels.end(), std::back_inserter(ranges_m), rough_m);
+  std::sort(ranges_m.begin(), ranges_m.end());
+  const double most_m = 1.02 * ranges_m[std::max<size_t>(count, 1) - 1] + 1;
+  std::erase_if(vessels, [&](const v1::VesselReport& vessel) { return rough_m(vessel) > most_m; });
+}
+
 }  // namespace
 
 std::vector<std::string> PossibleMmsis(const v1::Incident& incident) {
@@ -79,6 +92,12 @@ void SetOwnVessel(const std::map<std::string, v1::VesselReport>& vessels, const 
 void SetHelpers(std::vector<v1::VesselReport> candidates, const Rules& rules,
                 v1::Incident& incident) {
   incident.clear_nearby_vessels();
+  std::erase_if(candidates, [&](const v1::VesselReport& vessel) {
+    return vessel.mmsi() == incident.vessel().mmsi() ||
+           vessel.navigational_status() == kStatusNotUnderCommand ||
+           vessel.navigational_status() == ais::kStatusActive;
+  });
+  DropTheFurthest(PlaceOf(incident.position()), rules.nearby_count, candidates);
   for (v1::VesselReport& vessel : candidates) SetRangeAndBearing(incident, vessel);
   std::sort(candidates.begin(), candidates.end(), [](const auto& a, const auto& b) {
     return a.range_m() != b.range_m() ? a.range_m() < b.range_m() : a.mmsi() < b.mmsi();
@@ -87,10 +106,7 @@ void SetHelpers(std::vector<v1::VesselReport> candidates, const Rules& rules,
     if (vessel.range_m() > rules.nearby_range_m ||
         incident.nearby_vessels_size() == rules.nearby_count)
       break;
-    const bool disabled = vessel.navigational_status() == kStatusNotUnderCommand ||
-                          vessel.navigational_status() == ais::kStatusActive;
-    if (vessel.mmsi() != incident.vessel().mmsi() && !disabled)
-      *incident.add_nearby_vessels() = std::move(vessel);
+    *incident.add_nearby_vessels() = std::move(vessel);
   }
 }
 

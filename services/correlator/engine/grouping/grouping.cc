@@ -38,21 +38,35 @@ class Grouper {
   Grouper(v1::Mode mode, ObservationSpan observations, const RegisteredSelfId& registered,
           const Rules& rules)
       : rules_(rules), mode_(mode), gap_(GapFor(mode, rules)) {
+    // One identity's mostly come together, which spares looking it up.
+    const Observation* last_named = nullptr;
+    Named* named = nullptr;
+    auto device = by_self_id_.end();
     for (const Observation* observation : observations) {
       if (!observation->hex_id.empty()) {
-        Named& beacon = by_hex_id_[ShortIdOf(*observation)];
-        beacon.own.push_back(observation);
-        if (observation->self_id == 0) beacon.bursts.push_back(observation);
-        if (!observation->on_ais && AnyFixOf(*observation) != nullptr)
-          beacon.located.push_back(observation);
+        if (last_named == nullptr || last_named->hex_id != observation->hex_id)
+          named = &by_hex_id_[ShortIdOf(*observation)];
+        named->own.push_back(last_named = observation);
       }
       if (observation->self_id != 0) {
-        by_self_id_[observation->self_id].push_back(observation);
+        if (device == by_self_id_.end() || device->first != observation->self_id)
+          device = by_self_id_.try_emplace(observation->self_id).first;
+        device->second.push_back(observation);
       } else if (observation->hex_id.empty()) {
         by_sender_[{observation->sender, observation->relay}].push_back(observation);
       }
     }
+    for (auto& [self_id, own] : by_self_id_) SortByTimeHeard(own);
+    for (auto& [sender_and_relay, own] : by_sender_) SortByTimeHeard(own);
     for (auto& [short_id, beacon] : by_hex_id_) {
+      SortByTimeHeard(beacon.own);
+      beacon.bursts.reserve(beacon.own.size());
+      beacon.located.reserve(beacon.own.size());
+      for (const Observation* observation : beacon.own) {
+        if (observation->self_id == 0) beacon.bursts.push_back(observation);
+        if (!observation->on_ais && AnyFixOf(*observation) != nullptr)
+          beacon.located.push_back(observation);
+      }
       if (const int self_id = registered(short_id); self_id != 0)
         registered_as_.emplace(self_id, &beacon);
       const auto whole = std::find_if(beacon.own.begin(), beacon.own.end(),
@@ -213,14 +227,13 @@ int SelfIdDigitsIn(const std::string& hex_id) {
   return vessel == nullptr ? -1 : vessel->self_id_digits.value_or(-1);
 }
 
-std::vector<Activation> GroupIntoActivations(Observations observations,
+std::vector<Activation> GroupIntoActivations(ObservationSpan observations,
                                              const RegisteredSelfId& registered,
                                              const Rules& rules) {
-  SortByTimeHeard(observations);
   const auto changes = ChangedModes(observations, rules);
   std::map<std::pair<v1::Mode, int64_t>, Observations> classes;
   for (const Observation* observation : observations) {
-    const auto changed = changes.find(observation);
+    const auto changed = changes.empty() ? changes.end() : changes.find(observation);
     const v1::Mode mode = changed == changes.end() ? observation->incident_mode() : changed->second;
     classes[{mode, DayFor(mode, observation->heard)}].push_back(observation);
   }

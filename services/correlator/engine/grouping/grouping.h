@@ -17,7 +17,7 @@ int SelfIdDigitsIn(const std::string& hex_id);
 
 // Every observation is in exactly one activation, and no activation has two Hex IDs or two modes.
 // The result depends on the set of observations alone. Activations are in the order first heard.
-std::vector<Activation> GroupIntoActivations(Observations observations,
+std::vector<Activation> GroupIntoActivations(ObservationSpan observations,
                                              const RegisteredSelfId& registered,
                                              const Rules& rules);
 

@@ -129,8 +129,13 @@ Changes ChangedModes(ObservationSpan observations, const Rules& rules) {
     }
   }
   Changes changes;
-  for (const auto& [hex_id, tests] : beacon_tests) PromoteSelfTests(tests, {}, rules, changes);
+  for (auto& [hex_id, tests] : beacon_tests) {
+    SortByTimeHeard(tests);
+    PromoteSelfTests(tests, {}, rules, changes);
+  }
   for (auto& [self_id, device] : devices) {
+    SortByTimeHeard(device.self_tests);
+    SortByTimeHeard(device.others);
     if (ais::HasTrainingId(self_id)) DemoteTrainingDevices(device.others, rules, changes);
     std::erase_if(device.others, [&](const Observation* s) {
       return s->mode != v1::MODE_DISTRESS || changes.contains(s);

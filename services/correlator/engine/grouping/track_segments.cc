@@ -106,6 +106,8 @@ class Segmenter {
 
 TrackPoint TrackPoint::Of(const Observation& observation, absl::Duration shift) {
   const Fix* fix = AnyFixOf(observation);
+  if (shift == absl::ZeroDuration())
+    return {&observation, fix, observation.heard, observation.heard, fix->time, fix->time};
   const absl::Time heard = observation.heard + shift;
   return {&observation, fix, heard, heard, fix->time + shift, fix->time + shift};
 }
@@ -116,8 +118,9 @@ double ClearanceM(const TrackPoint& a, const TrackPoint& b) {
 }
 
 bool HasStayed(const TrackPoint& earlier, const TrackPoint& later, const Rules& rules) {
-  return ClearanceM(earlier, later) <=
-         rules.jitter_m + RunM(FastestDriftKn(rules), later.heard - earlier.heard);
+  const double clearance_m = ClearanceM(earlier, later);
+  return clearance_m <= rules.jitter_m ||
+         clearance_m <= rules.jitter_m + RunM(FastestDriftKn(rules), later.heard - earlier.heard);
 }
 
 bool IsWithinSpan(const TrackPoint& earlier, const TrackPoint& later) {

@@ -35,6 +35,7 @@ Division Divide(ObservationSpan located, const Shifts& shifts, const Rules& rule
                                                SpeedsOf(located.front()->type, rules), rules)) {
     Observations& observations =
         (IsConfirmed(path, rules) ? division.tracks : division.lone).emplace_back();
+    observations.reserve(path.size());
     for (const TrackPoint* point : path) observations.push_back(point->observation);
     SortByTimeHeard(observations);
   }
@@ -65,13 +66,14 @@ bool IsSoundlyDecoded(const Observations& copies) {
 // The transmitters of one run, to which what is left over is then given.
 class TransmitterList {
  public:
-  TransmitterList(const Rules& rules, const NamedBeaconRange& named_range)
-      : rules_(rules), named_range_(named_range) {}
+  // Without `any_choice`, there will be one track and no lone report.
+  TransmitterList(const Rules& rules, const NamedBeaconRange& named_range, bool any_choice)
+      : rules_(rules), named_range_(named_range), any_choice_(any_choice) {}
 
   void AddTrack(const Observations& located) {
     Member& member = members_.emplace_back(Member{{located, located}});
     for (const Observation* observation : located) {
-      member.receivers.insert(observation->receiver);
+      if (any_choice_) member.receivers.insert(observation->receiver);
       member.cancels |= observation->mode == v1::MODE_CANCELLATION;
     }
   }
@@ -154,6 +156,7 @@ class TransmitterList {
 
   const Rules& rules_;
   const NamedBeaconRange& named_range_;
+  const bool any_choice_;
   std::vector<Member> members_;
 };
 
@@ -163,10 +166,11 @@ std::vector<Transmitter> SplitByTransmitter(ObservationSpan run, const Rules& ru
                                             const NamedBeaconRange& named_range) {
   Observations located;
   Observations unplaced;
+  located.reserve(run.size());
   for (const Observation* observation : run)
     (AnyFixOf(*observation) != nullptr ? located : unplaced).push_back(observation);
   Division division = SimplestDivision(located, rules);
-  TransmitterList transmitters_found(rules, named_range);
+  TransmitterList transmitters_found(rules, named_range, division.complexity().first > 1);
   for (const Observations& track : division.tracks) transmitters_found.AddTrack(track);
   // With no track at all, the first report that is beyond doubt stands for one.
   std::stable_partition(division.lone.begin(), division.lone.end(), IsSoundlyDecoded);

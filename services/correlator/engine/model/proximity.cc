@@ -29,6 +29,7 @@ Speeds SpeedsOf(v1::BeaconType type, const Rules& rules) {
 }
 
 double RoughDistanceM(const Position& a, const Position& b) {
+  if (a.latitude_deg == b.latitude_deg && a.longitude_deg == b.longitude_deg) return 0;
   constexpr double kEarthRadiusM = 6'371'009;
   constexpr double kRadians = std::numbers::pi / 180;
   const double north = std::sin((b.latitude_deg - a.latitude_deg) * kRadians / 2);

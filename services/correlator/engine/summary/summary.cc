@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <set>
 
+#include "absl/container/flat_hash_set.h"
 #include "decoder/country.h"
 #include "decoder/log/hex_message.h"
 #include "proto/support/timestamps.h"
@@ -71,7 +72,7 @@ void Identity(ObservationSpan observations, v1::Incident& incident, v1::Facts& f
     return std::pair(!s->on_ais, !s->Has(v1::FLAG_UNCONFIRMED_DECODE));
   };
   std::set<int> self_ids;
-  std::set<std::string_view> receivers;
+  absl::flat_hash_set<std::string_view> heard_by;
   int self_id = 0;
   bool claimed = false;
   for (const Observation* observation : observations) {
@@ -79,12 +80,15 @@ void Identity(ObservationSpan observations, v1::Incident& incident, v1::Facts& f
         (named == nullptr || authority(observation) >= authority(named)))
       named = observation;
     if (observation->self_id != 0) {
-      self_ids.insert(self_id = observation->self_id);
+      if (std::exchange(self_id, observation->self_id) != observation->self_id)
+        self_ids.insert(self_id);
       incident.set_beacon_type(observation->type);
       claimed |= !observation->hex_id.empty();
     }
-    receivers.insert(observation->receiver);
+    heard_by.insert(observation->receiver);
   }
+  std::vector<std::string_view> receivers(heard_by.begin(), heard_by.end());
+  std::sort(receivers.begin(), receivers.end());
   for (const int heard : self_ids) facts.add_self_ids(FormatMmsi(heard));
   if (self_id != 0) incident.set_self_id(FormatMmsi(self_id));
   for (const std::string_view receiver : receivers) {
