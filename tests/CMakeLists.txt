@@ -19,7 +19,7 @@ endfunction()
 beaconwatch_tests(decoder_tests decoder beaconwatch_decoder)
 if(BEACONWATCH_SERVICES)
   beaconwatch_tests(registry_tests registry beaconwatch_registry)
-  beaconwatch_tests(services_tests services beaconwatch_services_engine
+  beaconwatch_tests(services_tests services beaconwatch_services_correlator
     beaconwatch_services_station)
 endif()
 add_subdirectory(bench)

@@ -11,7 +11,7 @@ import tempfile
 import threading
 import time
 
-from stack import figures, latency, load
+from stack import figures, latency, load, megabytes
 from support import Stack, eventually, simulated, tagged
 
 HOURS_48 = 48 * 3600
@@ -125,7 +125,7 @@ def crowd(incidents=100, seconds=30):
             to_come = to_come[len(due) :]
             store(stack, heard(due))
         print(stack.sql("SELECT count(*) FROM observations"), "observations stored")
-        end = time.time() + seconds + 2
+        end = time.time() + 2 * seconds + 4
 
         def transmit():
             with line_port(stack) as port:
@@ -137,7 +137,24 @@ def crowd(incidents=100, seconds=30):
         transmitters.start()
         time.sleep(1)
         latency(stack, 1000, seconds, 3, 0)
+        print("And while a satellite pass from 20 hours ago comes in for each of them:")
+        passes = [
+            [b for b in bursts if 0 < b.second - start - 28 * 3600 < 600 and "!" not in b.message]
+            for bursts in beacons
+        ]
+
+        def deliver():
+            with line_port(stack) as port:
+                for bursts in passes:
+                    port.sendall("".join(line + "\n" for line in heard(bursts, ["lut"])).encode())
+                    time.sleep(seconds / len(passes))
+
+        satellite = threading.Thread(target=deliver)
+        satellite.start()
+        latency(stack, 2000, seconds, 3, 0)
+        satellite.join()
         transmitters.join()
+        print("Peak MB", megabytes(stack, "VmHWM"))
 
 
 def seconds_late(stack, due, awaited):

@@ -94,6 +94,7 @@ def idle(seconds=20):
 
 def steady(seconds=600):
     with tempfile.TemporaryDirectory() as folder, Stack(folder) as stack:
+        print(f"pgbench makes {pgbench(stack):.0f} inserts a second")
         latency(stack, 0, seconds, 200, 50_000)
 
 

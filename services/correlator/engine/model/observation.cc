@@ -26,8 +26,15 @@ std::string_view PayloadOf(std::string_view sentence) {
 std::optional<check::Heard> CheckableIn(const v1::Observation& stored) {
   const v1::DecodedMessage& message = stored.message();
   if (message.kind() == v1::KIND_HOMING) return std::nullopt;
-  std::optional<check::Heard> heard =
-      check::Heard::OfText(message.raw(), message.mode() == v1::MODE_SELF_TEST);
+  // Receivers' copies of a message mostly come one after another.
+  thread_local std::tuple<std::string, bool, std::optional<check::Heard>> last;
+  auto& [raw, self_test, decoded] = last;
+  if (raw != message.raw() || self_test != (message.mode() == v1::MODE_SELF_TEST)) {
+    raw = message.raw();
+    self_test = message.mode() == v1::MODE_SELF_TEST;
+    decoded = check::Heard::OfText(raw, self_test);
+  }
+  std::optional<check::Heard> heard = decoded;
   if (!heard) return heard;
   // A fast clock's dates were replaced by times of arrival, but its intervals are still right.
   heard->clock = std::hash<std::string>()(message.receiver());

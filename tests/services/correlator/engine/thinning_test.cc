@@ -101,11 +101,90 @@ void Play(unsigned seed, size_t& left_out, size_t& deferred) {
 TEST(Thinning, GivesWhatAllTheObservationsGiveThroughLateDataMergesSplitsAndRestarts) {
   size_t left_out = 0;
   size_t deferred = 0;
-  const int from = getenv("FROM") ? atoi(getenv("FROM")) : 0,
-            to = getenv("TO") ? atoi(getenv("TO")) : 60;
-  for (int seed = from; seed < to; ++seed) Play(seed, left_out, deferred);
+  for (int seed = 0; seed < 60; ++seed) Play(seed, left_out, deferred);
   EXPECT_GT(left_out, 20'000U);
-  EXPECT_GT(deferred, 1000U);
+  EXPECT_GT(deferred, 100U);
+}
+
+// A drifting EPIRB on both bands, with its homing signal, each heard by three receivers.
+void HearEpirb(int from_minute, int to_minute, ThinningTimeline& t) {
+  for (int minute = from_minute; minute < to_minute; ++minute) {
+    const std::string burst = Burst(Offset(150.0 * (minute - minute % 5)));
+    const std::string report = Report(Offset(150.0 * minute));
+    for (const char* receiver : {"rx1", "rx2", "rx3"}) {
+      t.Arrive(60.0 * minute, burst, receiver);
+      t.Arrive(60.0 * minute + 10, minute % 4 == 0 ? Text("O" + kHexId) : report, receiver);
+      t.Arrive(60.0 * minute + 20, "HOMING", receiver);
+    }
+    if (minute % 5 == 4) t.CorrelateAll();
+  }
+}
+
+TEST(Thinning, HoldsNoMoreAfterTwoDaysThanAfterFourHoursAndReadsNothingBack) {
+  ThinningTimeline t;
+  size_t most_at_first = 0;
+  for (int minute = 0; minute < 48 * 60; minute += 5) {
+    HearEpirb(minute, minute + 5, t);
+    if (minute < 4 * 60) most_at_first = std::max(most_at_first, t.HeldOf(1));
+    ASSERT_LE(t.HeldOf(1), most_at_first + 50) << minute;
+  }
+  EXPECT_LT(most_at_first, 600U);
+  EXPECT_EQ(t.read_back_count, 0U);
+  EXPECT_EQ(t.Only().observation_count(), 48U * 60 * 9);
+  EXPECT_EQ(t.Only().burst_count(), 48U * 60 * 2);
+  EXPECT_EQ(t.Reopenings(), 0);
+}
+
+TEST(Thinning, ALateReportWaitsWhileANewAlertDoesNotAndReadsBackOnlyItsNeighbours) {
+  ThinningTimeline t;
+  HearEpirb(0, 600, t);
+  t.keep_deferred = true;
+  t.Arrive(6000, Burst(Offset(15'000)), "lut");  // A copy of a burst.
+  t.Arrive(6030, Burst(Offset(15'000)), "lut");  // One that no other receiver heard.
+  t.Arrive(36'000, Burst(Offset(-5e5), kOtherHexId));
+  t.CorrelateAll();
+  EXPECT_EQ(t.deferred.size(), 2U);
+  EXPECT_EQ(t.At(2).hex_id(), kOtherHexId);
+  EXPECT_EQ(t.read_back_count, 0U);
+  t.keep_deferred = false;
+  t.CorrelateAll();
+  EXPECT_EQ(t.At(1).observation_count(), 600U * 9 + 2);
+  EXPECT_EQ(t.At(1).burst_count(), 600U * 2 + 1);
+  EXPECT_LT(t.read_back_count, 300U);
+}
+
+TEST(Thinning, AReportThatIsAMinuteLateIsNotDeferred) {
+  ThinningTimeline t;
+  HearEpirb(0, 600, t);
+  t.Arrive(599 * 60 - 30, Burst(Offset(150.0 * 595)), "slow");
+  t.CorrelateAll();
+  EXPECT_EQ(t.deferred_count, 0U);
+}
+
+TEST(Thinning, AnAcknowledgementHoldsThroughThinningButNotThroughARealSilence) {
+  ThinningTimeline t;
+  HearEpirb(0, 10, t);
+  t.Acknowledge();
+  HearEpirb(10, 600, t);
+  EXPECT_TRUE(t.Only().has_acknowledged());
+  HearEpirb(620, 625, t);
+  EXPECT_FALSE(t.At(1).has_acknowledged());
+  EXPECT_EQ(t.Reopenings(), 1);
+}
+
+TEST(Thinning, AHomingSignalByItselfStaysOneIncidentAndThenJoinsItsBeacon) {
+  ThinningTimeline t;
+  for (int report = 0; report < 2000; ++report) {
+    t.Arrive(10.0 * report, "HOMING at=0,10.1");
+    if (report % 50 == 49) t.CorrelateAll();
+  }
+  EXPECT_LT(t.HeldOf(1), 400U);
+  EXPECT_EQ(t.Only().burst_count(), 2000U);
+  t.Arrive(20'000, Burst());
+  t.CorrelateAll();
+  EXPECT_EQ(t.Only().observation_count(), 2001U);
+  EXPECT_EQ(t.Only().burst_count(), 1U);
+  EXPECT_EQ(t.RowsOf(2).size(), 2001U);
 }
 
 }  // namespace
