@@ -5,7 +5,7 @@
 BUILD_PACKAGES=(
   g++ cmake ninja-build pkg-config
   libabsl-dev libasio-dev libcivetweb-dev libcli11-dev libcpp-httplib-dev libcsv-dev
-  libcurl4-openssl-dev libfmt-dev libkissfft-dev
+  libcurl4-openssl-dev libeigen3-dev libfmt-dev libkissfft-dev
   libgeographiclib-dev libgrpc++-dev libicu-dev libjemalloc-dev libpqxx-dev libprotobuf-dev libpugixml-dev
   libspdlog-dev libssl-dev libtomlplusplus-dev libzip-dev nlohmann-json3-dev prometheus-cpp-dev
   protobuf-compiler protobuf-compiler-grpc zlib1g-dev postgresql

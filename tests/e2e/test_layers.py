@@ -8,7 +8,7 @@ from support import ROOT
 LAYERS = [
     "decoder",
     "decoder/fgb decoder/sgb",
-    "decoder/ais",
+    "decoder/ais decoder/location",
     "decoder/log",
     "decoder/radio",
     "decoder/radio/dsp",
