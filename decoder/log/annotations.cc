@@ -25,8 +25,17 @@ bool ParseDigits(std::string_view text, T& value) {
   return error == std::errc() && end == text.data() + text.size() && text[0] != '-';
 }
 
-void ReadTag(std::string_view tag, Reception& reception) {
+std::string WithChecksum(const std::string& tags) {
+  return fmt::format("\\{}*{:02X}\\", tags, ais::Checksum(tags));
+}
+
+void ReadTag(std::string_view tag, Reception& reception, location::NamedNumbers& numbers) {
   const std::string_view key = Take(tag, ':');
+  if (key.size() >= 3) {
+    const std::vector<std::string_view>& names = location::NumberNames();
+    if (const auto name = std::find(names.begin(), names.end(), key); name != names.end())
+      numbers.emplace(*name, tag);
+  }
   if (key == "s" && reception.receiver.empty()) reception.receiver = tag;
   if (key == "c") ReadTimeField(tag, reception);
   // NMEA writes g:1-2-id and IEC 62320 1G2:id.
@@ -60,6 +69,7 @@ std::optional<absl::Time> ParseUnixTime(std::string_view text) {
 }
 
 void ReadTagBlocks(std::string_view text, Reception& reception) {
+  location::NamedNumbers numbers;
   while (!text.empty()) {
     const std::string_view block = Take(text, '\\');
     if (block.find_first_not_of(" \t") == std::string_view::npos) continue;
@@ -69,15 +79,35 @@ void ReadTagBlocks(std::string_view text, Reception& reception) {
       reception.damaged_tags = true;
       continue;
     }
-    while (!tags.empty()) ReadTag(Take(tags, ','), reception);
+    while (!tags.empty()) ReadTag(Take(tags, ','), reception, numbers);
   }
+  if (numbers.empty()) return;
+  // What was in a damaged block may have been part of it.
+  absl::StatusOr<location::Measurement> measurement =
+      location::MeasurementOf(reception.heard.value_or(absl::Time()), numbers);
+  reception.damaged_tags |= !measurement.ok() || !reception.heard;
+  if (!reception.damaged_tags)
+    reception.measurement = std::make_shared<const location::Measurement>(*std::move(measurement));
 }
 
 std::string FormatTagBlock(std::string_view receiver, absl::Time heard) {
   const int64_t milliseconds = absl::ToUnixMillis(heard);
   std::string tags = fmt::format("s:{},c:{}", receiver, milliseconds / 1000);
   if (milliseconds % 1000 != 0) tags += fmt::format(".{:03}", milliseconds % 1000);
-  return fmt::format("\\{}*{:02X}\\", tags, ais::Checksum(tags));
+  return WithChecksum(tags);
+}
+
+std::string FormatTagBlock(std::string_view receiver, const location::Measurement& measurement) {
+  const int64_t seconds = absl::ToUnixSeconds(measurement.time);
+  std::string tags =
+      fmt::format("s:{},c:{}.{:09}", receiver, seconds,
+                  absl::ToInt64Nanoseconds(measurement.time - absl::FromUnixSeconds(seconds)));
+  const location::NamedNumbers numbers = location::NumbersOf(measurement);
+  for (const std::string_view name : location::NumberNames()) {
+    if (const auto number = numbers.find(name); number != numbers.end())
+      tags += fmt::format(",{}:{}", name, number->second);
+  }
+  return WithChecksum(tags);
 }
 
 void ReadTrailingFields(std::string_view text, Reception& reception) {

@@ -18,10 +18,13 @@ void OfferTime(std::optional<absl::Time> time, Reception& reception);
 // Unix time in seconds, with or without a fraction, or in milli-, micro- or nanoseconds.
 std::optional<absl::Time> ParseUnixTime(std::string_view text);
 
-// One or several NMEA 4 tag blocks, with their backslashes: \s:rx1,c:1760000000*hh\.
+// One or several NMEA 4 tag blocks, with their backslashes: \s:rx1,c:1760000000*hh\. Tags with
+// the names of location::NumberNames are a measurement, made at that time.
 void ReadTagBlocks(std::string_view text, Reception& reception);
 // The tag block for a receiver, whose name must have none of \ , * in it, and a time.
 std::string FormatTagBlock(std::string_view receiver, absl::Time heard);
+// The same with a measurement, and its time to the nanosecond.
+std::string FormatTagBlock(std::string_view receiver, const location::Measurement& measurement);
 
 // What follows a sentence's checksum: fields such as ",d-106,rstation,1264100667", or any text with
 // a time in it.

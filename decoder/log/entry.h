@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
@@ -9,6 +10,7 @@
 #include "absl/time/time.h"
 #include "decoder/ais/message.h"
 #include "decoder/fgb/message.h"
+#include "decoder/location/measurement.h"
 #include "decoder/log/homing_report.h"
 #include "decoder/sgb/message.h"
 #include "decoder/signal.h"
@@ -22,6 +24,7 @@ struct Reception {
   std::string group;  // Ties together the lines of a tag block group.
   bool damaged_tags = false;
   bool unreadable_time = false;  // Something that looks like a time was passed over.
+  std::shared_ptr<const location::Measurement> measurement;  // From its tags, if any.
 };
 
 // A Hex ID by itself, which is not a transmission: it has no mode and no position.

@@ -39,6 +39,8 @@ bool ReadHomingPart(std::string_view key, const std::vector<double>& values, Hom
     report.site.range_m = values[0];
   } else if (key == "bearing" && within(1, 0, 360)) {
     report.site.bearing_deg = std::fmod(values[0], 360);
+  } else if (key == "sigma" && within(1, 0.1, 90)) {
+    report.site.bearing_sigma_deg = values[0];
   } else {
     return false;
   }
@@ -78,6 +80,7 @@ std::string FormatHomingReport(const HomingReport& report) {
   }
   if (site.range_m) text += fmt::format(" range={:.0f}", *site.range_m);
   if (site.bearing_deg) text += fmt::format(" bearing={:.1f}", *site.bearing_deg);
+  if (site.bearing_sigma_deg) text += fmt::format(" sigma={:g}", *site.bearing_sigma_deg);
   return text;
 }
 

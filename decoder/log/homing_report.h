@@ -26,6 +26,7 @@ struct Site {
   std::optional<Position> position;
   std::optional<double> range_m;      // How far away it can hear a homing transmitter.
   std::optional<double> bearing_deg;  // True, from the receiver to the signal.
+  std::optional<double> bearing_sigma_deg;
 };
 
 struct HomingReport {
@@ -38,6 +39,8 @@ struct HomingReport {
 // What is assumed of a receiver that gives no range: a mast's horizon for a beacon at sea level.
 inline constexpr double kUsualHomingRangeM = 30'000;
 inline constexpr double kMostHomingRangeM = 1'000'000;
+// And of a bearing that comes with no standard deviation.
+inline constexpr double kUsualBearingSigmaDeg = 5;
 
 bool StartsHomingReport(std::string_view text);
 // Sets the entry's `raw`, `content` and `homing`.

@@ -29,6 +29,7 @@ bool IsHeading(std::string_view text) {
 void FillIn(const Reception& from, Reception& reception) {
   if (reception.receiver.empty()) reception.receiver = from.receiver;
   if (reception.heard) return;
+  reception.measurement = from.measurement;
   reception.heard = from.heard;
   reception.unreadable_time |= from.unreadable_time;
 }

@@ -9,7 +9,7 @@ int main(int argc, char** argv) {
       {cli::DemoCommands(), cli::ServerCommands(), cli::SendCommands(), cli::ForwardCommands(),
        cli::WatchCommands(), cli::IncidentCommands(), cli::CentreCommands(),
        cli::RegistryCommands(), cli::RegistryFileCommands(), cli::TokenCommands(),
-       cli::OperationCommands(), cli::DecodeCommands(), cli::ReplayCommands(), cli::CheckCommands(),
-       cli::SimulateCommands()},
+       cli::OperationCommands(), cli::OrbitCommands(), cli::DecodeCommands(), cli::ReplayCommands(),
+       cli::CheckCommands(), cli::LocateCommands(), cli::SimulateCommands()},
       argc, argv);
 }

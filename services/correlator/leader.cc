@@ -50,7 +50,8 @@ Leader::Leader(const ServiceHost& host, RegistryClient registry)
       database_(host.settings.database, 1, Database::kPlanOnce),
       registry_(std::move(registry)),
       metrics_(host.metrics),
-      reviewer_(host.settings.rules) {
+      reviewer_(host.settings.rules),
+      locator_(host.settings.rules, metrics_) {
   host.readings.emplace_back([this] { metrics_.Leading(leading()); });
 }
 
@@ -58,6 +59,7 @@ void Leader::Run() {
   Listener listener(host_.settings.database, kObservationsChannel);
   FailureLog correlating("correlating");
   FailureLog reviewing("reviewing incidents");
+  FailureLog locating("locating");
   FailureLog removing("removing old incidents");
   absl::Time next_poll = absl::InfinitePast();
   while (!host_.stopping.HasBeenNotified()) {
@@ -78,13 +80,17 @@ void Leader::Run() {
     if (!on_trial_.empty()) continue;
     // What has arrived meanwhile goes first, unless reviews would then never have their turn.
     const bool woken = listener.Wait(absl::ZeroDuration());
-    if (absl::Now() >= reviewer_.next() + (woken ? absl::Milliseconds(20) : absl::ZeroDuration()))
-      reviewing.Note(ReviewNext(busy));
+    const absl::Duration put_off = woken ? absl::Milliseconds(20) : absl::ZeroDuration();
+    if (absl::Now() >= reviewer_.next() + put_off) reviewing.Note(ReviewNext(busy));
+    if (const absl::Time due = locator_.next(cache_.to_locate); absl::Now() >= due + put_off)
+      locating.Note(LocateNext());
     if (host_.settings.retention > absl::ZeroDuration() && absl::Now() >= next_removal_)
       removing.Note(RemoveOld());
     if (woken || !leading_ ||
         listener.Wait(any_deferred_ ? absl::ZeroDuration()
-                                    : std::min(reviewer_.next(), next_poll) - absl::Now()))
+                                    : std::min({reviewer_.next(), locator_.next(cache_.to_locate),
+                                                next_poll}) -
+                                          absl::Now()))
       next_poll = absl::InfinitePast();
   }
 }
@@ -250,6 +256,12 @@ absl::Status Leader::ReviewNext(bool busy) {
                                       : std::exchange(correlated_since_review_, false) ? 12
                                                                                        : 3);
   return absl::OkStatus();
+}
+
+absl::Status Leader::LocateNext() {
+  return Lead([&](sql::Transaction& transaction, SqlEnvironment& environment) {
+    locator_.Step(transaction, environment, cache_.to_locate);
+  });
 }
 
 absl::Status Leader::RemoveOld() {

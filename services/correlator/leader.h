@@ -8,6 +8,7 @@
 
 #include "services/common/process/lease.h"
 #include "services/common/server/grpc_server.h"
+#include "services/correlator/locator.h"
 #include "services/correlator/metrics.h"
 #include "services/correlator/pending_queue.h"
 #include "services/correlator/reviewer.h"
@@ -46,6 +47,7 @@ class Leader {
   std::vector<absl::Time> CorrelateBatch(const WaitingBatch& batch, sql::Transaction& transaction,
                                          SqlEnvironment& environment);
   absl::Status ReviewNext(bool busy);
+  absl::Status LocateNext();
   absl::Status RemoveOld();
 
   const ServiceHost& host_;
@@ -70,6 +72,7 @@ class Leader {
   Lease probe_passed_;
 
   Reviewer reviewer_;
+  Locator locator_;
   bool correlated_since_review_ = false;
   absl::Time next_removal_ = absl::InfinitePast();
 };

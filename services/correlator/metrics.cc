@@ -2,8 +2,10 @@
 
 #include "absl/time/clock.h"
 #include "decoder/check/limits.h"
+#include "proto/support/timestamps.h"
 #include "services/common/api/messages.h"
 #include "services/common/monitoring/log.h"
+#include "services/correlator/orbit_store.h"
 
 namespace beaconwatch::correlator {
 
@@ -32,6 +34,9 @@ CorrelatorMetrics::CorrelatorMetrics(prometheus::Registry& metrics)
       flags_(AddCounters(metrics, "flags", "Flags raised on distress incidents.")),
       faults_(AddCounters(metrics, "beacon_faults",
                           "Checks that beacons have failed, once for each incident.")),
+      locations_(
+          AddCounters(metrics, "locations", "Runs of the solver for an incident, by result.")),
+      solving_(AddSecondsHistogram(metrics, "locating", "The solver's time for one incident.")),
       delay_(AddSecondsHistogram(metrics, "correlation_delay",
                                  "From an observation's arrival to the commit of its incident.")),
       location_error_(
@@ -42,6 +47,7 @@ CorrelatorMetrics::CorrelatorMetrics(prometheus::Registry& metrics)
   for (int flag = 1; flag <= v1::Flag_MAX; ++flag) {
     if (v1::Flag_IsValid(flag)) flags_.Add({{"flag", WordFor(static_cast<v1::Flag>(flag))}});
   }
+  for (const char* result : {"none", "one", "several"}) locations_.Add({{"solutions", result}});
   for (int alarm = 1; alarm <= v1::Event::Alarm_MAX; ++alarm)
     alarms_.Add({{"reason", WordFor(static_cast<v1::Event::Alarm>(alarm))}});
   for (const check::Limit& limit : check::Limits()) {
@@ -77,6 +83,34 @@ void CorrelatorMetrics::CountEvent(const IncidentChange& change) {
   Log(change.record.delivered() && type != v1::Event::TYPE_UPDATED ? Level::kInfo : Level::kDebug,
       "incident",
       {{"event", WordFor(type)}, {"id", incident.id()}, {"state", WordFor(incident.state())}});
+}
+
+void CorrelatorMetrics::Located(int solutions, absl::Duration took) {
+  locations_.Add({{"solutions", solutions == 0   ? "none"
+                                : solutions == 1 ? "one"
+                                                 : "several"}})
+      .Increment();
+  solving_.Observe(absl::ToDoubleSeconds(took));
+}
+
+void AddOrbitSampler(const ServiceHost& host) {
+  host.samplers.emplace_back(
+      [&ages = AddGauges(host.sampled_metrics, "orbit_age_seconds",
+                         "Of each satellite's latest elements."),
+       &stale = AddGauge(host.sampled_metrics, "orbits_stale",
+                         "Satellites whose elements are over a week old."),
+       shown = std::set<std::string>()](sql::Transaction& transaction) mutable {
+        std::set<std::string> gone = std::exchange(shown, {});
+        const std::vector<v1::Orbit> orbits = LatestOrbits(transaction);
+        for (const v1::Orbit& orbit : orbits) {
+          const std::string& number = *shown.insert(std::to_string(orbit.satellite())).first;
+          gone.erase(number);
+          ages.Add({{"satellite", number}})
+              .Set(absl::ToDoubleSeconds(absl::Now() - TimeOf(orbit.epoch_time())));
+        }
+        for (const std::string& number : gone) ages.Remove(&ages.Add({{"satellite", number}}));
+        stale.Set(static_cast<double>(std::ranges::count_if(orbits, &v1::Orbit::stale)));
+      });
 }
 
 void CorrelatorMetrics::SetAside(int64_t observation) {

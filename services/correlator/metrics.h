@@ -5,6 +5,7 @@
 
 #include "services/common/incidents/lifecycle.h"
 #include "services/common/monitoring/metrics.h"
+#include "services/common/server/grpc_server.h"
 
 namespace beaconwatch::correlator {
 
@@ -20,6 +21,8 @@ class CorrelatorMetrics {
     deferred_.Increment(static_cast<double>(deferred));
     read_back_.Increment(static_cast<double>(read_back));
   }
+  // Not after a commit, and from any thread.
+  void Located(int solutions, absl::Duration took);
   void SetAside(int64_t observation);
   void Removed(size_t incidents) { removed_.Increment(static_cast<double>(incidents)); }
 
@@ -35,8 +38,13 @@ class CorrelatorMetrics {
   Counters& alarms_;
   Counters& flags_;
   prometheus::Family<prometheus::Counter>& faults_;
+  Counters& locations_;
+  prometheus::Histogram& solving_;
   prometheus::Histogram& delay_;
   prometheus::Histogram& location_error_;
 };
+
+// Samples the age of each satellite's latest elements.
+void AddOrbitSampler(const ServiceHost& host);
 
 }  // namespace beaconwatch::correlator

@@ -8,6 +8,7 @@
 #include "services/common/grpc/tls.h"
 #include "services/common/server/probe.h"
 #include "services/correlator/leader.h"
+#include "services/correlator/orbit_store.h"
 #include "services/correlator/pending_queue.h"
 
 namespace beaconwatch::correlator {
@@ -18,7 +19,9 @@ class Service final : public v1::CorrelatorService::Service {
   Service(const ServiceHost& host, const std::shared_ptr<ReconnectingChannel>& registry)
       : host_(host),
         leader_(host, RegistryClient(registry, host.database)),
-        thread_([this] { leader_.Run(); }) {}
+        thread_([this] { leader_.Run(); }) {
+    AddOrbitSampler(host);
+  }
 
   grpc::Status GetStatus(grpc::ServerContext* context, const v1::GetStatusRequest* request,
                          v1::GetStatusResponse* response) override {
@@ -39,6 +42,36 @@ class Service final : public v1::CorrelatorService::Service {
       return host_.database.Transact([&](sql::Transaction& transaction) {
         response->set_count(RetrySetAside(transaction));
         return absl::OkStatus();
+      });
+    });
+  }
+
+  grpc::Status PutOrbits(grpc::ServerContext* context, const v1::PutOrbitsRequest* request,
+                         v1::PutOrbitsResponse* response) override {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller&) {
+      return host_.database.Transact([&](sql::Transaction& transaction) -> absl::Status {
+        ASSIGN_OR_RETURN(*response, correlator::PutOrbits(transaction, request->elements()));
+        return absl::OkStatus();
+      });
+    });
+  }
+
+  grpc::Status ListOrbits(grpc::ServerContext* context, const v1::ListOrbitsRequest* request,
+                          v1::ListOrbitsResponse* response) override {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller&) {
+      return host_.database.Read([&](sql::Transaction& transaction) {
+        for (v1::Orbit& orbit : LatestOrbits(transaction))
+          *response->add_orbits() = std::move(orbit);
+        return absl::OkStatus();
+      });
+    });
+  }
+
+  grpc::Status DeleteOrbits(grpc::ServerContext* context, const v1::DeleteOrbitsRequest* request,
+                            v1::DeleteOrbitsResponse* /*response*/) override {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller&) {
+      return host_.database.Transact([&](sql::Transaction& transaction) {
+        return correlator::DeleteOrbits(transaction, request->satellite());
       });
     });
   }

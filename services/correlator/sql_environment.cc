@@ -20,8 +20,8 @@ SqlEnvironment::SqlEnvironment(sql::Transaction& transaction, RegistryClient& re
   sql_.Queue(R"(
       WITH edited AS (DELETE FROM edited_incidents RETURNING incident_id)
       SELECT (SELECT string_agg(version::text, ' ' ORDER BY name) FROM centres),
-             EXISTS (SELECT FROM test_windows), NULL
-      UNION ALL SELECT NULL, NULL, incident_id FROM edited)",
+             EXISTS (SELECT FROM test_windows), NULL, (SELECT revision FROM orbits_revision)
+      UNION ALL SELECT NULL, NULL, incident_id, NULL FROM edited)",
              {}, [this](const sql::Rows& rows) {
                for (const sql::Row& row : rows) {
                  if (!row[2].empty()) {
@@ -29,6 +29,7 @@ SqlEnvironment::SqlEnvironment(sql::Transaction& transaction, RegistryClient& re
                    continue;
                  }
                  routing_version_ = row[0];
+                 orbits_revision_ = sql::Integer(row[3]);
                  any_test_window_ = sql::Boolean(row[1]);
                }
              });

@@ -7,6 +7,7 @@
 #include "services/correlator/engine/model/environment.h"
 #include "services/correlator/incident_cache.h"
 #include "services/correlator/key_cache.h"
+#include "services/correlator/locating_queue.h"
 #include "services/correlator/observation_table.h"
 #include "services/correlator/registry_client.h"
 #include "services/correlator/review_schedule.h"
@@ -18,6 +19,7 @@ struct LeaderCache {
   IncidentCache incidents;
   KeyCache keys;
   ReviewSchedule schedule;
+  LocatingQueue to_locate;
   Routing routing;
   std::string routing_version = "unread";
 };
@@ -60,6 +62,8 @@ class SqlEnvironment final : public engine::Environment {
   void Schedule(IncidentId id, engine::Due due) override {
     cache_.schedule.Set(id, std::move(due));
   }
+  uint64_t orbits_revision() const override { return orbits_revision_; }
+  void AskToLocate(IncidentId id, bool urgent) override { cache_.to_locate.Add(id, urgent); }
   bool thins() const override { return true; }
   bool has_time_to_read_back() const override { return options.reads_back; }
   void Defer(const engine::Observation& observation, IncidentId id) override;
@@ -85,6 +89,7 @@ class SqlEnvironment final : public engine::Environment {
   IncidentTable table_;
   ObservationTable observations_;
   std::string routing_version_;
+  uint64_t orbits_revision_ = 0;
   bool any_test_window_ = true;
   std::map<std::string, std::optional<absl::Time>> clocks_;
   std::vector<IncidentId> deferred_for_;

@@ -1,10 +1,13 @@
 #include "services/ingest/submission.h"
 
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
 #include "decoder/log/log_reader.h"
 #include "proto/support/timestamps.h"
+#include "services/common/api/locations.h"
 #include "services/common/api/messages.h"
 
 namespace beaconwatch::ingest {
@@ -34,6 +37,27 @@ v1::Observation MeasurementsIn(const v1::Submission& submission,
   UsableOrWarn(submission.has_heard_time(), IsUsable(submission.heard_time()), "heard_time",
                warnings);
   return measured;
+}
+
+// Each without a time is given that at which the message was heard.
+void AddMeasurements(const v1::Submission& submission, std::optional<absl::Time> dated,
+                     v1::DecodedMessage& message, std::vector<std::string>& warnings) {
+  constexpr int kMostMeasurements = 32;
+  constexpr size_t kMostWarnings = 40;
+  for (int i = 0; i < std::min(submission.measurements_size(), kMostMeasurements + 1); ++i) {
+    v1::Measurement given = submission.measurements(i);
+    if (!given.has_time() && dated)
+      *given.mutable_time() = ToProto(location::Measurement{*dated}).time();
+    const absl::StatusOr<location::Measurement> measurement =
+        i < kMostMeasurements ? MeasurementOf(given)
+                              : absl::InvalidArgumentError("there may be 32 at most");
+    if (measurement.ok()) {
+      *message.add_measurements() = ToProto(*measurement);
+    } else if (warnings.size() < kMostWarnings) {
+      warnings.push_back(fmt::format("measurement {} was left out: {}", i + 1,
+                                     std::string(measurement.status().message())));
+    }
+  }
 }
 
 }  // namespace
@@ -95,6 +119,7 @@ Reading ReadSubmission(const v1::Submission& submission, const std::string& boun
     auto* observation = std::get_if<v1::Observation>(&item.arrival.content);
     if (observation == nullptr) return;
     observation->MergeFrom(measured);
+    AddMeasurements(submission, dated, *observation->mutable_message(), reading.warnings);
     if (measured.has_station_position())
       *observation->mutable_station_position()->mutable_time() = StampOf(item.arrival.heard);
   };

@@ -22,7 +22,7 @@ LAYERS = [
     "services/common/database services/common/formats",
     "services/common/incidents services/common/registrations",
     "services/correlator/engine/model",
-    "services/correlator/engine/grouping",
+    "services/correlator/engine/grouping services/correlator/engine/locating",
     "services/correlator/engine/summary",
     "services/correlator/engine/evidence services/correlator/engine/history",
     "services/correlator/engine services/common/settings",
@@ -35,7 +35,8 @@ LAYERS = [
     "services/cli/parsing",
     "services/cli/input services/cli/replay",
     "services/cli/commands",
-    "services/cli/simulator services/cli/demo",
+    "services/cli/simulator",
+    "services/cli/demo",
     "services/cli",
 ]
 RANKS = {folder: rank for rank, row in enumerate(LAYERS) for folder in row.split()}

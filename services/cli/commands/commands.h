@@ -15,6 +15,8 @@ const Runnable& ServiceNamedIn(const Invocation& call);
 Commands DecodeCommands();
 Commands ReplayCommands();
 Commands CheckCommands();
+Commands LocateCommands();
+Commands OrbitCommands();
 Commands SimulateCommands();
 Commands ServerCommands();
 Commands DemoCommands();

@@ -1,14 +1,13 @@
 // `replay`: runs a log through the correlation engine, without a server.
 #include <fmt/core.h>
 
-#include <filesystem>
-
 #include "absl/time/clock.h"
 #include "decoder/status_macros.h"
 #include "registry/files/import.h"
 #include "services/cli/commands/commands.h"
 #include "services/cli/input/import_options.h"
 #include "services/cli/input/input.h"
+#include "services/cli/input/measurement_table.h"
 #include "services/cli/replay/log_correlator.h"
 #include "services/common/api/json.h"
 #include "services/common/api/observations.h"
@@ -20,15 +19,8 @@ namespace beaconwatch::cli {
 namespace {
 
 absl::Status LoadRegistry(const Invocation& call, registry::Records& records) {
-  std::string path = call.Text("--registry");
   TempFile piped;
-  if (std::error_code unreadable; !std::filesystem::is_regular_file(path, unreadable)) {
-    absl::Status kept = piped.Append("");
-    RETURN_IF_ERROR(ReadPieces(
-        path, [&](std::string_view piece) { return (kept = piped.Append(piece)).ok(); }));
-    RETURN_IF_ERROR(kept);
-    path = piped.path();
-  }
+  ASSIGN_OR_RETURN(const std::string path, ReadableAgain(call.Text("--registry"), piped));
   const absl::StatusOr<v1::ImportProgress> result =
       registry::Import(path, ImportOptionsOf(call), records, [&](const auto& news) {
         for (const v1::Finding& finding : news.findings())
@@ -94,7 +86,8 @@ class LogClock {
 };
 
 absl::Status Replay(const Invocation& call) {
-  LogCorrelator correlator(call.settings.rules);
+  ASSIGN_OR_RETURN(const std::vector<location::Elements> elements, ElementsOf(call));
+  LogCorrelator correlator(call.settings.rules, location::Orbits(elements));
   if (call.Has("--registry")) RETURN_IF_ERROR(LoadRegistry(call, correlator.registrations()));
   LogClock clock(correlator, call.settings.rules);
   bool refused = false;
@@ -132,6 +125,7 @@ Commands ReplayCommands() {
            WithImportOptions(
                WithRecordingOptions({{"LOG...", "A log file, a recording, or - for standard input"},
                                      {"--registry FILE", "Registrations, as CSV, TSV or xlsx"},
+                                     kOrbits,
                                      kJson})),
            Replay}};
 }

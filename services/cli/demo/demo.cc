@@ -10,9 +10,11 @@
 #include "beaconwatch/v1/correlator.grpc.pb.h"
 #include "beaconwatch/v1/registry.grpc.pb.h"
 #include "decoder/fgb/message.h"
+#include "decoder/log/annotations.h"
 #include "decoder/simulation/simulated_beacons.h"
 #include "proto/support/timestamps.h"
 #include "services/cli/commands/commands.h"
+#include "services/cli/simulator/simulated_network.h"
 #include "services/cli/up/stack.h"
 #include "services/common/api/quantity_format.h"
 #include "services/common/formats/text.h"
@@ -73,10 +75,27 @@ class DemoRun {
         ScriptOf({.kind = "sgb-plb"}, {.start = absl::Now(), .position = Position{56.9, -4.9}}));
     RETURN_IF_ERROR(
         Step("6. A second-generation PLB that nobody has registered is switched on.", walker));
+
+    ASSIGN_OR_RETURN(const Script unlocated, BurstWithoutFix());
+    RETURN_IF_ERROR(
+        Step("7. A PLB with no fix is heard through several satellites, and is located.", unlocated,
+             /*until_located=*/true));
     return PrintBrief();
   }
 
  private:
+  static absl::StatusOr<Script> BurstWithoutFix() {
+    const simulation::Plan truth = {.start = absl::Now(), .position = Position{57.4, -7.9}};
+    ASSIGN_OR_RETURN(const Script sent, ScriptOf({.kind = "plb"}, {.start = truth.start}));
+    Script heard;
+    for (const auto& [station, measurement] :
+         SimulatedNetwork(SimulatedNetwork::kSatellites, truth).Measure(truth, truth.start))
+      heard.push_back(
+          {measurement.time,
+           {FormatTagBlock("example-station", measurement) + sent.front().lines.front()}});
+    return heard;
+  }
+
   absl::Status Register() const {
     v1::CreateRegistrationRequest request;
     v1::Registration& record = *request.mutable_registration();
@@ -94,7 +113,7 @@ class DemoRun {
     return absl::OkStatus();
   }
 
-  absl::Status Step(const std::string& title, const Script& script) {
+  absl::Status Step(const std::string& title, const Script& script, bool until_located = false) {
     Out('\n' + title + '\n');
     Flush();
     std::string shown;
@@ -114,19 +133,34 @@ class DemoRun {
     }
     RETURN_IF_ERROR(sender.Finish());
     RETURN_IF_ERROR(WaitForCorrelator());
+    if (until_located) RETURN_IF_ERROR(WaitForPosition());
     ASSIGN_OR_RETURN(const int told, PrintNews());
     if (told == 0) Out("   It is stored, and the rescue centre is not disturbed.\n");
     return absl::OkStatus();
   }
 
-  absl::Status WaitForCorrelator() const {
+  static absl::Status WaitUntil(const std::function<absl::StatusOr<bool>()>& done) {
     for (const absl::Time deadline = absl::Now() + absl::Minutes(1); absl::Now() < deadline;) {
-      ASSIGN_OR_RETURN(const auto status,
-                       correlator_.Call(&v1::CorrelatorService::Stub::GetStatus, {}));
-      if (status.backlog() == 0) return absl::OkStatus();
+      ASSIGN_OR_RETURN(const bool is_done, done());
+      if (is_done) return absl::OkStatus();
       if (WaitForStopSignal(absl::Milliseconds(10))) return absl::CancelledError("stopped");
     }
     return absl::DeadlineExceededError("the correlator has not caught up in a minute");
+  }
+
+  absl::Status WaitForCorrelator() const {
+    return WaitUntil([&]() -> absl::StatusOr<bool> {
+      ASSIGN_OR_RETURN(const auto status,
+                       correlator_.Call(&v1::CorrelatorService::Stub::GetStatus, {}));
+      return status.backlog() == 0;
+    });
+  }
+
+  absl::Status WaitForPosition() const {
+    return WaitUntil([&]() -> absl::StatusOr<bool> {
+      ASSIGN_OR_RETURN(const auto list, alerts_.Call(&v1::AlertsService::Stub::ListIncidents, {}));
+      return std::ranges::all_of(list.incidents(), &v1::Incident::has_position);
+    });
   }
 
   // Resumes the watch stream, and prints it until it is up to date. Returns how many events came.
@@ -153,7 +187,7 @@ class DemoRun {
     request.set_id(first_id_);
     ASSIGN_OR_RETURN(const auto found,
                      alerts_.Call(&v1::AlertsService::Stub::GetIncident, request));
-    Out("\n7. The watch officer asks for the brief on the first alert.\n\n" +
+    Out("\n8. The watch officer asks for the brief on the first alert.\n\n" +
         formats::Brief(found.incident(), {found.timeline().begin(), found.timeline().end()}));
     return absl::OkStatus();
   }

@@ -166,6 +166,15 @@ void TimeWarning::Note(const std::string& file, const Entry& entry) {
              PlaceIn(file, entry));
 }
 
+absl::StatusOr<std::string> ReadableAgain(const std::string& path, TempFile& copy) {
+  if (std::error_code unreadable; std::filesystem::is_regular_file(path, unreadable)) return path;
+  absl::Status kept = copy.Append("");
+  RETURN_IF_ERROR(
+      ReadPieces(path, [&](std::string_view piece) { return (kept = copy.Append(piece)).ok(); }));
+  RETURN_IF_ERROR(kept);
+  return copy.path();
+}
+
 InputReport ReadInputs(const std::vector<std::string>& inputs, const LogReader::Options& options,
                        const std::function<void(const std::string& file, Entry&& entry)>& sink,
                        const std::function<void()>& caught_up, const RecordingOptions& recordings,

@@ -6,8 +6,10 @@
 #include <vector>
 
 #include "absl/status/status.h"
+#include "absl/status/statusor.h"
 #include "decoder/log/log_reader.h"
 #include "services/cli/input/recording_input.h"
+#include "services/common/process/temp_file.h"
 
 namespace beaconwatch::cli {
 
@@ -15,6 +17,9 @@ namespace beaconwatch::cli {
 // With `when_idle`, it gives an empty piece whenever a tenth of a second passes with nothing.
 absl::Status ReadPieces(const std::string& path, const std::function<bool(std::string_view)>& sink,
                         bool when_idle = false);
+
+// The path itself, if it is a file. Otherwise it is a stream, which is copied to `copy`.
+absl::StatusOr<std::string> ReadableAgain(const std::string& path, TempFile& copy);
 
 struct InputReport {
   bool all_read = true;                   // Whether every input could be; the causes are printed.

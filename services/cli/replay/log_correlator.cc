@@ -102,7 +102,7 @@ absl::StatusOr<std::vector<LogCorrelator::Summary>> LogCorrelator::Summarise(siz
           engine::Observation::Of(static_cast<int64_t>(place.offset) + 1, stored));
   }
   std::vector<Summary> summaries;
-  engine::SummariseWholeLog(observations, overboard_, now, rules_, environment_,
+  engine::SummariseWholeLog(observations, overboard_, orbits_, now, rules_, environment_,
                             [&](engine::OpeningOrder order, const v1::IncidentRecord& record) {
                               summaries.push_back({std::move(order), record.SerializeAsString(),
                                                    engine::IncidentIndex::Entry::Of(record)});

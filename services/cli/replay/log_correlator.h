@@ -19,7 +19,8 @@ namespace beaconwatch::cli {
 // Not thread-safe.
 class LogCorrelator {
  public:
-  explicit LogCorrelator(const Rules& rules) : rules_(rules) {}
+  LogCorrelator(const Rules& rules, location::Orbits orbits)
+      : rules_(rules), orbits_(std::move(orbits)) {}
 
   registry::MemoryRecords& registrations() { return environment_.registrations(); }
   // The entry is a transmission, or ordinary traffic.
@@ -52,6 +53,7 @@ class LogCorrelator {
   absl::StatusOr<std::vector<std::string>> SummariseAndIndex(absl::Time now);
 
   const Rules& rules_;
+  const location::Orbits orbits_;
   engine::MemoryEnvironment environment_;
   std::vector<Line> lines_;
   Spill spill_;

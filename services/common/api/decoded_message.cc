@@ -14,6 +14,7 @@
 #include "registry/validation.h"
 #include "services/common/api/beacon_status.h"
 #include "services/common/api/fix_quality.h"
+#include "services/common/api/locations.h"
 #include "services/common/api/messages.h"
 
 namespace beaconwatch {
@@ -183,6 +184,7 @@ void SetContent(const HomingReport& report, Heard heard, v1::DecodedMessage& out
     *signal.mutable_receiver_position() = ToProto(*place, v1::SOURCE_RECEIVER, heard);
   }
   if (report.site.bearing_deg) signal.set_bearing_deg(*report.site.bearing_deg);
+  if (report.site.bearing_sigma_deg) signal.set_bearing_sigma_deg(*report.site.bearing_sigma_deg);
   if (report.damaged) {
     *out.add_flags() = MakeFlag(v1::FLAG_IRREGULAR_CODING,
                                 "A part of the homing report could not be read, and is left out.");
@@ -218,6 +220,8 @@ v1::DecodedMessage ToProto(const Entry& entry) {
       entry.raw, out.kind() == v1::KIND_REJECTED ? kMaxRefusedBytes : LineSplitter::kMaxLineBytes));
   if (!entry.reception.receiver.empty()) out.set_receiver(ReceiverName(entry.reception.receiver));
   if (entry.reception.heard) *out.mutable_heard_time() = StampOf(*entry.reception.heard);
+  if (const auto& measurement = entry.reception.measurement)
+    *out.add_measurements() = ToProto(*measurement);
   Caveats of_line;
   of_line.AddIf(entry.reception.damaged_tags, Caveat::kDamagedTags);
   of_line.AddIf(entry.reception.unreadable_time, Caveat::kUnreadableTime);

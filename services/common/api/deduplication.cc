@@ -21,6 +21,12 @@ std::string FingerprintOf(const v1::Observation& observation) {
     text += fmt::format("\np{} {} {}", station.latitude_deg(), station.longitude_deg(),
                         station.uncertainty_m());
   }
+  // One station may hear one burst through several satellites at once.
+  for (const v1::Measurement& m : message.measurements()) {
+    text += fmt::format("\nm{} {} {} {} {} {} {} {}", m.time().seconds(), m.time().nanos(),
+                        m.satellite(), m.position_m().empty() ? 0 : m.position_m(0),
+                        m.latitude_deg(), m.longitude_deg(), m.frequency_hz(), m.bearing_deg());
+  }
   return text;
 }
 

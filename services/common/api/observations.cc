@@ -4,6 +4,7 @@
 
 #include "proto/support/timestamps.h"
 #include "services/common/api/decoded_message.h"
+#include "services/common/api/locations.h"
 #include "services/common/api/messages.h"
 
 namespace beaconwatch {
@@ -42,6 +43,8 @@ Arrival Classify(Entry&& entry, absl::Time now) {
 }
 
 void AddSignal(const Entry& entry, v1::Submission& submission) {
+  if (const auto& measurement = entry.reception.measurement)
+    *submission.add_measurements() = ToProto(*measurement);
   if (!entry.signal) return;
   const v1::DecodedMessage message = ToProto(entry);
   if (message.has_frequency_hz()) submission.set_frequency_hz(message.frequency_hz());

@@ -32,7 +32,8 @@ bool IsAllowed(v1::Role role, std::string_view method) {
         "ReportUpkeep", "ImportRegistrations", "MatchBeacons", "AnnounceTest"}},
       {v1::ROLE_OPERATOR,
        {"ListRefusals", "ListReceivers", "ForgetReceiver", "PutCentre", "DeleteCentre",
-        "ListCentres", "GetStatus", "RetryObservations"}},
+        "ListCentres", "GetStatus", "RetryObservations", "PutOrbits", "ListOrbits",
+        "DeleteOrbits"}},
       {v1::ROLE_SERVICE, {"MatchBeacons"}},
   };
   if (role == v1::ROLE_ADMINISTRATOR || method == "WhoAmI" || method == "ServerReflectionInfo")

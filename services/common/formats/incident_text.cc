@@ -8,6 +8,7 @@
 #include "absl/strings/str_replace.h"
 #include "proto/support/beacon_types.h"
 #include "proto/support/timestamps.h"
+#include "services/common/api/locations.h"
 #include "services/common/api/messages.h"
 #include "services/common/api/quantity_format.h"
 #include "services/common/formats/beacon_status_text.h"
@@ -54,7 +55,13 @@ void AddHeading(const v1::Incident& incident, Page& page) {
 void AddPosition(const v1::Incident& incident, Page& page) {
   page.Line("Position", incident.has_position() ? Where(incident.position()) : "NOT KNOWN");
   page.Line("", SourceAndTime(incident.position()));
+  page.Line("", FormatEllipse(incident.position()));
   page.Line("", AgeAndRadius(incident));
+  for (const v1::Position& candidate : incident.candidate_positions()) {
+    page.Line("Or may be at",
+              fmt::format("{}; {:.0f} % likely", Where(candidate), 100 * candidate.probability()));
+    page.Line("", Join({SourceAndTime(candidate), FormatEllipse(candidate)}, "; "));
+  }
   page.Line("Unverified", IfAny("", Where(incident.unverified_position()), "; do not rely on it"));
   page.Line("Earlier alert", Join({Where(incident.previous_position()),
                                    SourceAndTime(incident.previous_position())}));
@@ -116,6 +123,16 @@ void AddHearing(const v1::Incident& incident, Page& page) {
                            " between the 406 MHz and the independent position");
   for (const v1::HomingSignal& signal : incident.homing_signals())
     page.Line("Homing", HomingOf(signal));
+  for (const v1::Bearing& bearing : incident.bearings()) {
+    const auto is_its_own = [&](const v1::HomingSignal& signal) {
+      return signal.receiver() == bearing.receiver();
+    };
+    if (std::ranges::any_of(incident.homing_signals(), is_its_own)) continue;
+    page.Line("Bearing",
+              fmt::format("{:03.0f}° true from {}, by {} at {}", bearing.bearing_deg(),
+                          FormatDegreesMinutes(PlaceOf(bearing.station())), bearing.receiver(),
+                          FormatUtc(TimeOf(bearing.station().time()))));
+  }
   page.Line("Centre", incident.centre());
   page.Line("Related", IfAny("incident ", absl::StrJoin(incident.related_ids(), ", incident ")));
 }

@@ -45,8 +45,9 @@ std::string Where(const v1::Position& position) {
 
 std::string SourceAndTime(const v1::Position& position) {
   if (!position.has_latitude_deg()) return "";
-  const char* source = position.source() == v1::SOURCE_AIS       ? "AIS"
-                       : position.source() == v1::SOURCE_STATION ? "the station"
+  const char* source = position.source() == v1::SOURCE_AIS        ? "AIS"
+                       : position.source() == v1::SOURCE_STATION  ? "the station"
+                       : position.source() == v1::SOURCE_COMPUTED ? "receivers' measurements"
                        : position.source() == v1::SOURCE_RECEIVER
                            ? "the receiver's own place and range,"
                            : "406 MHz";

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 #include <nlohmann/json.hpp>
+#include <numbers>
 #include <pugixml.hpp>
 #include <set>
 #include <sstream>
@@ -61,6 +62,52 @@ Json CutAtAntimeridian(const std::vector<v1::Position>& line) {
     parts.back().push_back({to.longitude_deg, to.latitude_deg});
   }
   return parts;
+}
+
+struct Outline {
+  std::string role;
+  std::vector<v1::Position> points;
+};
+
+Outline EllipseAround(const v1::Position& centre, std::string role) {
+  constexpr int kCorners = 72;
+  const v1::Ellipse& ellipse = centre.ellipse();
+  Outline outline = {std::move(role)};
+  for (int corner = 0; corner <= kCorners; ++corner) {
+    const double angle = 2 * std::numbers::pi * (corner % kCorners) / kCorners;
+    const double along_m = ellipse.semi_major_m() * std::cos(angle);
+    const double across_m = ellipse.semi_minor_m() * std::sin(angle);
+    const double course_deg =
+        ellipse.azimuth_deg() + std::atan2(across_m, along_m) * 180 / std::numbers::pi;
+    outline.points.push_back(
+        ToProto(Travel(PlaceOf(centre), course_deg, std::hypot(along_m, across_m)), centre.source(),
+                TimeOf(centre.time())));
+  }
+  return outline;
+}
+
+// To the end of the receiver's range.
+Outline BearingLine(const v1::Bearing& bearing) {
+  constexpr int kSteps = 10;
+  const Position station = PlaceOf(bearing.station());
+  Outline outline = {"bearing"};
+  for (int step = 0; step <= kSteps; ++step) {
+    outline.points.push_back(
+        ToProto(Travel(station, bearing.bearing_deg(), station.uncertainty_m * step / kSteps),
+                v1::SOURCE_RECEIVER, TimeOf(bearing.station().time())));
+  }
+  return outline;
+}
+
+std::vector<Outline> OutlinesOf(const v1::Incident& incident) {
+  std::vector<Outline> outlines;
+  if (incident.position().has_ellipse())
+    outlines.push_back(EllipseAround(incident.position(), "ellipse"));
+  for (const v1::Position& candidate : incident.candidate_positions()) {
+    if (candidate.has_ellipse()) outlines.push_back(EllipseAround(candidate, "candidate ellipse"));
+  }
+  for (const v1::Bearing& bearing : incident.bearings()) outlines.push_back(BearingLine(bearing));
+  return outlines;
 }
 
 pugi::xml_node AddGpxPoint(pugi::xml_node parent, const char* element,
@@ -127,6 +174,14 @@ std::string ToGeoJson(const v1::Incident& incident, const std::vector<v1::Positi
                                           {"position_age_s", incident.position_age_s()},
                                           {"search_radius_m", incident.search_radius_m()}});
   }
+  for (const v1::Position& candidate : incident.candidate_positions()) {
+    features.push_back(PointAt(candidate, "candidate"));
+    features.back()["properties"]["probability"] = candidate.probability();
+  }
+  // As lines, since a polygon cannot cross 180° or hold a pole.
+  for (const auto& [role, points] : OutlinesOf(incident))
+    features.push_back(Feature("MultiLineString", CutAtAntimeridian(points),
+                               {{"role", role}, {"time", Rfc3339(points.front())}}));
   for (const auto& [source, line] : BySource(track)) {
     if (line.size() > 1)
       features.push_back(Feature("MultiLineString", CutAtAntimeridian(line),
@@ -149,6 +204,17 @@ std::string ToGpx(const v1::Incident& incident, const std::vector<v1::Position>&
     best.append_child("desc").text() = Join({incident.hex_id(), incident.self_id(), incident.mmsi(),
                                              Where(incident.position()), AgeAndRadius(incident)})
                                            .c_str();
+  }
+  for (const v1::Position& candidate : incident.candidate_positions()) {
+    pugi::xml_node point = AddGpxPoint(gpx, "wpt", candidate);
+    point.append_child("name").text() =
+        fmt::format("{}, candidate ({:.0f} %)", name, 100 * candidate.probability()).c_str();
+    point.append_child("desc").text() = Where(candidate).c_str();
+  }
+  for (const auto& [role, points] : OutlinesOf(incident)) {
+    pugi::xml_node route = gpx.append_child("rte");
+    route.append_child("name").text() = fmt::format("{}, {}", name, role).c_str();
+    for (const v1::Position& point : points) AddGpxPoint(route, "rtept", point);
   }
   for (const auto& [source, line] : BySource(track)) {
     pugi::xml_node path = gpx.append_child("trk");

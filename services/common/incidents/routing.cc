@@ -9,10 +9,11 @@
 namespace beaconwatch {
 namespace {
 
-// Without a position, the best guess at whose waters it is in: those of a relay's sender, or those
-// where it was when it was last closed.
+// Without a position, the best guess at whose waters it is in: those of its likeliest candidate or
+// of a relay's sender, or those where it was when it was last closed.
 const v1::Position* PlaceToRouteBy(const v1::Incident& incident) {
   if (incident.has_position()) return &incident.position();
+  if (!incident.candidate_positions().empty()) return &incident.candidate_positions(0);
   if (HasFlag(incident, v1::FLAG_MAYDAY_RELAY) && incident.vessel().has_position())
     return &incident.vessel().position();
   return incident.has_previous_position() ? &incident.previous_position() : nullptr;
@@ -63,6 +64,9 @@ void Routing::Route(v1::IncidentRecord& record) const {
   if (record.facts().has_first_position()) {
     for (std::string& name : CentresFor(&record.facts().first_position(), 0))
       told.push_back(std::move(name));
+  }
+  for (const v1::Position& candidate : incident.candidate_positions()) {
+    for (std::string& name : CentresFor(&candidate, 0)) told.push_back(std::move(name));
   }
   for (const std::string& name : told) AddInformedCentre(incident, name);
 }

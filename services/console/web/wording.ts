@@ -70,7 +70,18 @@ export function within(position: Position | undefined): string {
   return position?.uncertainty_m ? `within ${distance(position.uncertainty_m)}` : "";
 }
 
+export function likelihood({ probability = 0 }: Position): string {
+  return `${Math.round(100 * probability)} % likely`;
+}
+
+export function ellipseOf({ ellipse }: Position): string {
+  if (!ellipse) return "";
+  const { semi_major_m = 0, semi_minor_m = 0, azimuth_deg = 0 } = ellipse;
+  return `95 % ellipse reaching ${distance(semi_major_m)} along ${bearing(azimuth_deg)} true and ${distance(semi_minor_m)} across`;
+}
+
 export function sourceName(source: Source | undefined): string {
+  if (source === "SOURCE_COMPUTED") return "receivers' measurements";
   return source === "SOURCE_406_MHZ" ? "406 MHz" : source === "SOURCE_AIS" ? "AIS" : word(source);
 }
 

@@ -10,6 +10,7 @@
 #include "services/common/api/quantity_format.h"
 #include "services/common/incidents/position_age.h"
 #include "services/correlator/engine/evidence/evidence.h"
+#include "services/correlator/engine/locating/confirmation.h"
 #include "services/correlator/engine/model/proximity.h"
 #include "services/correlator/engine/summary/vessel_texts.h"
 
@@ -31,6 +32,12 @@ Causes StandingCauses(const v1::Incident& incident) {
   Causes causes;
   if (IsLocated(incident))
     causes["position"] = {v1::Event::ALARM_FIRST_POSITION, "It has a position for the first time."};
+  // It holds silently beside a position, so that going back to candidates is no first.
+  if (IsLocated(incident) || !incident.candidate_positions().empty()) {
+    causes["candidates"] = {
+        v1::Event::ALARM_FIRST_POSITION,
+        IsLocated(incident) ? "" : "It has possible positions for the first time."};
+  }
   for (const v1::Flagged& flag : incident.flags()) {
     if (flag.code() == v1::FLAG_POSITION_CONFLICT) {
       causes["conflict"] = {v1::Event::ALARM_POSITION_CONFLICT, "Its positions conflict."};
@@ -56,10 +63,14 @@ std::optional<double> UnexplainedMoveM(const v1::Incident& before, const v1::Inc
   if (before.position().source() == v1::SOURCE_406_MHZ &&
       before.hex_id().size() == HexId::kShortDigits)
     passed += kUsualFixInterval;
+  // One computed position in twenty is outside its ellipse.
+  const double margin_m = before.position().source() == v1::SOURCE_COMPUTED ||
+                                  after.position().source() == v1::SOURCE_COMPUTED
+                              ? kMatchM
+                              : rules.conflict_m;
   const Position from = PlaceOf(before.position());
   const Position to = PlaceOf(after.position());
-  if (IsWithin(from, to,
-               SearchRadiusM(before, then + passed) + to.uncertainty_m + rules.conflict_m))
+  if (IsWithin(from, to, SearchRadiusM(before, then + passed) + to.uncertainty_m + margin_m))
     return std::nullopt;
   return DistanceM(from, to);
 }
@@ -142,7 +153,7 @@ std::vector<Alarm> FindWorseNews(const v1::IncidentRecord& before, const Rules& 
   const bool cancelled = after.facts().cancelled();
   for (auto& [name, alarm] : causes) {
     const absl::Duration absent = heard - Note(name, heard, history);
-    if (known.contains(name) ||
+    if (known.contains(name) || alarm.reason.empty() ||
         absent <= (name == kMoved ? rules.silent_after : rules.alarm_holdoff))
       continue;
     if (alarm.kind == v1::Event::ALARM_URGENT ? before.incident().urgent() : cancelled) continue;

@@ -115,7 +115,7 @@ class Batch {
       const Activation& activation = activations[index];
       const std::vector<IncidentId>& ids = stored_ids[index];
       const bool is_new = ids.empty() || ids.front() == 0;
-      if (!is_new && ids.size() == 1 &&
+      if (!is_new && ids.size() == 1 && !relocated_.contains(ids.front()) &&
           IsUnchanged(activation, stored_.at(ids.front()), histories.LeftOutOf(ids.front())))
         continue;
       Draft& draft = is_new ? NewDraft() : DraftOf(ids.front());
@@ -156,6 +156,19 @@ class Batch {
     });
   }
 
+  // Takes incidents in hand, to be summarised again with these.
+  void Relocate(const Locations& locations) {
+    std::vector<IncidentId> ids;
+    for (const auto& [id, located] : locations) ids.push_back(id);
+    for (v1::IncidentRecord& record : environment_.Load(ids)) {
+      if (record.incident().state() == v1::STATE_CLOSED) continue;
+      const IncidentId id = IdOf(record);
+      stored_.emplace(id, std::move(record));
+      *DraftOf(id).after.mutable_located() = locations.at(id);
+      relocated_.insert(id);
+    }
+  }
+
   void Conclude() {
     if (drafts_.empty()) return;
     std::set<std::string> identities;
@@ -181,6 +194,9 @@ class Batch {
     // A homing signal's incident, or a test's, may merge into a later one.
     std::vector<IncidentChange> changes;
     for (auto& [id, draft] : drafts_) {
+      if (IsLocationOwed(draft.after, environment_.orbits_revision()))
+        environment_.AskToLocate(id,
+                                 draft.after.delivered() && !draft.after.incident().has_position());
       std::optional<v1::Event> event = EventFor(draft);
       if (!event && draft.after.SerializeAsString() == draft.before->SerializeAsString()) continue;
       changes.push_back(ChangeFor(std::move(draft), std::move(event)));
@@ -239,6 +255,7 @@ class Batch {
   RegistryLookups lookups_;
   Records stored_;
   std::map<IncidentId, Draft> drafts_;
+  std::set<IncidentId> relocated_;
 };
 
 }  // namespace
@@ -256,6 +273,32 @@ void Review(const std::vector<IncidentId>& ids, const Rules& rules, Environment&
   if (ids.empty()) return;
   Batch run(rules, environment);
   if (run.Reconsider(ids)) run.Place({});
+  run.Conclude();
+}
+
+std::map<IncidentId, LocatingJob> LocatingJobsFor(const std::vector<IncidentId>& ids,
+                                                  Environment& environment) {
+  Records records;
+  for (v1::IncidentRecord& record : environment.Load(ids)) {
+    if (!IsLocationOwed(record, environment.orbits_revision())) continue;
+    const IncidentId id = IdOf(record);
+    records.emplace(id, std::move(record));
+  }
+  std::map<IncidentId, Observations> held;
+  for (const Observation* observation : environment.ObservationsOf(records))
+    held[observation->incident].push_back(observation);
+  std::map<IncidentId, LocatingJob> jobs;
+  for (const auto& [id, record] : records) {
+    SortByTimeHeard(held[id]);
+    jobs.try_emplace(id, record, held[id]);
+  }
+  return jobs;
+}
+
+void TakeLocations(const Locations& locations, const Rules& rules, Environment& environment) {
+  Batch run(rules, environment);
+  run.Relocate(locations);
+  run.Place({});
   run.Conclude();
 }
 

@@ -2,8 +2,10 @@
 // own Environment.
 #pragma once
 
+#include <map>
 #include <vector>
 
+#include "services/correlator/engine/locating/locating_job.h"
 #include "services/correlator/engine/model/environment.h"
 
 namespace beaconwatch::engine {
@@ -16,5 +18,13 @@ void Correlate(const std::vector<Observation>& fresh, const Rules& rules, Enviro
 // Brings incidents up to date with everything but observations: the time, the registry, vessels,
 // other incidents, announced tests and centres.
 void Review(const std::vector<IncidentId>& ids, const Rules& rules, Environment& environment);
+
+// For those of the incidents that are still owed a location.
+std::map<IncidentId, LocatingJob> LocatingJobsFor(const std::vector<IncidentId>& ids,
+                                                  Environment& environment);
+
+// Puts what those jobs have found into the incidents.
+using Locations = std::map<IncidentId, v1::Located>;
+void TakeLocations(const Locations& locations, const Rules& rules, Environment& environment);
 
 }  // namespace beaconwatch::engine

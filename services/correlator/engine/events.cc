@@ -99,14 +99,33 @@ void DescribeIdentity(const v1::Incident& before, const v1::Incident& after, New
   }
 }
 
+// A computed position wanders within its ellipse with every burst, which is no news.
+bool HasChanged(const v1::Position& told, const v1::Position& now, const Rules& rules) {
+  const double step_m = std::max(rules.update_distance_m, now.ellipse().semi_major_m() / 2);
+  return !IsWithin(PlaceOf(told), PlaceOf(now), step_m) ||
+         told.uncertainty_m() - now.uncertainty_m() > step_m;
+}
+
+void DescribeCandidates(const v1::Incident& before, const v1::Incident& after, const Rules& rules,
+                        News& news) {
+  const auto& told = before.candidate_positions();
+  std::vector<std::string> changed;
+  for (const v1::Position& candidate : after.candidate_positions()) {
+    if (std::ranges::all_of(told,
+                            [&](const auto& old) { return HasChanged(old, candidate, rules); }))
+      changed.push_back(FormatDegreesMinutes(PlaceOf(candidate)));
+  }
+  // When they first come, a flag says it.
+  if (!changed.empty() && !told.empty())
+    news.push_back(fmt::format("It may be at {}.", absl::StrJoin(changed, " or ")));
+}
+
 void DescribePosition(const v1::IncidentRecord& before, const v1::Incident& after,
                       const Rules& rules, News& news) {
-  const Position told = PlaceOf(before.published_position());
   const Position place = PlaceOf(after.position());
   const absl::Time heard = TimeOf(after.last_heard_time());
-  if (after.has_position() &&
-      (!before.has_published_position() || !IsWithin(told, place, rules.update_distance_m) ||
-       told.uncertainty_m - place.uncertainty_m > rules.update_distance_m)) {
+  if (after.has_position() && (!before.has_published_position() ||
+                               HasChanged(before.published_position(), after.position(), rules))) {
     news.push_back(fmt::format(
         "Position {}, within {}; {} old when last heard, search radius {}.",
         FormatDegreesMinutes(place), FormatDistance(place.uncertainty_m),
@@ -194,6 +213,7 @@ std::optional<v1::Event> MakeEvent(const v1::IncidentRecord& before, const Rules
   DescribeState(before.incident(), incident, news);
   DescribeIdentity(before.incident(), incident, news);
   DescribePosition(before, incident, rules, news);
+  DescribeCandidates(before.incident(), incident, rules, news);
   DescribeHoming(before.incident(), incident, news);
   DescribeFlags(before.incident(), incident, news);
   if (news.empty() && last_heard - TimeOf(before.published_heard_time()) >= rules.update_interval) {

@@ -6,6 +6,7 @@
 #include "services/correlator/engine/evidence/vessels.h"
 #include "services/correlator/engine/grouping/grouping.h"
 #include "services/correlator/engine/grouping/homing.h"
+#include "services/correlator/engine/locating/locating_job.h"
 #include "services/correlator/engine/summary/summary.h"
 
 namespace beaconwatch::engine {
@@ -31,8 +32,8 @@ void PlaceVesselsAlert(const OverboardReports& overboard, const Rules& rules,
 }  // namespace
 
 void SummariseWholeLog(const std::vector<Observation>& observations,
-                       const OverboardReports& overboard, absl::Time now, const Rules& rules,
-                       Environment& environment,
+                       const OverboardReports& overboard, const location::Orbits& orbits,
+                       absl::Time now, const Rules& rules, Environment& environment,
                        const std::function<void(OpeningOrder, const v1::IncidentRecord&)>& take) {
   Observations all;
   std::set<std::string> short_ids;
@@ -54,6 +55,10 @@ void SummariseWholeLog(const std::vector<Observation>& observations,
     v1::IncidentRecord record;
     record.mutable_incident()->set_id("0");
     Summarise(activation, rules, record);
+    if (IsLocationOwed(record, 0)) {
+      *record.mutable_located() = LocatingJob(record, activation.observations).Run(orbits, 0);
+      Summarise(activation, rules, record);
+    }
     lookups.Ask({RegistryLookups::IdentityOf(record.incident())});
     lookups.Apply(record);
     UpdateState(std::max(now, TimeOf(record.incident().last_heard_time())), rules, record);

@@ -8,6 +8,7 @@
 #include <tuple>
 #include <vector>
 
+#include "decoder/location/orbits.h"
 #include "services/correlator/engine/model/environment.h"
 
 namespace beaconwatch::engine {
@@ -22,8 +23,8 @@ using OverboardReports = std::multimap<std::string, v1::VesselReport>;
 // Gives `take` each incident with its registration and its state at `now`, but without an id or
 // the evidence that Enrich adds. It changes nothing in the environment.
 void SummariseWholeLog(const std::vector<Observation>& observations,
-                       const OverboardReports& overboard, absl::Time now, const Rules& rules,
-                       Environment& environment,
+                       const OverboardReports& overboard, const location::Orbits& orbits,
+                       absl::Time now, const Rules& rules, Environment& environment,
                        const std::function<void(OpeningOrder, const v1::IncidentRecord&)>& take);
 
 }  // namespace beaconwatch::engine

@@ -1,12 +1,13 @@
 // One incident on a chart. Each kind of thing has a shape of its own, as well as a colour.
 
 import * as L from "leaflet";
-import type { Incident, VesselReport } from "proto/incident";
+import type { Bearing, Incident, VesselReport } from "proto/incident";
 import type { Position, Source } from "proto/message";
 import { button, fill, h } from "../dom";
 import { ageAndRadius, searchRadius } from "../incident/age";
-import { degreesMinutes, join, sourceName, whence, within } from "../wording";
+import { bearing, degreesMinutes, join, likelihood, sourceName, utc, whence, within } from "../wording";
 import { makeChart, placeOf, tip } from "./chart";
+import { bearingLine, ellipseOutline } from "./located";
 
 const SOURCES: Array<[Source, string]> = [
   ["SOURCE_STATION", "station"],
@@ -16,6 +17,8 @@ const SOURCES: Array<[Source, string]> = [
 const LEGEND = {
   best: "Best position and uncertainty",
   search: "Search radius",
+  candidate: "Candidate",
+  bearing: "Bearing",
   mhz406: "406 MHz",
   ais: "AIS",
   station: "Station",
@@ -38,12 +41,32 @@ function mark(place: L.LatLng, shape: HTMLElement, text: string, zIndexOffset = 
   return L.marker(place, { icon, zIndexOffset, keyboard: false }).bindTooltip(tip(text));
 }
 
-function uncertainty(place: L.LatLng, position: Position, kind: string): L.Circle {
-  return L.circle(place, {
-    radius: position.uncertainty_m ?? 0,
-    className: `uncertainty ${kind}`,
-    interactive: false,
-  });
+function uncertainty(place: L.LatLng, position: Position, kind: string): L.Path {
+  const options = { className: `uncertainty ${kind}`, interactive: false };
+  return position.ellipse
+    ? L.polygon(ellipseOutline(place, position.ellipse), options)
+    : L.circle(place, { ...options, radius: position.uncertainty_m ?? 0 });
+}
+
+function candidateLayers(candidate: Position, around: number): L.Layer[] {
+  const place = placeOf(candidate, around);
+  if (!place) return [];
+  const chance = likelihood(candidate);
+  const labelled = h("span", {}, symbol("candidate"), h("span", { class: "name" }, chance));
+  return [
+    uncertainty(place, candidate, "candidate"),
+    mark(place, labelled, `Candidate, ${chance}: ${describe(candidate)}`, 900),
+  ];
+}
+
+function bearingLayers(taken: Bearing, around: number): L.Layer[] {
+  const place = placeOf(taken.station, around);
+  if (!place || !taken.station) return [];
+  const text = join([`${bearing(taken.bearing_deg ?? 0)} true`, utc(taken.station.time)]);
+  return [
+    L.polyline(bearingLine(place, taken), { className: "track bearing", interactive: false }),
+    mark(place, symbol("bearing"), `${taken.receiver}: ${text}`),
+  ];
 }
 
 function isStray(fix: Position, { stray_positions = [] }: Incident): boolean {
@@ -95,6 +118,7 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
   const search = L.featureGroup();
   let shown: L.LatLng | undefined;
   let fitted = false;
+  let candidatesShown = 0;
 
   function fit(...groups: L.FeatureGroup[]): boolean {
     const bounds = L.latLngBounds([]);
@@ -118,18 +142,25 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
 
   return (incident: Incident, track: Position[]): void => {
     // Everything is drawn on the same side of 180° as the beacon first was.
+    const { candidate_positions: candidates = [], bearings = [] } = incident;
     const around =
       shown?.lng ??
-      (incident.position ?? track[0] ?? incident.vessel?.position)?.longitude_deg ??
+      (incident.position ?? candidates[0] ?? track[0] ?? incident.vessel?.position)?.longitude_deg ??
       0;
     const best = placeOf(incident.position, around);
     const why = incident.position ? "it is beyond 85° of latitude" : "its position is not known";
-    fill(absent, !best && `The beacon is not on the chart: ${why}.`);
+    fill(absent, !best && (candidates.length > 0 && !incident.position ? "The beacon may be at any of the candidates." : `The beacon is not on the chart: ${why}.`));
     beacon.clearLayers();
     ships.clearLayers();
     search.clearLayers();
     const onTrack = track.filter((fix) => !isStray(fix, incident));
-    for (const layer of trackLayers(onTrack, around)) beacon.addLayer(layer);
+    for (const layer of [
+      ...trackLayers(onTrack, around),
+      ...candidates.flatMap((candidate) => candidateLayers(candidate, around)),
+      ...bearings.flatMap((taken) => bearingLayers(taken, around)),
+    ]) {
+      beacon.addLayer(layer);
+    }
     if (best && incident.position) {
       beacon.addLayer(uncertainty(best, incident.position, "best"));
       const radius = searchRadius(incident);
@@ -144,8 +175,9 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
       ships.addLayer(layer);
     }
     const inView = (place: L.LatLng) => map.getBounds().contains(place);
-    if (!fitted || (best && (!shown || (inView(shown) && !inView(best)))))
+    if (!fitted || candidates.length > candidatesShown || (best && (!shown || (inView(shown) && !inView(best)))))
       fitted = fit(beacon, ships);
     shown = best;
+    candidatesShown = candidates.length;
   };
 }

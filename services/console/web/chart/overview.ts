@@ -2,6 +2,7 @@
 
 import * as L from "leaflet";
 import type { Incident } from "proto/incident";
+import type { Position } from "proto/message";
 import { ageAndRadius } from "../incident/age";
 import { headline } from "../incident/summary";
 import { join } from "../wording";
@@ -10,10 +11,15 @@ import { makeChart, placeOf, tip } from "./chart";
 const WAITING = { radius: 7, color: "#ffd9d4", weight: 1.5, fillColor: "#e5484d", fillOpacity: 1 };
 const TAKEN_ON = { radius: 6, color: "#79c0ff", weight: 2, fillOpacity: 0 };
 
+/** A beacon with only candidates is still somewhere: at the likeliest, until it is opened. */
+function plotted({ position, candidate_positions }: Incident): Position | undefined {
+  return position ?? candidate_positions?.[0];
+}
+
 /** The middle of the shortest run of longitude that holds them all. */
 function middleOf(incidents: Incident[]): number {
   const longitudes = incidents
-    .flatMap(({ position }) => position?.longitude_deg ?? [])
+    .flatMap((incident) => plotted(incident)?.longitude_deg ?? [])
     .sort((a, b) => a - b);
   let [widest, middle] = [0, 0];
   let west = (longitudes.at(-1) ?? 0) - 360;
@@ -33,7 +39,7 @@ export function overviewChart(frame: HTMLElement, signal: AbortSignal) {
 
   function placeAround(longitude: number): L.LatLng[] {
     return [...markers].map(([incident, marker]) => {
-      const place = placeOf(incident.position, longitude);
+      const place = placeOf(plotted(incident), longitude);
       if (place && !place.equals(marker.getLatLng())) marker.setLatLng(place);
       return marker.getLatLng();
     });
@@ -63,7 +69,7 @@ export function overviewChart(frame: HTMLElement, signal: AbortSignal) {
       markers.delete(incident);
     }
     for (const incident of incidents) {
-      const place = placeOf(incident.position, map.getCenter().lng);
+      const place = placeOf(plotted(incident), map.getCenter().lng);
       if (!place || markers.has(incident)) continue;
       const marker = L.circleMarker(place, {
         renderer,

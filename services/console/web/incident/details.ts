@@ -9,7 +9,7 @@ import {
   bearing,
   count,
   degreesMinutes,
-  distance,
+  distance, ellipseOf, likelihood,
   join,
   nauticalMiles,
   prefixed,
@@ -41,8 +41,13 @@ function whereSection(incident: Incident): Child {
     "Position",
     h("p", { id: "position", class: "figures" }, degreesMinutes(position) || "NOT KNOWN"),
     position && h("p", {}, join([within(position), whence(position)])),
+    position?.ellipse && h("p", {}, ellipseOf(position)),
     position && h("p", { id: "age" }, h("strong", {}, ageing(incident))),
     facts([
+      ...(incident.candidate_positions ?? []).map((candidate): [string, Child] => [
+        "Or may be at",
+        join([place(candidate), likelihood(candidate), whence(candidate)]),
+      ]),
       [
         "Unverified",
         unverified_position &&

@@ -48,11 +48,16 @@ function identityOf(incident: Incident): string {
   );
 }
 
+function possiblePositions({ position, candidate_positions = [] }: Incident): string {
+  const count = candidate_positions.length;
+  return count > 0 ? `${count + (position ? 1 : 0)} possible positions` : "";
+}
+
 export function headline(incident: Incident): string {
   return join([
     `Incident ${incident.id}: ${isFlagged(incident, "FLAG_DRILL") ? "DRILL, " : ""}${kindOf(incident)}`,
     nameOf(incident),
-    degreesMinutes(incident.position) || "position not known",
+    degreesMinutes(incident.position) || possiblePositions(incident) || "position not known",
   ]);
 }
 
@@ -104,6 +109,7 @@ export function summaryCells(incident: Incident): Child[] {
       lines(
         h("span", { class: "figures" }, degreesMinutes(incident.position) || "NOT KNOWN"),
         join([
+          possiblePositions(incident),
           ofReceiver && "the receiver's own",
           within(incident.position),
           incident.position?.time?.slice(11, 16).concat(" UTC"),

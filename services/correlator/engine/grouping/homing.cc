@@ -9,6 +9,7 @@
 #include "proto/support/timestamps.h"
 #include "services/common/api/messages.h"
 #include "services/common/api/quantity_format.h"
+#include "services/correlator/engine/grouping/bearing_crossing.h"
 #include "services/correlator/engine/model/proximity.h"
 
 namespace beaconwatch::engine {
@@ -20,8 +21,9 @@ constexpr int kMostHomingListed = 20;
 
 // How far the beacon is from the receiver that gave this spell of reports, if it could be their
 // source. Where either place is unknown, it could only if that receiver has heard the beacon too.
+// `stored` is the beacon's incident so far, which may have a computed position or candidates.
 std::optional<double> RangeToBeacon(ObservationSpan spell, ObservationSpan activation,
-                                    const Rules& rules) {
+                                    const v1::Incident& stored, const Rules& rules) {
   const Observation& latest = *spell.back();
   const Observation* last_own = nullptr;
   const Fix* fix = nullptr;
@@ -43,12 +45,26 @@ std::optional<double> RangeToBeacon(ObservationSpan spell, ObservationSpan activ
     return std::nullopt;
   }
   const v1::HomingSignal& signal = *latest.extras().homing;
-  if (fix == nullptr || !signal.has_receiver_position())
-    return same_receiver ? std::optional(kMostHomingRangeM) : std::nullopt;
+  std::vector<Position> places;
+  if (fix != nullptr) places.push_back(fix->place);
+  if (stored.position().source() == v1::SOURCE_COMPUTED)
+    places.push_back(PlaceOf(stored.position()));
+  for (const v1::Position& candidate : stored.candidate_positions())
+    places.push_back(PlaceOf(candidate));
   const Position site = PlaceOf(signal.receiver_position());
-  const double range_m = DistanceM(site, fix->place);
-  return range_m <= site.uncertainty_m + fix->place.uncertainty_m ? std::optional(range_m)
-                                                                  : std::nullopt;
+  std::optional<double> nearest_m;
+  for (const Position& place : places) {
+    // A computed position that is so vague would take in every signal on the coast.
+    const bool vague =
+        (fix == nullptr || place != fix->place) && place.uncertainty_m > site.uncertainty_m;
+    const double range_m = DistanceM(site, place);
+    if (signal.has_receiver_position() && !vague &&
+        range_m <= site.uncertainty_m + place.uncertainty_m)
+      nearest_m = std::min(range_m, nearest_m.value_or(range_m));
+  }
+  if (!nearest_m && same_receiver && (fix == nullptr || !signal.has_receiver_position()))
+    return kMostHomingRangeM;
+  return nearest_m;
 }
 
 // Each receiver's reports, cut where they pause.
@@ -65,6 +81,67 @@ std::vector<Observations> Spells(ObservationSpan reports, const Rules& rules) {
     spells[found->second].push_back(report);
   }
   return spells;
+}
+
+// The spells in which one signal was heard.
+struct HomingSource {
+  std::vector<Observations> spells;
+  std::set<IncidentId> stored;  // The incidents that live on in it.
+
+  Observations Reports() const {
+    Observations reports;
+    for (const Observations& spell : spells)
+      reports.insert(reports.end(), spell.begin(), spell.end());
+    SortByTimeHeard(reports);
+    return reports;
+  }
+
+  bool IsAtTheTimeOf(const Observations& other, const Rules& rules) const {
+    return std::ranges::any_of(spells, [&](const Observations& spell) {
+      return spell.front()->heard - other.back()->heard <= rules.silent_after &&
+             other.front()->heard - spell.back()->heard <= rules.silent_after;
+    });
+  }
+};
+
+// Spells that have been found to be one signal's stay together, wherever their bearings swing.
+std::vector<HomingSource> SourcesOf(std::vector<Observations> spells, const Rules& rules) {
+  std::vector<HomingSource> sources;
+  std::map<IncidentId, size_t> source_of;
+  for (Observations& spell : spells) {
+    size_t index = sources.size();
+    for (const Observation* report : spell) {
+      const auto known = source_of.find(report->incident);
+      if (known != source_of.end() && index == sources.size() &&
+          sources[known->second].IsAtTheTimeOf(spell, rules))
+        index = known->second;
+    }
+    if (index == sources.size()) sources.emplace_back();
+    for (const Observation* report : spell) {
+      if (report->incident != 0 && source_of.emplace(report->incident, index).second)
+        sources[index].stored.insert(report->incident);
+    }
+    sources[index].spells.push_back(std::move(spell));
+  }
+  return sources;
+}
+
+// By each direction finder's report from the last time that both were heard.
+bool AreOneSignal(const HomingSource& a, const HomingSource& b, const Rules& rules) {
+  if (std::ranges::none_of(b.spells,
+                           [&](const auto& spell) { return a.IsAtTheTimeOf(spell, rules); }))
+    return false;
+  absl::Time until = absl::InfiniteFuture();
+  for (const HomingSource* source : {&a, &b}) {
+    absl::Time last = absl::InfinitePast();
+    for (const Observations& spell : source->spells) last = std::max(last, spell.back()->heard);
+    until = std::min(until, last);
+  }
+  Observations reports;
+  for (const HomingSource* source : {&a, &b}) {
+    for (const Observations& spell : source->spells) reports.push_back(NearestInTime(spell, until));
+  }
+  return BearingsCross(reports);
 }
 
 }  // namespace
@@ -99,34 +176,50 @@ void PlaceHoming(Observations reports, const Records& stored, const Rules& rules
   };
 
   SortByTimeHeard(reports);
-  std::set<IncidentId> placed = {0};
-  for (Observations& spell : Spells(reports, rules)) {
-    std::set<IncidentId> own;
-    for (const Observation* report : spell) {
-      if (placed.insert(report->incident).second) own.insert(report->incident);
-    }
+  const auto beacon_of = [&](const HomingSource& source) {
     std::optional<std::pair<double, size_t>> nearest;
-    for (size_t index = 0; index < beacons && std::none_of(own.begin(), own.end(), is_closed);
-         ++index) {
+    for (size_t index = 0; index < beacons; ++index) {
+      const std::vector<IncidentId>& ids = stored_ids[index];
       if (activations[index].mode != v1::MODE_DISTRESS ||
-          (!stored_ids[index].empty() &&
-           std::all_of(stored_ids[index].begin(), stored_ids[index].end(), is_closed)))
+          (!ids.empty() && std::all_of(ids.begin(), ids.end(), is_closed)))
         continue;
-      const std::optional<double> range_m =
-          RangeToBeacon(spell, activations[index].observations, rules);
-      if (range_m && (!nearest || *range_m < nearest->first)) nearest = {*range_m, index};
+      const v1::Incident& incident = ids.empty() || ids[0] == 0 ? v1::Incident::default_instance()
+                                                                : stored.at(ids[0]).incident();
+      for (const Observations& spell : source.spells) {
+        const std::optional<double> range_m =
+            RangeToBeacon(spell, activations[index].observations, incident, rules);
+        if (range_m && (!nearest || *range_m < nearest->first)) nearest = {*range_m, index};
+      }
     }
-    if (!nearest) {
-      activations.push_back({v1::MODE_DISTRESS, std::move(spell)});
-      stored_ids.emplace_back(own.begin(), own.end());
+    return nearest ? std::optional(nearest->second) : std::nullopt;
+  };
+  const auto has_closed = [&](const HomingSource& source) {
+    return std::any_of(source.stored.begin(), source.stored.end(), is_closed);
+  };
+
+  std::vector<HomingSource> alone;
+  for (HomingSource& source : SourcesOf(Spells(reports, rules), rules)) {
+    if (const std::optional<size_t> beacon =
+            has_closed(source) ? std::nullopt : beacon_of(source)) {
+      Observations& activation = activations[*beacon].observations;
+      const Observations more = source.Reports();
+      activation.insert(activation.end(), more.begin(), more.end());
+      SortByTimeHeard(activation);
+      std::vector<IncidentId>& ids = stored_ids[*beacon];
+      if (ids.empty()) ids.push_back(0);
+      ids.insert(ids.end(), source.stored.begin(), source.stored.end());
       continue;
     }
-    Observations& activation = activations[nearest->second].observations;
-    activation.insert(activation.end(), spell.begin(), spell.end());
-    SortByTimeHeard(activation);
-    std::vector<IncidentId>& ids = stored_ids[nearest->second];
-    if (ids.empty()) ids.push_back(0);
-    ids.insert(ids.end(), own.begin(), own.end());
+    const auto same = std::ranges::find_if(alone, [&](const HomingSource& other) {
+      return !has_closed(source) && !has_closed(other) && AreOneSignal(other, source, rules);
+    });
+    HomingSource& whole = same != alone.end() ? *same : alone.emplace_back();
+    whole.spells.insert(whole.spells.end(), source.spells.begin(), source.spells.end());
+    whole.stored.merge(source.stored);
+  }
+  for (const HomingSource& source : alone) {
+    activations.push_back({v1::MODE_DISTRESS, source.Reports()});
+    stored_ids.emplace_back(source.stored.begin(), source.stored.end());
   }
 }
 
@@ -153,13 +246,17 @@ void SummariseHoming(ObservationSpan reports, bool alone, const Rules& rules,
                                   heard + " It has no identity, but this beacon is within range.");
     return;
   }
+  const bool crossed = incident.has_position() && (!signal.has_receiver_position() ||
+                                                   incident.position().uncertainty_m() <
+                                                       signal.receiver_position().uncertainty_m());
   *facts.add_flags() = MakeFlag(
       v1::FLAG_HOMING_ONLY,
       fmt::format("Low confidence. {} It has no identity, and no beacon is known within range. {}",
                   heard,
-                  signal.has_receiver_position() ? "The position is the receiver's own."
-                                                 : "The receiver has not said where it is."));
-  if (!signal.has_receiver_position()) return;
+                  crossed                          ? "The position is where the bearings cross."
+                  : signal.has_receiver_position() ? "The position is the receiver's own."
+                                                   : "The receiver has not said where it is."));
+  if (crossed || !signal.has_receiver_position()) return;
   *incident.mutable_position() = signal.receiver_position();
   SetSearchRadius(signal.receiver_position().uncertainty_m(), rules.drift_speed_kn, incident);
 }

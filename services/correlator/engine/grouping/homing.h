@@ -1,5 +1,6 @@
 // Where reports of a 121.5 MHz homing signal belong. They have no identity, so they go by time and
-// place: to a beacon's open incident within the receiver's range, or else to one of their own.
+// place: to a beacon's open incident within the receiver's range, or else to one of their own,
+// which direction finders share if their bearings cross.
 #pragma once
 
 #include <string>

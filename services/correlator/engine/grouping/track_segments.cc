@@ -139,7 +139,8 @@ bool IsConfirmed(const TrackPoints& points, const Rules& rules) {
   return points.back()->heard - first.heard > rules.same_burst ||
          std::any_of(points.begin(), points.end(), [&](const TrackPoint* point) {
            return point->observation->receiver == first.observation->receiver &&
-                  point->observation->heard != first.observation->heard;
+                  point->observation->heard != first.observation->heard &&
+                  !AreByTwoPaths(*point->observation, *first.observation);
          });
 }
 

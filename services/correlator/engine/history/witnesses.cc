@@ -6,6 +6,7 @@
 #include "proto/support/timestamps.h"
 #include "services/correlator/engine/grouping/homing.h"
 #include "services/correlator/engine/grouping/modes.h"
+#include "services/correlator/engine/locating/measurement_sample.h"
 #include "services/correlator/engine/summary/alert_order.h"
 #include "services/correlator/engine/summary/beacon_status.h"
 #include "services/correlator/engine/summary/faults.h"
@@ -93,6 +94,7 @@ class Selector {
     KeepLatestOfEachReceiver();
     KeepOpeners();
     KeepPositions();
+    KeepMeasurements();
     KeepOrderOfAlerts();
     KeepSelfTests();
     Keep(UnprotectedCopies(present_));
@@ -194,6 +196,14 @@ class Selector {
     for (const Observation* stray : Last(kKeptStrays, strays)) {
       Keep(stray);
       times_.push_back(stray->heard);
+    }
+  }
+
+  void KeepMeasurements() {
+    MeasurementSample sample = MeasurementSample::Of(all_, record_);
+    sample.events.push_back(std::move(sample.latest));
+    for (const MeasurementSet& set : sample.events) {
+      for (const MeasurementSet::Item& item : set.items) Keep(item.observation);
     }
   }
 

@@ -65,6 +65,11 @@ class Environment {
     return around.StretchOf({}, {});
   }
 
+  // Rises with every change to the orbits.
+  virtual uint64_t orbits_revision() const { return 0; }
+  // The incident's measurements have not been solved. It is urgent if it has nothing else to go by.
+  virtual void AskToLocate(IncidentId /*id*/, bool /*urgent*/) {}
+
   // Nothing if the registry does not answer at once.
   virtual std::optional<v1::MatchBeaconsResponse> Match(const v1::MatchBeaconsRequest& request) = 0;
 

@@ -5,8 +5,10 @@
 
 #include "decoder/ais/safety_text.h"
 #include "decoder/caveat.h"
+#include "decoder/log/homing_report.h"
 #include "proto/support/timestamps.h"
 #include "registry/cell_normalization.h"
+#include "services/common/api/locations.h"
 #include "services/common/api/messages.h"
 
 namespace beaconwatch::engine {
@@ -42,11 +44,34 @@ std::optional<check::Heard> CheckableIn(const v1::Observation& stored) {
   return heard;
 }
 
+void AddMeasurements(const v1::DecodedMessage& message, Observation::Extras& extras) {
+  std::string bytes;
+  const auto add = [&](const v1::Measurement& given) {
+    absl::StatusOr<location::Measurement> measurement = MeasurementOf(given);
+    if (!measurement.ok()) return;
+    extras.measurements.push_back(*std::move(measurement));
+    given.AppendToString(&bytes);
+  };
+  for (const v1::Measurement& given : message.measurements()) add(given);
+  if (const v1::HomingSignal& signal = message.homing_signal();
+      signal.has_bearing_deg() && signal.has_receiver_position()) {
+    const v1::Position& site = signal.receiver_position();
+    add(ToProto(location::Measurement{
+        .time = TimeOf(message.heard_time()),
+        .bearing_deg = {{signal.bearing_deg(), signal.has_bearing_sigma_deg()
+                                                   ? signal.bearing_sigma_deg()
+                                                   : kUsualBearingSigmaDeg}},
+        .station = {{site.latitude_deg(), site.longitude_deg()}}}));
+  }
+  if (!bytes.empty()) extras.measurements_hash = std::hash<std::string>()(bytes);
+}
+
 Observation::Extras ExtrasOf(const v1::Observation& stored) {
   const v1::DecodedMessage& message = stored.message();
   Observation::Extras extras;
   extras.unverified = FixOf(message.unverified_position());
   extras.station = FixOf(stored.station_position());
+  AddMeasurements(message, extras);
   extras.emergency = message.emergency();
   extras.aircraft_operator = message.aircraft_operator();
   extras.altitude = message.altitude_band();
@@ -113,8 +138,9 @@ Observation Observation::Of(int64_t id, const v1::Observation& stored) {
     observation.flags = 0;
     observation.content = std::hash<std::string>()(message.raw());
   }
-  if (extras.homing || extras.unverified || extras.station || !extras.text.empty() ||
-      !extras.emergency.empty() || !extras.altitude.empty() || !extras.aircraft_operator.empty()) {
+  if (extras.homing || !extras.measurements.empty() || extras.unverified || extras.station ||
+      !extras.text.empty() || !extras.emergency.empty() || !extras.altitude.empty() ||
+      !extras.aircraft_operator.empty()) {
     observation.rare = std::make_shared<const Extras>(std::move(extras));
   }
   return observation;
@@ -128,8 +154,11 @@ const Observation::Extras& Observation::extras() const {
 bool IsHeardEarlier(const Observation* a, const Observation* b) {
   if (a->heard != b->heard) return a->heard < b->heard;
   // Within one tick of a coarse clock, a distress is taken to follow a cancellation.
-  return std::tie(b->mode, a->content, a->receiver, a->flags, a->id) <
-         std::tie(a->mode, b->content, b->receiver, b->flags, b->id);
+  const auto rest = [](const Observation* s, const Observation* other) {
+    return std::tuple(other->mode, s->content, std::string_view(s->receiver), s->flags,
+                      s->rare != nullptr ? s->rare->measurements_hash : 0, s->id);
+  };
+  return rest(a, b) < rest(b, a);
 }
 
 // Most often they are in order already, or but for a few at the end.
@@ -141,6 +170,11 @@ void SortByTimeHeard(Observations& observations) {
   if (rest == observations.end()) return;
   std::sort(rest, observations.end(), earlier);
   std::inplace_merge(observations.begin(), rest, observations.end(), earlier);
+}
+
+bool AreByTwoPaths(const Observation& a, const Observation& b) {
+  return !a.extras().measurements.empty() && !b.extras().measurements.empty() && !a.homing() &&
+         absl::AbsDuration(a.heard - b.heard) < absl::Seconds(1);
 }
 
 std::vector<size_t> FindBursts(ObservationSpan observations, const Rules& rules) {
@@ -158,8 +192,9 @@ std::vector<size_t> FindBursts(ObservationSpan observations, const Rules& rules)
           (copy.on_ais && other.content != copy.content))
         continue;
       if (first_copy[i] != i && first_copy[j] != first_copy[i]) continue;
-      // One receiver does not hear one burst at two times.
-      if (other.receiver == copy.receiver && other.heard != copy.heard) {
+      // One receiver does not hear one burst at two times, unless through two satellites.
+      if (other.receiver == copy.receiver && other.heard != copy.heard &&
+          !AreByTwoPaths(other, copy)) {
         first_copy[i] = i;
         break;
       }

@@ -11,6 +11,7 @@
 #include "absl/time/time.h"
 #include "beaconwatch/v1/message.pb.h"
 #include "decoder/check/heard.h"
+#include "decoder/location/measurement.h"
 #include "decoder/position.h"
 #include "services/common/incidents/rules.h"
 
@@ -37,6 +38,8 @@ struct Observation {
     std::optional<int> altitude_m;
     std::optional<v1::AltitudeRange> altitude_range;
     std::optional<v1::HomingSignal> homing;
+    std::vector<location::Measurement> measurements;  // With a homing report's bearing.
+    size_t measurements_hash = 0;
   };
 
   // Others of its stream, which thinning has left out between it and the next that is held.
@@ -101,6 +104,9 @@ using ObservationSpan = std::span<const Observation* const>;
 // Equal times are settled by content, never by the order of arrival.
 bool IsHeardEarlier(const Observation* a, const Observation* b);
 void SortByTimeHeard(Observations& observations);
+
+// Whether they may be one transmission, although one receiver gives them different times.
+bool AreByTwoPaths(const Observation& a, const Observation& b);
 
 // For each observation, the index of the first copy of the same transmission.
 std::vector<size_t> FindBursts(ObservationSpan observations, const Rules& rules);

@@ -13,6 +13,7 @@
 #include "services/common/api/decoded_message.h"
 #include "services/common/api/messages.h"
 #include "services/correlator/engine/grouping/homing.h"
+#include "services/correlator/engine/locating/computed_position.h"
 #include "services/correlator/engine/summary/alert_order.h"
 #include "services/correlator/engine/summary/beacon_status.h"
 #include "services/correlator/engine/summary/faults.h"
@@ -48,6 +49,8 @@ void ClearSummary(v1::Incident& incident) {
   incident.clear_beacon_status();
   incident.clear_aircraft_operator();
   incident.clear_receivers();
+  incident.clear_candidate_positions();
+  incident.clear_bearings();
 }
 
 void SetCodedIdentity(const std::string& hex_id, v1::Incident& incident, v1::Facts& facts) {
@@ -234,6 +237,7 @@ void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRec
   SummariseBeaconStatus(present, rules, incident, facts);
   SummariseTrack(present, activation.doubtful, rules, incident, facts);
   if (facts.stray_count() > 0) facts.set_stray_count(facts.stray_count() + left_out.stray_count());
+  SummariseMeasurements(all, rules, record);
   SummariseFaults(own, incident, facts);
   SummariseHoming(homing, own.empty(), rules, incident, facts);
 }

@@ -59,6 +59,7 @@ double MeasureError(std::span<const DatedFix> fixes, const Speeds& speeds, doubl
                     const Rules& rules, v1::Incident& incident, v1::Facts& facts) {
   const DatedFix* coded = Best(fixes, v1::SOURCE_406_MHZ, speeds, rules);
   if (coded == nullptr) return 0;
+  *facts.mutable_coded_position() = coded->ToProto();
   const DatedFix* other = nullptr;
   const auto remoteness = [&](const Fix& fix) {
     return std::pair(absl::AbsDuration(fix.time - coded->time), fix.place.uncertainty_m);
