@@ -17,6 +17,7 @@ function(beaconwatch_tests name folder)
 endfunction()
 
 beaconwatch_tests(decoder_tests decoder beaconwatch_decoder)
+target_compile_definitions(decoder_tests PRIVATE BEACONWATCH_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 if(BEACONWATCH_SERVICES)
   beaconwatch_tests(registry_tests registry beaconwatch_registry)
   beaconwatch_tests(services_tests services beaconwatch_services_correlator

@@ -186,6 +186,14 @@ groups:
           summary: "{{ $labels.service }} cannot reach the database"
           runbook: docs/runbook.md#databasedown
 
+      - alert: BeaconwatchOrbitsStale
+        expr: max(beaconwatch_orbits_stale) > 0
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: "Satellites with orbital elements over a week old: {{ $value }}"
+          runbook: docs/runbook.md#orbitsstale
+
       - alert: BeaconwatchDatabaseSlow
         expr: avg(avg_over_time(beaconwatch_database_round_trip_seconds[5m])) > 0.1
         for: 5m

@@ -327,6 +327,22 @@ tests:
         eval_time: 13m
         exp_samples: [{labels: '{service="registry"}', value: 1}]
 
+  - name: orbital elements grow stale, and are renewed
+    interval: 1m
+    input_series:
+      - series: beaconwatch_orbits_stale{instance="a"}
+        values: 0x20 3x20 0x5
+    promql_expr_test:
+      - expr: count(ALERTS{alertname="BeaconwatchOrbitsStale", alertstate="firing"})
+        eval_time: 20m
+        exp_samples: []
+      - expr: count(ALERTS{alertname="BeaconwatchOrbitsStale", alertstate="firing"})
+        eval_time: 38m
+        exp_samples: [{labels: '{}', value: 1}]
+      - expr: count(ALERTS{alertname="BeaconwatchOrbitsStale", alertstate="firing"})
+        eval_time: 45m
+        exp_samples: []
+
   - name: memory stays high
     interval: 1m
     input_series:

@@ -49,7 +49,7 @@ def is_alive(pid):
 
 def test_the_demo_plays_its_scenario_and_leaves_nothing(folder):
     printed = run("demo", env={**os.environ, "TMPDIR": folder}).stdout
-    assert printed.count("NEW ALERT") == 2
+    assert printed.count("NEW ALERT") == 3
     for part in [
         HEX_ID,
         "Example Owner",
@@ -57,6 +57,7 @@ def test_the_demo_plays_its_scenario_and_leaves_nothing(folder):
         "2 bits repaired",
         "SELF-TEST",
         "UNREGISTERED",
+        "95 % ellipse",
     ]:
         assert part in printed
     assert list(folder.iterdir()) == []
