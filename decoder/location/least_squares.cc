@@ -49,9 +49,9 @@ void LineariseRow(const Row& row, const Sender& sender, Linearised& out) {
     AddLinear(row.offset, 1, sender, out);
   } else if (row.kind == Row::kFrequency) {
     const Vector relative = row.velocity - sender.velocity;
-    const double receding_mps = relative.dot(toward);
+    const double receding_mps = relative.dot(toward) + SpinOf(point).dot(row.velocity) / kLightMps;
     const double shift = receding_mps / kLightMps;
-    out.residual = row.value - receding_mps / (1 + shift);
+    out.residual = row.value - receding_mps;
     by_position = (receding_mps * toward - relative) / range_m;
     by_velocity = -toward;
     AddLinear(row.offset, 1 - shift, sender, out);
@@ -63,7 +63,7 @@ void LineariseRow(const Row& row, const Sender& sender, Linearised& out) {
     const double north_m = -line.dot(row.north);
     const double level_m2 = east_m * east_m + north_m * north_m;
     out.residual = std::remainder(row.value - std::atan2(east_m, north_m), kTurn);
-    out.in_sight = level_m2 > kAtTheStationM * kAtTheStationM;
+    out.in_sight = out.in_sight && level_m2 > kAtTheStationM * kAtTheStationM;
     by_position = (north_m * row.east - east_m * row.north) / std::max(level_m2, 1.0);
   }
   for (int axis = 0; axis < 3 && row.orbit != kNoUnknown; ++axis) {

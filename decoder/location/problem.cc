@@ -53,7 +53,8 @@ void RemoveDownlink(const Vector& station, Referred& referred) {
   row.velocity -= acceleration * delay_s;
   const Vector line = row.position - station;
   const Vector toward = line.normalized();
-  const double receding_mps = row.velocity.dot(toward);
+  const double receding_mps =
+      row.velocity.dot(toward) + SpinOf(row.velocity).dot(station) / kLightMps;
   referred.downlink_m = line.norm() + SpinOf(row.position).dot(station) / kLightMps;
   const double relayed_hz = referred.frequency_hz * (1 + receding_mps / kLightMps);
   referred.frequency_hz = relayed_hz - referred.measurement->translation_hz;

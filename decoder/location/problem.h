@@ -70,7 +70,9 @@ struct Problem {
 
 // Whether the row's satellite was in sight from there. One on the ground always is.
 inline bool IsInSight(const Row& row, const Vector& point, const Vector& up, double height_m) {
-  if (!row.in_orbit) return true;
+  // Lines from the ground meet again on the far side of the Earth.
+  constexpr double kFurthestOnGroundM = 5e6;
+  if (!row.in_orbit) return (row.position - point).squaredNorm() <= std::pow(kFurthestOnGroundM, 2);
   // The air bends the signal by about a degree, and a height sees over the horizon.
   const double dip = 0.03 + std::sqrt(2 * std::max(height_m, 0.0) / kEarthRadiusM);
   const Vector line = row.position - point;

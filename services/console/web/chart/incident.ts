@@ -5,7 +5,16 @@ import type { Bearing, Incident, VesselReport } from "proto/incident";
 import type { Position, Source } from "proto/message";
 import { button, fill, h } from "../dom";
 import { ageAndRadius, searchRadius } from "../incident/age";
-import { bearing, degreesMinutes, join, likelihood, sourceName, utc, whence, within } from "../wording";
+import {
+  bearing,
+  degreesMinutes,
+  join,
+  likelihood,
+  sourceName,
+  utc,
+  whence,
+  within,
+} from "../wording";
 import { makeChart, placeOf, tip } from "./chart";
 import { bearingLine, ellipseOutline } from "./located";
 
@@ -145,11 +154,18 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
     const { candidate_positions: candidates = [], bearings = [] } = incident;
     const around =
       shown?.lng ??
-      (incident.position ?? candidates[0] ?? track[0] ?? incident.vessel?.position)?.longitude_deg ??
+      (incident.position ?? candidates[0] ?? track[0] ?? incident.vessel?.position)
+        ?.longitude_deg ??
       0;
     const best = placeOf(incident.position, around);
     const why = incident.position ? "it is beyond 85° of latitude" : "its position is not known";
-    fill(absent, !best && (candidates.length > 0 && !incident.position ? "The beacon may be at any of the candidates." : `The beacon is not on the chart: ${why}.`));
+    fill(
+      absent,
+      !best &&
+        (candidates.length > 0 && !incident.position
+          ? "The beacon may be at any of the candidates."
+          : `The beacon is not on the chart: ${why}.`),
+    );
     beacon.clearLayers();
     ships.clearLayers();
     search.clearLayers();
@@ -175,7 +191,11 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
       ships.addLayer(layer);
     }
     const inView = (place: L.LatLng) => map.getBounds().contains(place);
-    if (!fitted || candidates.length > candidatesShown || (best && (!shown || (inView(shown) && !inView(best)))))
+    if (
+      !fitted ||
+      candidates.length > candidatesShown ||
+      (best && (!shown || (inView(shown) && !inView(best))))
+    )
       fitted = fit(beacon, ships);
     shown = best;
     candidatesShown = candidates.length;

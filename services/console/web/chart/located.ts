@@ -9,7 +9,11 @@ const RADIANS = Math.PI / 180;
 
 /** Along a great circle. The longitude runs on past 180°. */
 function travel(from: L.LatLng, courseDeg: number, metres: number): L.LatLng {
-  const [latitude, course, arc] = [from.lat * RADIANS, courseDeg * RADIANS, metres / EARTH_RADIUS_M];
+  const [latitude, course, arc] = [
+    from.lat * RADIANS,
+    courseDeg * RADIANS,
+    metres / EARTH_RADIUS_M,
+  ];
   const sine =
     Math.sin(latitude) * Math.cos(arc) + Math.cos(latitude) * Math.sin(arc) * Math.cos(course);
   const east = Math.atan2(
@@ -24,7 +28,11 @@ export function ellipseOutline(centre: L.LatLng, ellipse: Ellipse): L.LatLng[] {
   return Array.from({ length: 72 }, (_, corner) => {
     const along = semi_major_m * Math.cos(5 * corner * RADIANS);
     const across = semi_minor_m * Math.sin(5 * corner * RADIANS);
-    return travel(centre, azimuth_deg + Math.atan2(across, along) / RADIANS, Math.hypot(along, across));
+    return travel(
+      centre,
+      azimuth_deg + Math.atan2(across, along) / RADIANS,
+      Math.hypot(along, across),
+    );
   });
 }
 

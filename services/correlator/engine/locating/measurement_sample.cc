@@ -93,14 +93,20 @@ void SortLatestFirst(std::vector<MeasurementSet>& events) {
                    [](const auto& a, const auto& b) { return a.last_heard() > b.last_heard(); });
 }
 
-std::vector<MeasurementSet> PassesOf(const std::map<int, BurstList>& by_satellite) {
-  std::vector<MeasurementSet> passes;
+// One that is too short to be solved counts only while it may still grow, which is after `recent`.
+// Thinning leaves many such, where it keeps one satellite's copy of a burst and not the others'.
+std::vector<MeasurementSet> PassesOf(const std::map<int, BurstList>& by_satellite,
+                                     absl::Time recent) {
+  constexpr size_t kLeastBursts = 4;
+  std::vector<MeasurementSet> passes, beginnings;
   for (const auto& [satellite, bursts] : by_satellite) {
-    std::span<const Items* const> rest = bursts;
-    for (size_t count = 0; count < kPassesKept && !rest.empty(); ++count) {
-      passes.push_back(
-          {v1::Solved::METHOD_DOPPLER,
-           Spaced(LatestWithin(rest, kLongestPass, kDopplerIntervalS), kDopplerIntervalS, 1)});
+    for (std::span<const Items* const> rest = bursts; !rest.empty();) {
+      const auto pass = LatestWithin(rest, kLongestPass, kDopplerIntervalS);
+      if (const bool whole = pass.size() >= kLeastBursts;
+          whole || HeardAt(*pass.back()) >= recent) {
+        (whole ? passes : beginnings)
+            .push_back({v1::Solved::METHOD_DOPPLER, Spaced(pass, kDopplerIntervalS, 1)});
+      }
       // A satellite that never sets has one pass, of which only the end counts.
       size_t start = rest.size() - 1;
       while (start > 0 &&
@@ -110,8 +116,11 @@ std::vector<MeasurementSet> PassesOf(const std::map<int, BurstList>& by_satellit
       rest = rest.first(start);
     }
   }
-  SortLatestFirst(passes);
-  passes.resize(std::min(kPassesKept, passes.size()));
+  for (std::vector<MeasurementSet>* kind : {&passes, &beginnings}) {
+    SortLatestFirst(*kind);
+    kind->resize(std::min(kPassesKept, kind->size()));
+  }
+  passes.insert(passes.end(), beginnings.begin(), beginnings.end());
   return passes;
 }
 
@@ -212,7 +221,8 @@ MeasurementSample MeasurementSample::Of(ObservationSpan observations,
     }
   }
   Items& latest = sample.latest.items;
-  sample.events = PassesOf(by_satellite);
+  if (!bursts.empty())
+    sample.events = PassesOf(by_satellite, HeardAt(bursts.back()) - kLongestPass);
   for (const MeasurementSet& pass : sample.events)
     latest.insert(latest.end(), pass.items.begin(), pass.items.end());
   if (!shared.empty()) {
