@@ -8,6 +8,7 @@ namespace {
 // Of a normal distribution: the radius that holds 95 % in two dimensions, and in one.
 constexpr double kRadiusIn2d = 2.4477;
 constexpr double kRadiusIn1d = 1.96;
+constexpr double kFurthestM = 5e6;
 
 Vector DirectionAt(const Spot& spot, double azimuth_deg) {
   return spot.east() * std::sin(azimuth_deg * kRadiansPerDegree) +
@@ -33,22 +34,29 @@ class Profile {
         radius_(fit.misfit().Radius()),
         peak_(fit.misfit().log_likelihood() + problem.LogPriorAt(fit.spot())) {}
 
-  bool IsLinear() const {
-    return std::ranges::all_of(std::array{-1, 1}, [&](int side) {
+  // How the misfit has risen at the two ends of an axis, as a share of what the ellipse allows.
+  struct Ends {
+    double least_rise = HUGE_VAL;
+    double most_across_m = 0;
+  };
+  Ends EndsAt(double along_m) const {
+    Ends ends;
+    for (const int side : {-1, 1}) {
       LeastSquares squares = fit_.squares;
-      const ProfilePoint end = Visit(side * linear_.semi_major_m, squares);
-      const double rise = (squares.ChiSquare() - fit_.squares.ChiSquare()) / (radius_ * radius_);
-      return rise > 0.75 && std::abs(end.across_m) < linear_.semi_minor_m / 3;
-    });
+      ends.most_across_m =
+          std::max(ends.most_across_m, std::abs(Visit(side * along_m, squares).across_m));
+      ends.least_rise = std::min(
+          ends.least_rise, (squares.ChiSquare() - fit_.squares.ChiSquare()) / (radius_ * radius_));
+    }
+    return ends;
   }
 
   // Outward on one side, until the density has gone or rises again toward another solution.
-  std::vector<ProfilePoint> Walk(int side) const {
-    constexpr double kFurthestM = 5e6;
+  std::vector<ProfilePoint> Walk(int side, double semi_major_m) const {
     LeastSquares squares = fit_.squares;
     std::vector<ProfilePoint> points = {{0, 0, linear_.semi_minor_m / kRadiusIn2d, 1}};
     double chi_square = squares.ChiSquare();
-    const double first_m = std::min(linear_.semi_major_m, kFurthestM) / 6;
+    const double first_m = std::min(semi_major_m, kFurthestM) / 6;
     for (double along_m = first_m; along_m < kFurthestM;
          along_m += std::max(first_m, along_m / 3)) {
       const ProfilePoint point = Visit(side * along_m, squares);
@@ -172,7 +180,15 @@ Ellipse LinearEllipseOf(const Fit& fit) {
 Ellipse EllipseOf(const Problem& problem, const Fit& fit) {
   Ellipse ellipse = LinearEllipseOf(fit);
   const Profile profile(problem, fit, ellipse);
-  if (!profile.IsLinear()) Enlarge({profile.Walk(-1), profile.Walk(1)}, ellipse);
+  double& major_m = ellipse.semi_major_m = std::min(ellipse.semi_major_m, kFurthestM);
+  const Profile::Ends ends = profile.EndsAt(major_m);
+  // Where two solutions meet, as under a satellite's track, the fit has no slope at first and then
+  // worsens quickly.
+  const bool folded = ends.least_rise > 4;
+  while (folded && major_m > 2 * ellipse.semi_minor_m && profile.EndsAt(major_m).least_rise > 1)
+    major_m /= 2;
+  if (folded || !(ends.least_rise > 0.75 && ends.most_across_m < ellipse.semi_minor_m / 3))
+    Enlarge({profile.Walk(-1, major_m), profile.Walk(1, major_m)}, ellipse);
   const double serial = SerialFactor(problem, fit);
   ellipse.semi_major_m *= serial;
   ellipse.semi_minor_m *= serial;

@@ -10,7 +10,13 @@ namespace beaconwatch::location {
 // The sigmas are most likely right, but may all be too small by any one factor.
 class Misfit {
  public:
-  Misfit(double chi_square, double freedom) : checked_(freedom >= 0.5) {
+  Misfit(double chi_square, double freedom) {
+    // With no measurement to spare there are no residuals, and the sigmas are taken as given.
+    if (freedom < 0.5) {
+      shares_[0] = 1;
+      log_likelihood_ = -chi_square / 2;
+      return;
+    }
     // The chance of each factor beforehand falls as it grows.
     constexpr double kTooSmall = 0.05;
     constexpr double kFalling = 0.75;
@@ -38,8 +44,6 @@ class Misfit {
 
   // The size of the ellipse that holds 95 %, in promised standard deviations: 2.45 at the least.
   double Radius() const {
-    // With no measurement to spare there are no residuals, and the sigmas are taken as given.
-    if (!checked_) return std::sqrt(-2 * std::log(0.05));
     double least = 2;
     double most = 3 * std::pow(kStep, kFactors);
     while (most > least * 1.001) {
@@ -57,7 +61,6 @@ class Misfit {
   static constexpr int kFactors = 28;
   static constexpr double kStep = 1.5;
 
-  bool checked_;
   std::array<double, kFactors> shares_{};
   double log_likelihood_ = 0;
 };

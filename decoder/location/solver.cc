@@ -31,7 +31,7 @@ class Fits {
     });
     if (known) return;
     std::optional<Fit> fit = SettleWildRows(problem_, std::move(squares));
-    if (!fit) return;
+    if (!fit || ExplainsNothing(*fit)) return;
     fits_.push_back(*std::move(fit));
     std::stable_sort(fits_.begin(), fits_.end(),
                      [](const Fit& a, const Fit& b) { return a.log_evidence > b.log_evidence; });
@@ -56,6 +56,14 @@ class Fits {
   const Problem& problem() const { return problem_; }
 
  private:
+  // It misses measurements that a true solution would fit exactly, or has left out so many that any
+  // place along a line would do.
+  static bool ExplainsNothing(const Fit& fit) {
+    constexpr double kFourSigmasSquared = 16;
+    return (fit.freedom < 0.5 && fit.squares.ChiSquare() > kFourSigmasSquared) ||
+           (fit.rejected > 0 && !(LinearEllipseOf(fit).semi_major_m <= kLongestAxisM));
+  }
+
   static bool IsSame(const Fit& fit, const Spot& spot, double share) {
     Ellipse ellipse = LinearEllipseOf(fit);
     ellipse.semi_major_m *= share;

@@ -139,7 +139,7 @@ bool Leader::HoldsLead(sql::Transaction& transaction, const sql::Row& lock) {
 absl::Status Leader::Lead(const Work& work, const std::function<void(sql::Transaction&)>& ask) {
   SqlEnvironment::Outcome outcome;
   bool leads = false;
-  const absl::Status status = database_.Transact([&](sql::Transaction& transaction) {
+  absl::Status status = database_.Transact([&](sql::Transaction& transaction) {
     sql::Row lock;
     if (!MayTakeLead(transaction)) return absl::OkStatus();
     QueueLead(transaction, lock);

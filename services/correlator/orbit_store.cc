@@ -24,7 +24,7 @@ void BeginOrbitChange(sql::Transaction& transaction) {
 
 // One from the future would hide that the others have gone stale, and then push them out.
 absl::Status CheckUsable(const location::Elements& elements) {
-  const absl::Status flies = location::Sgp4(elements).InertialAt(0).status();
+  absl::Status flies = location::Sgp4(elements).InertialAt(0).status();
   if (flies.ok() && elements.epoch < absl::Now() + kStaleAfter) return flies;
   return absl::InvalidArgumentError(
       fmt::format("satellite {}, at {}: {}", elements.satellite, FormatUtc(elements.epoch),

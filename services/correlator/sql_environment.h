@@ -59,7 +59,7 @@ class SqlEnvironment final : public engine::Environment {
     observations_.Assign(members);
   }
   void Save(std::vector<IncidentChange> changes) override;
-  void Schedule(IncidentId id, engine::Due due) override {
+  void Schedule(IncidentId id, engine::Due&& due) override {
     cache_.schedule.Set(id, std::move(due));
   }
   uint64_t orbits_revision() const override { return orbits_revision_; }

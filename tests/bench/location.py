@@ -1,7 +1,7 @@
 """The solver's accuracy and speed: location.py ELEMENTS_FILE [TRIALS]
 
-It simulates on the orbits in the file, which needs low and medium ones, prints a table, and plots it
-in docs/location.svg. The plot needs python3-matplotlib.
+It simulates on the orbits in the file, which needs low and medium ones, prints a table, and plots
+it in docs/location.svg. The plot needs python3-matplotlib.
 """
 
 import collections

@@ -42,7 +42,8 @@ class RowReader {
   absl::Status TakeHeadings(const std::vector<std::string>& cells) {
     const std::vector<std::string_view>& numbers = location::NumberNames();
     for (size_t place = 0; place < cells.size(); ++place) {
-      const std::string name = absl::AsciiStrToLower(Trimmed(cells[place]));
+      std::string name = absl::AsciiStrToLower(Trimmed(cells[place]));
+      std::ranges::replace(name, ' ', '_');
       if (name.empty()) continue;
       width_ = place + 1;
       if (name != "beacon" && name != "time" && name != "burst" &&

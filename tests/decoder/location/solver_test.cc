@@ -184,6 +184,38 @@ TEST(Solver, TheEllipseHoldsTheTruthNineteenTimesInTwenty) {
   EXPECT_NEAR(held, 285, 11);  // Three sigmas.
 }
 
+TEST(Solver, WithNoMeasurementToSpareOrUnderTheTrackThereIsStillAnHonestSolution) {
+  const auto held_of_100 = [](const auto& hear, double longest_m) {
+    int held = 0;
+    for (uint64_t seed = 0; seed < 100; ++seed) {
+      Scene scene({std::fmod(seed * 37.0, 120) - 60, 10}, seed);
+      hear(scene, static_cast<double>(seed));
+      held += std::ranges::any_of(scene.Solve().solutions, [&](const Solution& solution) {
+        return scene.IsHeldBy(solution) && solution.ellipse.semi_major_m < longest_m;
+      });
+    }
+    return held;
+  };
+  const auto three_stations = [](Scene& scene, double turn) {
+    scene.HearByStations({.time_sigma_s = 3e-7}, {turn, 110 + turn, 260 - turn / 2});
+  };
+  const auto four_bursts = [](Scene& scene, double turn) {
+    scene.HearPass(400e3 + 8e3 * turn);
+    scene.measured = {scene.measured[3], scene.measured[5], scene.measured[8], scene.measured[10]};
+  };
+  const auto overhead = [](Scene& scene, double turn) { scene.HearPass(400 * (turn - 50)); };
+  EXPECT_GE(held_of_100(three_stations, 3000), 88);
+  EXPECT_GE(held_of_100(four_bursts, 100e3), 88);
+  EXPECT_GE(held_of_100(overhead, 100e3), 88);
+}
+
+TEST(Solver, TimesThatNoPlaceCouldGiveAreNoPosition) {
+  Scene scene(kChannel);
+  scene.HearByStations({.time_sigma_s = 3e-7}, {0, 120, 240});
+  scene.measured[0].time += absl::Milliseconds(1);  // 300 km, between stations 25 km apart.
+  EXPECT_THAT(scene.Solve().solutions, IsEmpty());
+}
+
 TEST(Solver, TheEllipseGrowsWithResidualsLargerThanPromisedAndWithTheOrbitsAge) {
   const auto reach_m = [](const Scene& scene) {
     return scene.Solve().solutions.at(0).ellipse.semi_major_m;

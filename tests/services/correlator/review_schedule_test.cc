@@ -9,7 +9,7 @@ namespace {
 // Reviews only what the schedule says is due, as a leader with very many incidents must.
 class ScheduledTimeline : public Timeline {
  public:
-  void Schedule(IncidentId id, Due due) override { schedule.Set(id, std::move(due)); }
+  void Schedule(IncidentId id, Due&& due) override { schedule.Set(id, std::move(due)); }
 
   void Take(double second, const std::string& line) {
     Arrive(second, line);

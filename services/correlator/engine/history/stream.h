@@ -27,6 +27,7 @@ struct Stream {
             observation.homing() ? std::string_view(observation.receiver) : std::string_view()};
   }
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it mistakes the 0 that orderings compare with.
   friend auto operator<=>(const Stream&, const Stream&) = default;
 };
 

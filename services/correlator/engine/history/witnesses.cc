@@ -151,6 +151,7 @@ class Selector {
       ends.try_emplace(kind, place, place).first->second.second = place;
     }
     std::vector<std::pair<size_t, size_t>> last_and_first;
+    last_and_first.reserve(ends.size());
     for (const auto& [kind, places] : ends)
       last_and_first.emplace_back(places.second, places.first);
     std::sort(last_and_first.rbegin(), last_and_first.rend());

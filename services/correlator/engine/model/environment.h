@@ -52,7 +52,7 @@ class Environment {
   // Gives events their time.
   virtual void Save(std::vector<IncidentChange> changes) = 0;
   // For each incident that has been brought up to date, whether or not it has changed.
-  virtual void Schedule(IncidentId /*id*/, Due /*due*/) {}
+  virtual void Schedule(IncidentId /*id*/, Due&& /*due*/) {}
 
   // Whether long incidents are thinned. If not, the three calls that follow are never made.
   virtual bool thins() const { return false; }
