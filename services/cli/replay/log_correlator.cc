@@ -46,7 +46,7 @@ void LogCorrelator::Add(Entry entry, absl::Time heard, absl::Time arrived) {
 
 void LogCorrelator::BeginClassifying() {
   classifying_.Begin([lines = std::exchange(lines_, {})]() mutable {
-    const auto classified = std::make_shared<Classified>();
+    auto classified = std::make_shared<Classified>();
     for (auto& [entry, heard, arrived] : lines) {
       Arrival arrival = Classify(std::move(entry), heard);
       if (auto* traffic = std::get_if<Traffic>(&arrival.content))
