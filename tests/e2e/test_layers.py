@@ -86,7 +86,7 @@ def test_the_engine_uses_no_service_and_is_used_by_the_correlator_and_replay_alo
         "services/common/incidents",
     }
     users = {a for a, b in used if b.startswith(engine) and not a.startswith(engine)}
-    assert users == {"services/correlator", "services/cli/commands"}
+    assert users == {"services/correlator", "services/cli/replay"}
 
 
 def test_every_source_file_that_the_architecture_page_names_exists():

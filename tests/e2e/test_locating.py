@@ -63,6 +63,7 @@ def test_a_bad_row_is_named_and_the_rest_are_solved():
     assert "no measurements" in run("locate", "-", stdin=HEADINGS, status=1).stderr
 
 
+@pytest.mark.concurrent
 def test_the_alert_comes_first_and_is_located_once_the_orbits_are_loaded(stack, folder):
     elements = folder / "orbits.json"
     elements.write_text(constellation(days_old=1))

@@ -57,7 +57,7 @@ def test_the_demo_plays_its_scenario_and_leaves_nothing(folder):
         "2 bits repaired",
         "SELF-TEST",
         "UNREGISTERED",
-        "95 % ellipse",
+        "It has a position for the first time. Position 57°2",
     ]:
         assert part in printed
     assert list(folder.iterdir()) == []
