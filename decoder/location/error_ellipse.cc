@@ -56,7 +56,7 @@ class Profile {
     LeastSquares squares = fit_.squares;
     std::vector<ProfilePoint> points = {{0, 0, linear_.semi_minor_m / kRadiusIn2d, 1}};
     double chi_square = squares.ChiSquare();
-    const double first_m = std::min(semi_major_m, kFurthestM) / 6;
+    const double first_m = semi_major_m / 6;
     for (double along_m = first_m; along_m < kFurthestM;
          along_m += std::max(first_m, along_m / 3)) {
       const ProfilePoint point = Visit(side * along_m, squares);

@@ -13,7 +13,7 @@ double SerialFactor(const Problem& problem, const Fit& fit);
 // From the covariance and the misfit alone.
 Ellipse LinearEllipseOf(const Fit& fit);
 
-// The same, but larger where the errors are not linear over it, as when bearings are nearly
+// The same, but corrected where the errors are not linear over it, as when bearings are nearly
 // parallel or a satellite has passed nearly overhead.
 Ellipse EllipseOf(const Problem& problem, const Fit& fit);
 

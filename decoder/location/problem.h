@@ -14,7 +14,7 @@
 namespace beaconwatch::location {
 
 // The first unknowns. The others are those that the rows name.
-enum Unknown { kEast, kNorth, kSpeedEast, kSpeedNorth, kHeight, kFirstOther };
+enum Unknown { kEast, kNorth, kSpeedEast, kSpeedNorth, kHeight };
 inline constexpr int kNoUnknown = -1;
 
 struct Row {
@@ -68,7 +68,7 @@ struct Problem {
   std::set<std::string> troubles;  // Why some measurements could not be used.
 };
 
-// Whether the row's satellite was in sight from there. One on the ground always is.
+// Whether the row's satellite was above the horizon there, or its station was within reach.
 inline bool IsInSight(const Row& row, const Vector& point, const Vector& up, double height_m) {
   // Lines from the ground meet again on the far side of the Earth.
   constexpr double kFurthestOnGroundM = 5e6;
