@@ -22,6 +22,7 @@ install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/beaconwatch/decoder
   REGEX "/(status_macros|written_hex|simulated_beacons|log/(free_text|line_items|written_time))\\.h$" EXCLUDE
   REGEX "/location/(deep_space|earth|error_ellipse|least_squares|mean_orbit|misfit)\\.h$" EXCLUDE
   REGEX "/location/(problem|robust_fit|starting_points|text_values)\\.h$" EXCLUDE
+  REGEX "/sit185/(paragraphs|words)\\.h$" EXCLUDE
   REGEX "/radio/(dsp|fgb|homing|pipeline|recording|sgb)$" EXCLUDE)
 install(EXPORT decoder NAMESPACE Beaconwatch:: FILE targets.cmake DESTINATION ${package_dir}
   COMPONENT decoder)

@@ -44,8 +44,12 @@ beaconwatch_services(common
 beaconwatch_services(station LINKS beaconwatch_services_common ZLIB::ZLIB)
 beaconwatch_services(ingest LINKS beaconwatch_services_common)
 beaconwatch_services(correlator LINKS beaconwatch_services_common beaconwatch_services_engine)
-beaconwatch_services(alerts LINKS beaconwatch_services_common)
+beaconwatch_services(alerts LINKS beaconwatch_services_common beaconwatch_services_formats)
 beaconwatch_services(registry LINKS beaconwatch_services_common)
+pkg_check_modules(Curl REQUIRED IMPORTED_TARGET libcurl)
+beaconwatch_services(notifier LINKS beaconwatch_services_common beaconwatch_services_formats
+  PkgConfig::Curl)
+target_compile_options(beaconwatch_services_notifier PRIVATE $<$<CONFIG:Release>:-O1>)
 pkg_check_modules(Httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 add_subdirectory(console)
 beaconwatch_services(console LINKS beaconwatch_services_common beaconwatch_services_formats
@@ -54,7 +58,7 @@ beaconwatch_services(console LINKS beaconwatch_services_common beaconwatch_servi
 target_compile_options(beaconwatch_services_console PRIVATE $<$<CONFIG:Release>:-O1>)
 beaconwatch_services(up FOLDERS cli/up LINKS beaconwatch_services_ingest
   beaconwatch_services_correlator beaconwatch_services_alerts beaconwatch_services_registry
-  beaconwatch_services_console)
+  beaconwatch_services_notifier beaconwatch_services_console)
 beaconwatch_services(cli FOLDERS cli/parsing cli/input cli/replay cli/commands cli/simulator cli/demo
   LINKS beaconwatch_services_up beaconwatch_services_formats beaconwatch_services_station
         CLI11::CLI11)

@@ -21,6 +21,6 @@ target_compile_definitions(decoder_tests PRIVATE BEACONWATCH_SOURCE_DIR="${PROJE
 if(BEACONWATCH_SERVICES)
   beaconwatch_tests(registry_tests registry beaconwatch_registry)
   beaconwatch_tests(services_tests services beaconwatch_services_correlator
-    beaconwatch_services_station)
+    beaconwatch_services_station beaconwatch_services_notifier)
 endif()
 add_subdirectory(bench)

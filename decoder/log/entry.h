@@ -14,6 +14,7 @@
 #include "decoder/log/homing_report.h"
 #include "decoder/sgb/message.h"
 #include "decoder/signal.h"
+#include "decoder/sit185/message.h"
 
 namespace beaconwatch {
 
@@ -56,6 +57,13 @@ struct Entry {
   // A homing signal carries no message, so with this `content` is a Rejection that says as much.
   std::optional<HomingReport> homing;
   std::optional<radio::Signal> signal;  // Only from a recording.
+  // A control centre's message. As with `homing`, `content` is then a Rejection.
+  std::shared_ptr<const sit185::Message> sit185;
+
+  // Whether it is no message at all.
+  bool refused() const {
+    return std::holds_alternative<Rejection>(content) && !homing && !(sit185 && sit185->is_alert);
+  }
 };
 
 }  // namespace beaconwatch

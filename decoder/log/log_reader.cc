@@ -8,6 +8,7 @@
 
 #include "absl/strings/ascii.h"
 #include "decoder/log/annotations.h"
+#include "decoder/log/control_centre_text.h"
 #include "decoder/log/free_text.h"
 #include "decoder/log/line_items.h"
 #include "decoder/log/written_time.h"
@@ -56,24 +57,51 @@ LogReader::LogReader(const Options& options, Sink sink)
       lines_([this](uint64_t number, std::string_view text,
                     bool overlong) { ReadLine(number, text, overlong); },
              options.may_be_utf16),
-      fragments_([this](FragmentGroup&& group) { ReadGroup(std::move(group)); }) {}
+      fragments_([this](FragmentGroup&& group) { ReadGroup(std::move(group)); }),
+      texts_({.message =
+                  [this](uint64_t number, std::string_view text) {
+                    Entry entry = ReadControlCentreText(text);
+                    entry.line = number;
+                    sink_(std::move(entry));
+                  },
+              .release = [this](uint64_t number,
+                                std::string_view text) { ReadLogLine(number, text); }}) {}
 
 void LogReader::Expire() {
+  texts_.Expire();
   if (announced_ && announced_->line <= line_at_last_expiry_) announced_.reset();
   fragments_.GiveUpThrough(std::exchange(line_at_last_expiry_, line_));
 }
 
 void LogReader::Finish() {
   lines_.Finish();
+  texts_.Finish();
   fragments_.GiveUpThrough(std::numeric_limits<uint64_t>::max());
 }
 
 void LogReader::ReadLine(uint64_t number, std::string_view text, bool overlong) {
-  line_ = number;
   if (overlong) {
+    texts_.Interrupt();
+    line_ = number;
     Reject(text, {Cause::kLineTooLong, "the line is longer than 64 KiB"});
-    return;
+  } else if (!TakeAsText(number, text)) {
+    ReadLogLine(number, text);
   }
+}
+
+// Receivers' lines are read even in the middle of a control centre's message, which may never end.
+bool LogReader::TakeAsText(uint64_t number, std::string_view text) {
+  const std::string_view trimmed = TrimBlanks(text);
+  if (trimmed.starts_with('#') && !texts_.holding()) return false;
+  const bool plain = trimmed.starts_with('\\') || trimmed.starts_with("!AI");
+  if (!plain && (!texts_.MayTake(text) || !IsReceiversLine(trimmed)))
+    return texts_.Take(number, text);
+  texts_.Interrupt();
+  return false;
+}
+
+void LogReader::ReadLogLine(uint64_t number, std::string_view text) {
+  line_ = number;
   text = TrimBlanks(text);
   if (text.empty() || text.front() == '#') return;
   // Nearly every line of a feed ends here.

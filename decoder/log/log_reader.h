@@ -9,6 +9,7 @@
 #include "decoder/log/entry.h"
 #include "decoder/log/fragment_assembler.h"
 #include "decoder/log/line_splitter.h"
+#include "decoder/sit185/collector.h"
 
 namespace beaconwatch {
 
@@ -37,10 +38,15 @@ class LogReader {
   // Ends the line in hand. LineAssembler knows when to for a live sender.
   void EndLine() { lines_.Finish(); }
   // For live feeds, every few seconds: gives up fragments and tags that were waiting at the last
-  // call.
+  // call, and a control centre's message that has stopped short.
   void Expire();
   // Ends the input, and gives up every fragment that is waiting.
   void Finish();
+
+  // Whether it has lines of a control centre's message that it has not given yet; and whether that
+  // has still to reach its END OF MESSAGE.
+  bool holding_text() const { return texts_.holding(); }
+  bool holding_unfinished_text() const { return texts_.holding_unfinished(); }
 
   // Whole AIS messages read so far, by type, whether given or skipped.
   const std::array<uint64_t, 64>& ais_counts() const { return ais_counts_; }
@@ -60,6 +66,8 @@ class LogReader {
   };
 
   void ReadLine(uint64_t number, std::string_view text, bool overlong);
+  bool TakeAsText(uint64_t number, std::string_view text);
+  void ReadLogLine(uint64_t number, std::string_view text);
   bool ReadJson(std::string_view text);
   void ReadItems(std::string_view text, const Reception* of_line);
   size_t ReadSentence(std::string_view text, const Preamble& preamble, const Reception* of_line);
@@ -76,6 +84,7 @@ class LogReader {
   Sink sink_;
   LineSplitter lines_;
   FragmentAssembler fragments_;
+  sit185::Collector texts_;
   uint64_t line_ = 0;
   uint64_t line_at_last_expiry_ = 0;
   std::optional<Announcement> announced_;

@@ -5,6 +5,7 @@
 #include <algorithm>
 
 #include "absl/time/clock.h"
+#include "services/common/incidents/personal_data.h"
 #include "services/common/incidents/position_age.h"
 
 namespace beaconwatch::alerts {
@@ -34,8 +35,7 @@ v1::Incident ShownTo(const v1::Token& token, v1::IncidentRecord record) {
   v1::Incident& incident = *record.mutable_incident();
   if (token.role() == v1::ROLE_CENTRE &&
       (!record.delivered() || !CheckMayRead(token, incident).ok())) {
-    incident.clear_registration();
-    incident.clear_near_matches();
+    ClearPersonalData(incident);
   }
   AgePosition(absl::Now(), incident);
   return std::move(incident);

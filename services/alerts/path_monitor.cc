@@ -24,11 +24,17 @@ PathMonitor::PathMonitor(const ServiceHost& host, Database& database)
                             "1 while probes get from ingest through the correlator to here."),
        &age = AddGauge(host.metrics, "probe_age_seconds", "Of the latest probe that did."),
        &stalled = AddGauge(host.sampled_metrics, "stalled_ingests",
-                           "Ingest processes whose probes have stopped unannounced.")] {
+                           "Ingest processes whose probes have stopped unannounced."),
+       &missing = AddGauge(host.sampled_metrics, "missing_messages",
+                           "Control centres' messages that gaps in their numbers show to be lost."),
+       &notifier = AddGauge(host.sampled_metrics, "notifier_stalled",
+                            "1 while there are recipients and no notifier is working.")] {
         const v1::AlertPath path = Current();
         watching.Set(path.watching() ? 1 : 0);
         age.Set(path.has_probe_age_s() ? path.probe_age_s() : INFINITY);
         stalled.Set(path.stalled_ingests_size());
+        missing.Set(path.missing_messages());
+        notifier.Set(path.notifier_stalled() ? 1 : 0);
       });
   thread_ = RepeatAfter(kBetweenProbeReads, [this] { Refresh(); });
 }

@@ -93,16 +93,32 @@ absl::StatusOr<v1::IncidentRecord> LoadIncident(sql::Transaction& transaction,
 
 std::vector<v1::Event> TimelineOf(sql::Transaction& transaction, IncidentId id) {
   // Newest first, so that it is the oldest that a very long timeline leaves out.
-  std::vector<v1::Event> events = sql::Bodies<v1::Event>(transaction.Query(R"(
-      WITH RECURSIVE family(id) AS (
-        SELECT $1::bigint UNION SELECT i.id FROM incidents i JOIN family f ON i.merged_into = f.id)
-      SELECT event FROM (
-        SELECT number, event, sum(length(event)) OVER (ORDER BY number DESC) AS bytes
-        FROM events WHERE incident_id = ANY(ARRAY(SELECT id FROM family))) e
-      WHERE bytes < 2000000 ORDER BY number DESC)",
-                                                                           {sql::Value(id)}));
-  std::reverse(events.begin(), events.end());
-  return events;
+  const auto read = [&](const char* table, const char* order, int most_bytes) {
+    std::vector<v1::Event> events =
+        sql::Bodies<v1::Event>(transaction.Query(fmt::format(R"(
+            WITH RECURSIVE family(id) AS (
+              SELECT $1::bigint UNION SELECT i.id FROM incidents i JOIN family f ON i.merged_into = f.id)
+            SELECT event FROM (
+              SELECT {1} AS place, event, sum(length(event)) OVER (ORDER BY {1} DESC) AS bytes
+              FROM {0} WHERE incident_id = ANY(ARRAY(SELECT family.id FROM family))) e
+            WHERE bytes < $2 ORDER BY place DESC)",
+                                                             table, order),
+                                                 {sql::Value(id), sql::Value(most_bytes)}));
+    std::reverse(events.begin(), events.end());
+    return events;
+  };
+  std::vector<v1::Event> notifications = read("notification_log", "id", 200'000);
+  auto next = notifications.begin();
+  std::vector<v1::Event> timeline;
+  for (v1::Event& event : read("events", "number", 1'800'000)) {
+    for (; !timeline.empty() && next != notifications.end() &&
+           TimeOf(next->time()) < TimeOf(event.time());
+         ++next)
+      timeline.push_back(std::move(*next));
+    timeline.push_back(std::move(event));
+  }
+  std::move(next, notifications.end(), std::back_inserter(timeline));
+  return timeline;
 }
 
 absl::Status ListIncidents(sql::Transaction& transaction, const v1::Token& token,

@@ -8,6 +8,7 @@
 #include "proto/support/timestamps.h"
 #include "services/alerts/centre_authorization.h"
 #include "services/alerts/centre_store.h"
+#include "services/alerts/export.h"
 #include "services/alerts/metrics.h"
 #include "services/alerts/queries.h"
 #include "services/alerts/test_window_store.h"
@@ -67,6 +68,17 @@ class Service final : public v1::AlertsService::Service {
     return Read(*context, *request, [&](const Caller& caller, sql::Transaction& transaction) {
       return alerts::ListObservations(transaction, caller.token, *request, *response);
     });
+  }
+
+  grpc::Status ExportIncident(Context* context, const v1::ExportIncidentRequest* request,
+                              v1::ExportIncidentResponse* response) override {
+    return Write(*context, *request,
+                 [&](const Caller& caller, sql::Transaction& transaction) -> absl::Status {
+                   ASSIGN_OR_RETURN(
+                       *response->mutable_text(),
+                       alerts::ExportIncident(transaction, caller, *request, host_.settings));
+                   return absl::OkStatus();
+                 });
   }
 
   grpc::Status WatchIncidents(Context* context, const v1::WatchIncidentsRequest* request,

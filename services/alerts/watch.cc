@@ -8,6 +8,7 @@
 #include "services/alerts/centre_authorization.h"
 #include "services/alerts/cursor.h"
 #include "services/alerts/queries.h"
+#include "services/common/incidents/personal_data.h"
 #include "services/common/incidents/position_age.h"
 #include "services/common/process/lease.h"
 
@@ -137,10 +138,7 @@ class Watch::Reader {
       sql::ParseOrThrow(row[3], incident);
       AgePosition(absl::Now(), incident);
       if (!row[4].empty()) arrived = sql::Time(row[4]);
-      v1::Incident current = Shown(row[5]);
-      if (current.has_registration())
-        incident.mutable_registration()->Swap(current.mutable_registration());
-      incident.mutable_near_matches()->Swap(current.mutable_near_matches());
+      RestorePersonalData(Shown(row[5]), incident);
     }
   }
 

@@ -90,6 +90,8 @@ class Methods final : public Gateway {
     Pass(alerts_, &Alerts::HandOverIncident);
     Pass(alerts_, &Alerts::CloseIncident);
     Pass(alerts_, &Alerts::ListCentres);
+    Pass(alerts_, &Alerts::ExportIncident);
+    Pass(ingest_, &v1::IngestService::Stub::SubmitAlertText);
     Pass(registry_, &Registry::ListRegistrations);
     Pass(registry_, &Registry::GetRegistration);
     Pass(registry_, &Registry::CreateRegistration);

@@ -28,6 +28,9 @@ std::vector<IncidentId> RemoveEnded(sql::Transaction& transaction, absl::Duratio
       WITH no_observations AS (DELETE FROM observations WHERE incident_id = ANY($1)),
            no_histories AS (DELETE FROM incident_histories WHERE incident_id = ANY($1)),
            no_keys AS (DELETE FROM incident_keys WHERE incident_id = ANY($1)),
+           no_subscriptions AS (DELETE FROM subscriptions WHERE incident_id = ANY($1)),
+           no_notifications AS (DELETE FROM notifications WHERE incident_id = ANY($1)),
+           no_log AS (DELETE FROM notification_log WHERE incident_id = ANY($1)),
            no_incidents AS (DELETE FROM incidents WHERE id = ANY($1)),
            no_events AS (DELETE FROM events WHERE incident_id = ANY($1) RETURNING number, delivered)
       UPDATE stream SET removed_through =

@@ -194,7 +194,11 @@ std::map<std::string, absl::Time> SqlEnvironment::Clocks(
     const std::vector<std::string>& receivers) {
   sql::PackedArray<sql::Text> unread;
   for (const std::string& receiver : receivers) {
-    if (clocks_.try_emplace(receiver).second) unread.Add({receiver});
+    if (receiver.empty()) {
+      clocks_[receiver] = absl::Now();
+    } else if (clocks_.try_emplace(receiver).second) {
+      unread.Add({receiver});
+    }
   }
   if (!unread.empty()) {
     for (const sql::Row& row : sql_.QueryOften(

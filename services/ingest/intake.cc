@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include "services/common/server/message_numbers.h"
+
 namespace beaconwatch::ingest {
 namespace {
 
@@ -18,6 +20,24 @@ bool IsObservation(const Received& item) {
 // No receiver's name has a line end in it.
 std::string DistressLane(const std::string& sender) { return sender + "\ndistress"; }
 std::string OtherLane(const std::string& sender) { return sender + "\nother"; }
+
+// Once the items are stored, adds a warning for each gap that one of them follows.
+std::function<void(sql::Transaction&)> GapWarner(
+    const std::vector<Received>& items, const std::shared_ptr<std::vector<std::string>>& warnings) {
+  std::vector<sit185::Numbering> numbered;
+  for (const Received& item : items) {
+    if (item.numbering) numbered.push_back(*item.numbering);
+  }
+  if (numbered.empty()) return nullptr;
+  return [numbered, warnings](sql::Transaction& transaction) {
+    for (const auto& [sender, gap] : message_numbers::RecentGaps(transaction)) {
+      const auto follows = [&, &sender = sender, &gap = gap](const sit185::Numbering& each) {
+        return each.sender == sender && each.number == gap.last % sit185::kLastNumber + 1;
+      };
+      if (std::ranges::any_of(numbered, follows)) warnings->push_back(Describe(sender, gap));
+    }
+  };
+}
 
 }  // namespace
 
@@ -42,18 +62,23 @@ Intake::Answer Intake::Submit(Reading reading) {
                             ? beacon_writer_
                             : other_writer_;
   std::string lane = reading.items.front().arrival.receiver;
-  writer.Add({std::move(lane), std::move(reading.items),
-              [this, answer, warnings = std::move(reading.warnings)](
-                  const absl::Status& status, const auto& items, const auto& duplicate) {
-                if (!status.ok()) return answer->set_value(status);
-                metrics_.Stored(items, duplicate);
-                if (const Received& last = items.back();
-                    last.clock_offset.value_or(absl::ZeroDuration()) != absl::ZeroDuration()) {
-                  clocks_.NoteAcknowledged(last.arrival.receiver, last.at + *last.clock_offset,
-                                           last.at);
-                }
-                answer->set_value(Acknowledge(items, duplicate, warnings));
-              }});
+  const auto warnings = std::make_shared<std::vector<std::string>>(std::move(reading.warnings));
+  auto warn_of_gaps = GapWarner(reading.items, warnings);
+  writer.Add({.lane = std::move(lane),
+              .items = std::move(reading.items),
+              .done =
+                  [this, answer, warnings](const absl::Status& status, const auto& items,
+                                           const auto& duplicate) {
+                    if (!status.ok()) return answer->set_value(status);
+                    metrics_.Stored(items, duplicate);
+                    if (const Received& last = items.back();
+                        last.clock_offset.value_or(absl::ZeroDuration()) != absl::ZeroDuration()) {
+                      clocks_.NoteAcknowledged(last.arrival.receiver, last.at + *last.clock_offset,
+                                               last.at);
+                    }
+                    answer->set_value(Acknowledge(items, duplicate, *warnings));
+                  },
+              .write = std::move(warn_of_gaps)});
   return future;
 }
 

@@ -48,7 +48,7 @@ void LineSource::Poll() {
 bool LineSource::Tick() {
   reader_.Expire();
   Deliver();
-  return std::exchange(heard_, false) || !unfinished_.empty();
+  return std::exchange(heard_, false) || !unfinished_.empty() || reader_.holding_text();
 }
 
 void LineSource::Take(Entry&& entry) {
@@ -57,7 +57,7 @@ void LineSource::Take(Entry&& entry) {
     reception.receiver = name_;
   // Each differs, so that two like lines without a time are not taken for one and its resend.
   now_ = std::max(absl::Now(), now_ + absl::Microseconds(1));
-  const std::optional<absl::Time> dated = reception.heard;
+  const std::optional<absl::Time> dated = entry.sit185 ? std::nullopt : reception.heard;
   if (dated && intake_.clocks().IsStopped(ReceiverName(reception.receiver), *dated, now_))
     reception.heard.reset();
   Received& item = read_.emplace_back(Receive(std::move(entry), now_, host_.settings.rules));

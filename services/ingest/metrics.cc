@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "services/common/api/control_centre_alert.h"
 #include "services/common/api/messages.h"
 #include "services/common/monitoring/log.h"
 
@@ -19,6 +20,7 @@ const char* KindMeant(const v1::DecodedMessage& refusal) {
 }
 
 const char* OutcomeOf(const v1::DecodedMessage& message) {
+  if (HasFlag(message, v1::FLAG_UNREADABLE_ALERT)) return "unreadable";
   if (HasFlag(message, v1::FLAG_UNCHECKED)) return "unchecked";
   return message.corrected_bits() > 0 ? "repaired" : "clean";
 }
@@ -96,8 +98,11 @@ void IngestMetrics::Lost(std::span<const Received> items, const absl::Status& ca
       continue;
     }
     lost_.Add({{"kind", "observation"}}).Increment();
+    // A control centre's text may hold personal data, and the centre can send it again.
+    const v1::DecodedMessage& message = observation->message();
     Log(Level::kError, "an observation was lost",
-        {{"raw", observation->message().raw()},
+        {{"raw", message.has_control_centre_alert() ? Summary(message.control_centre_alert())
+                                                    : message.raw()},
          {"receiver", item.arrival.receiver},
          {"heard", absl::FormatTime(item.arrival.heard, absl::UTCTimeZone())},
          {"cause", std::string(cause.message())}});

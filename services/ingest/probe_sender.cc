@@ -1,23 +1,10 @@
 #include "services/ingest/probe_sender.h"
 
-#include <unistd.h>
-
-#include <array>
-
 #include "services/common/process/periodic_task.h"
 #include "services/common/server/probe.h"
+#include "services/common/server/service_process.h"
 
 namespace beaconwatch::ingest {
-namespace {
-
-// The same after a restart, and different for each replica.
-std::string ProcessName(const std::string& address) {
-  std::array<char, 256> host{};
-  gethostname(host.data(), host.size() - 1);
-  return host.data() + address.substr(address.rfind(':'));
-}
-
-}  // namespace
 
 ProbeSender::ProbeSender(const ServiceHost& host, BatchWriter& writer)
     : writer_(writer),

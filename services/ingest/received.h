@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "decoder/sit185/numbering.h"
 #include "services/common/api/observations.h"
 
 namespace beaconwatch::ingest {
@@ -14,6 +15,10 @@ struct Received {
   std::optional<absl::Duration> clock_offset;
   bool heartbeat = false;  // Its content is then Traffic with no news.
   bool unreadable_time = false;
+  // Of a control centre's message, which shows nothing of any receiver's health or clock.
+  bool from_control_centre = false;
+  std::optional<sit185::Numbering> numbering;
+  bool pasted = false;
 };
 
 }  // namespace beaconwatch::ingest

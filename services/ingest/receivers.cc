@@ -9,7 +9,7 @@
 namespace beaconwatch::ingest {
 
 void NoteActivity(const Received& item, ActivityByReceiver& hearings) {
-  if (std::holds_alternative<Refusal>(item.arrival.content)) return;
+  if (std::holds_alternative<Refusal>(item.arrival.content) || item.from_control_centre) return;
   ReceiverActivity& hearing = hearings[item.arrival.receiver];
   hearing.last = std::max(hearing.last, item.at);
   if (!item.clock_offset) return;

@@ -117,6 +117,19 @@ class Service final : public v1::IngestService::Service {
     });
   }
 
+  grpc::Status SubmitAlertText(Context* context, const v1::SubmitAlertTextRequest* request,
+                               v1::SubmitAlertTextResponse* response) override {
+    return host_.authorizer.Guard(*context, *request, [&](const Caller& caller) -> absl::Status {
+      ASSIGN_OR_RETURN(std::vector<Reading> readings,
+                       ReadPastedText(request->text(), caller.actor, absl::Now()));
+      for (Reading& reading : readings) {
+        ASSIGN_OR_RETURN(*response->add_acknowledgements(),
+                         intake_.Submit(std::move(reading)).get());
+      }
+      return absl::OkStatus();
+    });
+  }
+
   grpc::Status ListRefusals(Context* context, const v1::ListRefusalsRequest* request,
                             v1::ListRefusalsResponse* response) override {
     return host_.authorizer.Guard(*context, *request, [&](const Caller&) {

@@ -6,6 +6,7 @@
 
 #include "services/common/api/deduplication.h"
 #include "services/common/auth/sha256.h"
+#include "services/common/server/message_numbers.h"
 
 namespace beaconwatch::ingest {
 namespace {
@@ -146,6 +147,10 @@ void Store(sql::Transaction& transaction, const std::vector<const Received*>& ba
   }
   StoreVessels(transaction, vessels);
   StoreRefusals(transaction, batch);
+  for (const Received* received : batch) {
+    if (received->numbering)
+      message_numbers::Note(transaction, *received->numbering, /*recovered=*/received->pasted);
+  }
   StoreHearings(transaction, batch, noted);
 }
 

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "absl/strings/ascii.h"
+#include "decoder/log/control_centre_text.h"
 #include "decoder/log/log_reader.h"
 #include "proto/support/timestamps.h"
 #include "services/common/api/locations.h"
@@ -60,6 +62,21 @@ void AddMeasurements(const v1::Submission& submission, std::optional<absl::Time>
   }
 }
 
+// The message's own time holds, whatever its sender says. That may be a few minutes ahead, as a
+// Doppler position is dated by the satellite's closest approach.
+Received ReceiveControlCentreText(Entry&& entry, absl::Time now) {
+  const std::shared_ptr<const sit185::Message> message = entry.sit185;
+  entry.reception.heard =
+      std::min(now, message->last_detected.value_or(entry.reception.heard.value_or(now)));
+  Received received = {.arrival = Classify(std::move(entry), now),
+                       .at = now,
+                       .from_control_centre = true,
+                       .numbering = sit185::NumberingOf(*message)};
+  if (auto* observation = std::get_if<v1::Observation>(&received.arrival.content))
+    *observation->mutable_received_time() = StampOf(now);
+  return received;
+}
+
 }  // namespace
 
 bool UsableOrWarn(bool given, bool good, const char* name, std::vector<std::string>& warnings) {
@@ -68,6 +85,7 @@ bool UsableOrWarn(bool given, bool good, const char* name, std::vector<std::stri
 }
 
 Received Receive(Entry&& entry, absl::Time now, const Rules& rules) {
+  if (entry.sit185) return ReceiveControlCentreText(std::move(entry), now);
   const absl::Time dated = entry.reception.heard.value_or(now);
   const bool in_future = dated - now > rules.clock_tolerance;
   if (in_future) entry.reception.heard = now;
@@ -111,6 +129,10 @@ Reading ReadSubmission(const v1::Submission& submission, const std::string& boun
   }
   const auto take = [&](Entry&& entry) {
     complete(entry.reception);
+    if (entry.sit185) {
+      reading.items.push_back(Receive(std::move(entry), now, rules));
+      return;
+    }
     const std::optional<absl::Time> dated = entry.reception.heard;
     if (dated && clocks.HasProvedStopped(ReceiverName(entry.reception.receiver), *dated))
       entry.reception.heard.reset();
@@ -129,6 +151,10 @@ Reading ReadSubmission(const v1::Submission& submission, const std::string& boun
               Rejection{Rejection::Cause::kLineTooLong, "the message is longer than 64 KiB"}});
     return reading;
   }
+  if (submission.from_control_centre() && !submission.message().empty()) {
+    take(ReadControlCentreText(submission.message()));
+    return reading;
+  }
   LogReader reader({.sgb_self_test = submission.sgb_self_test()}, take);
   reader.Feed(submission.message());
   reader.Finish();
@@ -141,6 +167,29 @@ Reading ReadSubmission(const v1::Submission& submission, const std::string& boun
         .message.set_cause(v1::CAUSE_NOT_A_TRANSMISSION);
   }
   return reading;
+}
+
+absl::StatusOr<std::vector<Reading>> ReadPastedText(const std::string& text,
+                                                    const std::string& actor, absl::Time now) {
+  if (text.size() > LineSplitter::kMaxLineBytes)
+    return absl::InvalidArgumentError("the text is longer than 64 KiB");
+  if (absl::StripAsciiWhitespace(text).empty())
+    return absl::InvalidArgumentError("there is no text");
+  std::vector<Entry> entries;
+  LogReader reader({.may_be_utf16 = false}, [&](Entry&& entry) {
+    if (entry.sit185) entries.push_back(std::move(entry));
+  });
+  reader.Feed(text);
+  reader.Finish();
+  if (entries.empty()) entries.push_back(ReadControlCentreText(text));
+  std::vector<Reading> readings;
+  for (Entry& entry : entries) {
+    entry.reception.receiver = "pasted by " + actor;
+    readings.emplace_back()
+        .items.emplace_back(ReceiveControlCentreText(std::move(entry), now))
+        .pasted = true;
+  }
+  return readings;
 }
 
 v1::Acknowledgement Acknowledge(const std::vector<Received>& items,

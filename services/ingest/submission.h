@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "absl/status/statusor.h"
 #include "beaconwatch/v1/ingest.pb.h"
 #include "services/common/api/stopped_clocks.h"
 #include "services/common/incidents/rules.h"
@@ -25,6 +26,10 @@ struct Reading {
 // `bound` is the only receiver that the caller may speak as, or empty for any.
 Reading ReadSubmission(const v1::Submission& submission, const std::string& bound, absl::Time now,
                        const StoppedClocks& clocks, const Rules& rules);
+
+// One for each control centre's message in text that `actor` has pasted.
+absl::StatusOr<std::vector<Reading>> ReadPastedText(const std::string& text,
+                                                    const std::string& actor, absl::Time now);
 
 v1::Acknowledgement Acknowledge(const std::vector<Received>& items,
                                 const std::vector<bool>& duplicate,

@@ -9,7 +9,8 @@ struct Runnable;
 
 namespace beaconwatch::cli {
 
-inline const Option kServiceName = {"NAME", "ingest, correlator, alerts, registry or console"};
+inline const Option kServiceName = {"NAME",
+                                    "ingest, correlator, alerts, registry, notifier or console"};
 const Runnable& ServiceNamedIn(const Invocation& call);
 
 Commands DecodeCommands();
@@ -27,6 +28,7 @@ Commands OperationCommands();
 Commands WatchCommands();
 Commands IncidentCommands();
 Commands CentreCommands();
+Commands NotifyCommands();
 Commands RegistryCommands();
 Commands RegistryFileCommands();
 

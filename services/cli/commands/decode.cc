@@ -5,6 +5,7 @@
 
 #include "services/cli/commands/commands.h"
 #include "services/cli/input/input.h"
+#include "services/cli/input/missing_messages.h"
 #include "services/common/api/decoded_message.h"
 #include "services/common/api/quantity_format.h"
 #include "services/common/formats/text.h"
@@ -41,10 +42,12 @@ absl::Status Decode(const Invocation& call) {
   bool refused = false;
   uint64_t ais_shown = 0;
   std::string last_file;
+  MissingMessages missing;
   const InputReport report = ReadInputs(
       inputs, options,
       [&](const std::string& file, Entry&& entry) {
         const v1::DecodedMessage message = ToProto(entry);
+        missing.Note(entry);
         heard |= entry.signal.has_value();
         refused |= message.kind() == v1::KIND_REJECTED;
         ais_shown += message.kind() == v1::KIND_AIS ? 1 : 0;
@@ -53,6 +56,7 @@ absl::Status Decode(const Invocation& call) {
         call.Print(message, [&] { return formats::Describe(message) + '\n'; });
       },
       Flush, recordings);
+  missing.Report();
   if (!json && report.recordings > 0 && !heard)
     fmt::print(stderr, "Nothing was heard in {}.\n", FormatCount(report.recordings, "recording"));
   if (!json) ReportTraffic(report, ais_shown, options.ordinary_traffic);
@@ -64,7 +68,7 @@ absl::Status Decode(const Invocation& call) {
 Commands DecodeCommands() {
   return {
       {"decode",
-       "Decode messages, Hex IDs, logs and recordings, without a server",
+       "Decode messages, Hex IDs, SIT 185 text, logs and recordings, without a server",
        {"decode FFFE2F8EB2F3ED303220929D39B79DA41586", "decode 1D65E7DA60FFBFF",
         "decode --json feed.log", "decode burst.wav",
         "decode --format cu8 --rate 250k --centre 406.05M -"},

@@ -13,6 +13,7 @@
 #include "services/common/api/stopped_clocks.h"
 #include "services/common/feeds/tcp_feed.h"
 #include "services/common/settings/addresses.h"
+#include "services/station/drop_folder.h"
 #include "services/station/log_follower.h"
 #include "services/station/spool_limit.h"
 #include "services/station/spool_uploader.h"
@@ -74,15 +75,30 @@ class Station {
     station::LogFollower file(path, spool_.bookmark());
     OnStopSignal(ExitAtOnce);
     LogReader reader = NewReader(path);
+    v1::SpoolBatch::Bookmark resume_at = file.bookmark();
     for (live_ = false;;) {
       const absl::StatusOr<std::string> lines = file.Read();
       NoteInput(lines.status());
       reader.Feed(lines.value_or(""));
       ExpireIfDue(reader);
-      Commit(&file.bookmark());
+      if (!reader.holding_text()) resume_at = file.bookmark();
+      Commit(&resume_at);
       if (!lines.value_or("").empty()) continue;
       live_ = true;
       absl::SleepFor(absl::Milliseconds(20));
+    }
+  }
+
+  [[noreturn]] void FollowFolder(const std::string& path) {
+    OnStopSignal(ExitAtOnce);
+    live_ = false;
+    const auto keep = [&](std::vector<Entry> entries) {
+      for (Entry& entry : entries) Take(entry);
+      Commit();
+    };
+    for (station::DropFolder folder(path, keep, Tell);; absl::SleepFor(absl::Milliseconds(200))) {
+      NoteInput(folder.Poll(absl::Now()));
+      Commit();
     }
   }
 
@@ -135,6 +151,7 @@ class Station {
   void Take(Entry& entry) {
     const absl::Time now = absl::Now();
     std::optional<absl::Time>& dated = entry.reception.heard;
+    if (entry.sit185) return backlog_.Add(submissions_.For(entry), station::Priority::kDistress);
     // A burst in samples is dated a second or more before it is found, whatever the clock.
     if (live_ && !entry.signal) clock_offset_ = dated.value_or(now) - now;
     if (dated && clocks_.IsStopped(entry.reception.receiver, *dated, now)) dated.reset();
@@ -201,6 +218,7 @@ absl::Status Forward(const Invocation& call) {
   ASSIGN_OR_RETURN(const auto spool,
                    station::Spool::Open(call.Text("--spool", DefaultDataDir() / "spool"), segment));
   Station station(call, *spool, bound - 2 * segment);
+  if (std::filesystem::is_directory(file)) station.FollowFolder(input);
   if (grows) station.FollowFile(input);
   if (is_tcp) station.FollowTcp(input.substr(kTcpScheme.size()));
   return station.ReadToEnd(input, recordings, stall_after);
@@ -212,12 +230,13 @@ Commands ForwardCommands() {
   return {{"forward",
            "Run at a station: spool what it hears to disk, and deliver it through any outage",
            {"forward - --spool ./spool", "forward /var/log/receiver.log --config station.toml",
-            "forward tcp://127.0.0.1:5631 --spool-size 500",
+            "forward /srv/sit185 --receiver mcc", "forward tcp://127.0.0.1:5631 --spool-size 500",
             "forward --format cu8 --rate 250k --centre 406.05M -"},
            kClientSettings,
            WithRecordingOptions(
                {{"INPUT",
-                 "-, a pipe or a recording, to its end; a log, as it grows; or tcp://HOST:PORT"},
+                 "-, a pipe or a recording, to its end; a log, as it grows; a folder that files "
+                 "are dropped into; or tcp://HOST:PORT"},
                 {"--spool DIR", "One for each input; by default ~/.local/share/beaconwatch/spool"},
                 {"--spool-size MB", "By default 64"},
                 {"--stall-after SPAN",

@@ -95,8 +95,22 @@ absl::Status ShowObservations(const Invocation& call) {
   return absl::OkStatus();
 }
 
+absl::Status ExportAsMessage(const Invocation& call, v1::ExportIncidentRequest::Format format) {
+  v1::ExportIncidentRequest request;
+  request.set_id(call.Text("ID"));
+  request.set_format(format);
+  request.set_personal_data(call.Has("--personal-data"));
+  ASSIGN_OR_RETURN(const auto response, Alerts(call).Call(&AlertsStub::ExportIncident, request));
+  Out(response.text());
+  return absl::OkStatus();
+}
+
 absl::Status ExportIncident(const Invocation& call) {
-  const bool gpx = call.Choice("--format", {"geojson", "gpx"}) == 1;
+  const size_t format = call.Choice("--format", {"geojson", "gpx", "sit185", "cap"}).value_or(0);
+  if (format == 2) return ExportAsMessage(call, v1::ExportIncidentRequest::FORMAT_SIT185);
+  if (format == 3) return ExportAsMessage(call, v1::ExportIncidentRequest::FORMAT_CAP);
+  if (call.Has("--personal-data")) throw UsageError("--personal-data is for sit185 and cap");
+  const bool gpx = format == 1;
   ASSIGN_OR_RETURN(const v1::GetIncidentResponse found, FetchIncident(call));
   if (!found.incident().merged_into().empty())
     return absl::FailedPreconditionError("it has merged into incident " +
@@ -198,10 +212,12 @@ Commands IncidentCommands() {
        {id, kJson},
        ShowObservations},
       {"incidents export",
-       "Write the position and track for a map",
-       {"incidents export 1 --format gpx > incident.gpx"},
+       "Write it for a map, or as a message for another centre",
+       {"incidents export 1 --format gpx > incident.gpx", "incidents export 1 --format sit185"},
        kClientSettings,
-       {id, {"--format FORMAT", "geojson, the default, or gpx"}},
+       {id,
+        {"--format FORMAT", "geojson, the default; gpx, sit185 or cap"},
+        {"--personal-data", "In sit185 and cap, give the registered craft, owner and contacts"}},
        ExportIncident},
       {"incidents acknowledge",
        "Say that you have taken it on",

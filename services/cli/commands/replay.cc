@@ -8,6 +8,7 @@
 #include "services/cli/input/import_options.h"
 #include "services/cli/input/input.h"
 #include "services/cli/input/measurement_table.h"
+#include "services/cli/input/missing_messages.h"
 #include "services/cli/replay/log_correlator.h"
 #include "services/common/api/json.h"
 #include "services/common/api/observations.h"
@@ -91,11 +92,12 @@ absl::Status Replay(const Invocation& call) {
   if (call.Has("--registry")) RETURN_IF_ERROR(LoadRegistry(call, correlator.registrations()));
   LogClock clock(correlator, call.settings.rules);
   bool refused = false;
+  MissingMessages missing;
   const InputReport report = ReadInputs(
       call.All("LOG"), {},
       [&](const std::string& file, Entry&& entry) {
-        if (entry.homing || (!std::holds_alternative<Rejection>(entry.content) &&
-                             !std::holds_alternative<Identification>(entry.content)))
+        missing.Note(entry);
+        if (!entry.refused() && !std::holds_alternative<Identification>(entry.content))
           return clock.Add(std::move(entry));
         const std::string place = PlaceIn(file, entry);
         fmt::print(
@@ -104,6 +106,7 @@ absl::Status Replay(const Invocation& call) {
         refused = true;
       },
       {}, DatedRecordingOptionsOf(call));
+  missing.Report();
   const absl::Time end = clock.Finish();
   const bool json = call.Has("--json");
   const auto describe = [&](v1::Incident& incident) {
@@ -122,11 +125,11 @@ Commands ReplayCommands() {
            "Run logs through the correlator, without a server, and print each incident",
            {"replay feed.log", "replay --registry beacons.csv --json feed.log"},
            Setting::kRule,
-           WithImportOptions(
-               WithRecordingOptions({{"LOG...", "A log file, a recording, or - for standard input"},
-                                     {"--registry FILE", "Registrations, as CSV, TSV or xlsx"},
-                                     kOrbits,
-                                     kJson})),
+           WithImportOptions(WithRecordingOptions(
+               {{"LOG...", "A log, SIT 185 text, a recording, or - for standard input"},
+                {"--registry FILE", "Registrations, as CSV, TSV or xlsx"},
+                kOrbits,
+                kJson})),
            Replay}};
 }
 

@@ -24,7 +24,7 @@ constexpr absl::Duration kIdleTurn = absl::Milliseconds(100);
 bool IsMessage(const std::string& input) {
   std::error_code unreadable;
   if (input == "-" || std::filesystem::exists(input, unreadable)) return false;
-  if (input.find_first_of("!$\\{:") != std::string::npos || StartsHomingReport(input) ||
+  if (input.find_first_of("!$\\{:\n") != std::string::npos || StartsHomingReport(input) ||
       input.find_first_of("./") == std::string::npos) {
     return true;
   }

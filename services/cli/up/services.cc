@@ -5,6 +5,7 @@
 #include "services/console/service.h"
 #include "services/correlator/service.h"
 #include "services/ingest/service.h"
+#include "services/notifier/service.h"
 #include "services/registry/service.h"
 
 namespace beaconwatch {
@@ -25,6 +26,7 @@ const std::vector<Runnable>& AllServices() {
       Hosted(ingest::Spec()),
       Hosted(alerts::Spec()),
       Hosted(correlator::Spec()),
+      Hosted(notifier::Spec()),
       {"console", &Settings::console_address, /*uses_database=*/false, console::Serve,
        console::CheckHealth}};
   return kServices;

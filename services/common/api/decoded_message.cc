@@ -13,6 +13,7 @@
 #include "registry/text.h"
 #include "registry/validation.h"
 #include "services/common/api/beacon_status.h"
+#include "services/common/api/control_centre_alert.h"
 #include "services/common/api/fix_quality.h"
 #include "services/common/api/locations.h"
 #include "services/common/api/messages.h"
@@ -204,6 +205,15 @@ void SetSignal(const radio::Signal& signal, v1::DecodedMessage& out) {
   if (channel && out.kind() == v1::KIND_FGB) out.set_channel(std::string(1, *channel));
 }
 
+std::string RawOf(const Entry& entry) {
+  if (!entry.refused())
+    return entry.sit185 ? entry.raw : Printable(entry.raw, LineSplitter::kMaxLineBytes);
+  // Operators read refusals, and SIT 925 is for registration data.
+  if (entry.sit185 && entry.sit185->header->sit == 925)
+    return "(withheld, as it may hold personal data)";
+  return Printable(entry.raw, kMaxRefusedBytes);
+}
+
 }  // namespace
 
 v1::DecodedMessage ToProto(const Entry& entry) {
@@ -211,13 +221,14 @@ v1::DecodedMessage ToProto(const Entry& entry) {
   out.set_line(static_cast<uint32_t>(entry.line));
   if (entry.homing) {
     SetContent(*entry.homing, entry.reception.heard, out);
+  } else if (entry.sit185 && entry.sit185->is_alert) {
+    SetControlCentreAlert(*entry.sit185, entry.reception.heard, out);
   } else {
     std::visit([&](const auto& content) { SetContent(content, entry.reception.heard, out); },
                entry.content);
   }
   if (entry.signal) SetSignal(*entry.signal, out);
-  out.set_raw(Printable(
-      entry.raw, out.kind() == v1::KIND_REJECTED ? kMaxRefusedBytes : LineSplitter::kMaxLineBytes));
+  out.set_raw(RawOf(entry));
   if (!entry.reception.receiver.empty()) out.set_receiver(ReceiverName(entry.reception.receiver));
   if (entry.reception.heard) *out.mutable_heard_time() = StampOf(*entry.reception.heard);
   if (const auto& measurement = entry.reception.measurement)

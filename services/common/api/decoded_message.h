@@ -6,7 +6,8 @@
 
 namespace beaconwatch {
 
-// Every string in the result is valid UTF-8 without control characters, whatever was received.
+// Every string in the result is valid UTF-8, whatever was received. None has control characters,
+// but for the line ends and tabs of a control centre's text.
 v1::DecodedMessage ToProto(const Entry& entry);
 
 // The decoder's caveats and the API's first flags are in the same order.

@@ -9,6 +9,9 @@ namespace beaconwatch {
 // From what the receiver gave and nothing decoded, so that it stays the same in later releases.
 std::string FingerprintOf(const v1::Observation& observation) {
   const v1::DecodedMessage& message = observation.message();
+  // A control centre's repeat is the same message, whoever passes it on and when.
+  if (message.has_control_centre_alert())
+    return "sit185\n" + message.control_centre_alert().digest();
   const auto& dated =
       observation.has_claimed_time() ? observation.claimed_time() : message.heard_time();
   std::string text = fmt::format(

@@ -16,6 +16,9 @@ bool IsDistress(const Arrival& arrival) {
 }
 
 Arrival Classify(Entry&& entry, absl::Time now) {
+  if (entry.sit185 && entry.reception.receiver.empty())
+    entry.reception.receiver =
+        entry.sit185->centre.empty() ? "control centre" : entry.sit185->centre;
   Arrival arrival = {ReceiverName(entry.reception.receiver),
                      TimeOf(StampOf(entry.reception.heard.value_or(now)))};
   if (const auto* ais = std::get_if<ais::Message>(&entry.content); ais != nullptr && !ais->mode) {
@@ -32,6 +35,7 @@ Arrival Classify(Entry&& entry, absl::Time now) {
     message.set_reason("a Hex ID by itself is not a transmission; send the whole frame");
   }
   if (message.kind() == v1::KIND_REJECTED) {
+    if (entry.sit185) message.set_cause(v1::CAUSE_NOT_A_TRANSMISSION);
     arrival.content = Refusal{std::move(message)};
     return arrival;
   }
@@ -45,6 +49,7 @@ Arrival Classify(Entry&& entry, absl::Time now) {
 void AddSignal(const Entry& entry, v1::Submission& submission) {
   if (const auto& measurement = entry.reception.measurement)
     *submission.add_measurements() = ToProto(*measurement);
+  submission.set_from_control_centre(entry.sit185 != nullptr);
   if (!entry.signal) return;
   const v1::DecodedMessage message = ToProto(entry);
   if (message.has_frequency_hz()) submission.set_frequency_hz(message.frequency_hz());

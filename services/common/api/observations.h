@@ -35,7 +35,7 @@ bool IsDistress(const Arrival& arrival);
 // `now` is the time heard of an entry that gives none.
 Arrival Classify(Entry&& entry, absl::Time now);
 
-// Adds what samples have shown of the transmission, if the entry is from samples.
+// Adds what the entry's text does not say: what samples or tags have shown of the transmission.
 void AddSignal(const Entry& entry, v1::Submission& submission);
 
 }  // namespace beaconwatch

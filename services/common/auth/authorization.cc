@@ -25,15 +25,15 @@ bool IsAllowed(v1::Role role, std::string_view method) {
       {v1::ROLE_CENTRE,
        {"GetIncident", "ListIncidents", "ListObservations", "WatchIncidents", "AcknowledgeIncident",
         "NoteIncident", "HandOverIncident", "CloseIncident", "AnnounceTest", "ListCentres",
-        "ListReceivers"}},
+        "ListReceivers", "ExportIncident", "SubmitAlertText"}},
       {v1::ROLE_REGISTRY,
        {"CreateRegistration", "GetRegistration", "UpdateRegistration", "TransferRegistration",
         "RetireRegistration", "ErasePersonalData", "ListRegistrations", "ListVersions", "ListReads",
         "ReportUpkeep", "ImportRegistrations", "MatchBeacons", "AnnounceTest"}},
       {v1::ROLE_OPERATOR,
        {"ListRefusals", "ListReceivers", "ForgetReceiver", "PutCentre", "DeleteCentre",
-        "ListCentres", "GetStatus", "RetryObservations", "PutOrbits", "ListOrbits",
-        "DeleteOrbits"}},
+        "ListCentres", "GetStatus", "RetryObservations", "PutOrbits", "ListOrbits", "DeleteOrbits",
+        "PutRecipient", "ListRecipients", "DeleteRecipient", "TestRecipient"}},
       {v1::ROLE_SERVICE, {"MatchBeacons"}},
   };
   if (role == v1::ROLE_ADMINISTRATOR || method == "WhoAmI" || method == "ServerReflectionInfo")

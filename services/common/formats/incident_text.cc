@@ -32,14 +32,6 @@ std::string Standing(const v1::Incident& incident) {
   return incident.mode() == v1::MODE_DISTRESS ? state + ", NOT ACKNOWLEDGED" : state;
 }
 
-std::string KindOf(const v1::Incident& incident) {
-  if (HasFlag(incident, v1::FLAG_HOMING_ONLY)) return "121.5 MHz homing signal, low confidence";
-  if (HasFlag(incident, v1::FLAG_MAYDAY_RELAY)) return "MAYDAY RELAY on AIS";
-  if (HasFlag(incident, v1::FLAG_DISTRESS_WORDS)) return "Distress text on AIS";
-  if (incident.hex_id().empty() && incident.self_id().empty()) return "MAYDAY on AIS";
-  return std::string(NameOf(incident.beacon_type()));
-}
-
 void AddHeading(const v1::Incident& incident, Page& page) {
   page.Heading(
       Join({"Incident " + incident.id(), HasFlag(incident, v1::FLAG_DRILL) ? "DRILL" : "",
@@ -92,7 +84,10 @@ void AddIdentity(const v1::Incident& incident, bool in_full, Page& page) {
                   IfAny("aircraft ", incident.aircraft_marking()),
                   IfAny("aircraft address ", incident.aircraft_address()),
                   IfAny("operator ", incident.aircraft_operator()), incident.country()}));
-  page.Line("Text", IfAny("\"", incident.text(), "\""));
+  if (!incident.has_control_centre_alert()) page.Line("Text", IfAny("\"", incident.text(), "\""));
+  page.ControlCentreAlert(incident.control_centre_alert());
+  if (in_full || HasFlag(incident, v1::FLAG_UNREADABLE_ALERT))
+    page.Quote("Its text", incident.control_centre_text());
   AddBeaconStatus(incident.beacon_status(), page);
   const v1::Registration& registration = incident.registration();
   page.Line("Registered to", CraftOf(registration, in_full));
@@ -116,7 +111,8 @@ void AddHearing(const v1::Incident& incident, Page& page) {
   page.Line("Heard",
             fmt::format("{}{}, {} by {}", FormatUtc(first),
                         last - first >= absl::Seconds(1) ? " for " + FormatSpan(last - first) : "",
-                        FormatCount(incident.burst_count(), "burst"),
+                        FormatCount(incident.burst_count(),
+                                    incident.has_control_centre_alert() ? "report" : "burst"),
                         absl::StrJoin(incident.receivers(), ", ")));
   if (incident.has_location_error_m())
     page.Line("Error", FormatDistance(incident.location_error_m()) +
@@ -178,6 +174,16 @@ std::string_view AlarmHeading(const v1::Event& event) {
 
 }  // namespace
 
+std::string KindOf(const v1::Incident& incident) {
+  if (HasFlag(incident, v1::FLAG_HOMING_ONLY)) return "121.5 MHz homing signal, low confidence";
+  if (HasFlag(incident, v1::FLAG_MAYDAY_RELAY)) return "MAYDAY RELAY on AIS";
+  if (HasFlag(incident, v1::FLAG_DISTRESS_WORDS)) return "Distress text on AIS";
+  if (incident.hex_id().empty() && incident.self_id().empty())
+    return incident.has_control_centre_alert() ? "Control centre's alert, to be read"
+                                               : "MAYDAY on AIS";
+  return std::string(NameOf(incident.beacon_type()));
+}
+
 std::string Describe(const v1::Incident& incident) {
   Page page;
   AddHeading(incident, page);
@@ -206,7 +212,8 @@ std::string Describe(const v1::WatchIncidentsResponse& news) {
             incident.possible_false_alert() ? "possible false alert" : ""},
            " | ")));
   page.Line("", Join({event.actor(), event.text()}, ": "));
-  if (event.text().find(kRegistrationFound) != std::string::npos)
+  if (event.text().find(kRegistrationFound) != std::string::npos ||
+      (!event.alarms().empty() && HasFlag(incident, v1::FLAG_UNREADABLE_ALERT)))
     AddIdentity(incident, /*in_full=*/false, page);
   return page.text();
 }

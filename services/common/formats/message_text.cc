@@ -57,7 +57,9 @@ void AddFields(const v1::DecodedMessage& message, std::string& text) {
 std::string Summary(const v1::DecodedMessage& message) {
   const bool repaired = message.corrected_bits() > 0;
   return OnOneLine(Join(
-             {ModeInCapitals(message.mode()), message.has_homing_signal() ? message.protocol() : "",
+             {ModeInCapitals(message.mode()),
+              message.has_homing_signal() || message.has_control_centre_alert() ? message.protocol()
+                                                                                : "",
               message.hex_id(), IfAny("self-ID ", message.self_id()),
               IfAny("MMSI ", message.mmsi()), IfAny("\"", message.text(), "\""),
               message.has_position() ? FormatDegreesMinutes(PlaceOf(message.position())) : "",
@@ -91,11 +93,13 @@ std::string Describe(const v1::DecodedMessage& message) {
   page.Line("Position", Where(message.position()));
   if (!message.has_position() && message.has_corrected_bits()) page.Line("Position", "none");
   page.Line("Unverified", Where(message.unverified_position()));
+  page.ControlCentreAlert(message.control_centre_alert());
   page.Line("Message", Join({message.message_hex(),
                              message.corrected_bits() > 0
                                  ? FormatCount(message.corrected_bits(), "bit") + " repaired"
                                  : ""}));
   page.Flags(message.flags());
+  if (HasFlag(message, v1::FLAG_UNREADABLE_ALERT)) page.Quote("Text", message.raw());
   std::string text = page.text();
   if (!message.fields().empty()) AddFields(message, text);
   return text;

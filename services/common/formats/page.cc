@@ -4,11 +4,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "proto/support/timestamps.h"
+#include "services/common/api/control_centre_alert.h"
 #include "services/common/api/messages.h"
 #include "services/common/api/quantity_format.h"
 
@@ -45,12 +47,15 @@ std::string Where(const v1::Position& position) {
 
 std::string SourceAndTime(const v1::Position& position) {
   if (!position.has_latitude_deg()) return "";
-  const char* source = position.source() == v1::SOURCE_AIS        ? "AIS"
-                       : position.source() == v1::SOURCE_STATION  ? "the station"
-                       : position.source() == v1::SOURCE_COMPUTED ? "receivers' measurements"
-                       : position.source() == v1::SOURCE_RECEIVER
-                           ? "the receiver's own place and range,"
-                           : "406 MHz";
+  const char* source =
+      position.source() == v1::SOURCE_AIS             ? "AIS"
+      : position.source() == v1::SOURCE_STATION       ? "the station"
+      : position.source() == v1::SOURCE_COMPUTED      ? "receivers' measurements"
+      : position.source() == v1::SOURCE_DOPPLER       ? "a satellite pass (Doppler)"
+      : position.source() == v1::SOURCE_DOA           ? "several satellites (DOA)"
+      : position.source() == v1::SOURCE_MCC_REFERENCE ? "the control centre (reference position)"
+      : position.source() == v1::SOURCE_RECEIVER      ? "the receiver's own place and range,"
+                                                      : "406 MHz";
   return fmt::format("from {} at {}{}", source, FormatUtc(TimeOf(position.time())),
                      position.last_known() ? " or earlier" : "");
 }
@@ -101,6 +106,25 @@ void Page::Line(std::string_view label, const std::string& value) {
     used += word.size();
   }
   text_ += '\n';
+}
+
+void Page::Quote(std::string_view label, const std::string& text) {
+  for (const absl::string_view line : absl::StrSplit(text, '\n', absl::SkipWhitespace()))
+    Line(std::exchange(label, ""), "| " + absl::StrReplaceAll(line, {{"\t", " "}}));
+}
+
+void Page::ControlCentreAlert(const v1::ControlCentreAlert& alert) {
+  if (alert.digest().empty()) return;
+  Line("SIT 185", Join({Summary(alert), IfAny("reference ", alert.reference())}));
+  for (const v1::ControlCentreAlert::Solution& solution : alert.solutions()) {
+    const v1::Position& position = solution.position();
+    Line("",
+         Join({solution.name() + ": " + Where(position),
+               position.has_probability() ? fmt::format("{:.0f} %", 100 * position.probability())
+                                          : "",
+               solution.likely_image() ? "probably the mirror image" : ""},
+              "; "));
+  }
 }
 
 void Page::Flags(const google::protobuf::RepeatedPtrField<v1::Flagged>& flags) {

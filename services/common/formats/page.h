@@ -35,6 +35,9 @@ class Page {
   void Heading(std::string_view text) { text_ += OnOneLine(text) + '\n'; }
   // Adds nothing if the value is empty.
   void Line(std::string_view label, const std::string& value);
+  // Keeps the text's own lines.
+  void Quote(std::string_view label, const std::string& text);
+  void ControlCentreAlert(const v1::ControlCentreAlert& alert);
   void Flags(const google::protobuf::RepeatedPtrField<v1::Flagged>& flags);
   const std::string& text() const { return text_; }
 

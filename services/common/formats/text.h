@@ -14,6 +14,8 @@ std::string Describe(const v1::DecodedMessage& message);
 // One line of it.
 std::string Summary(const v1::DecodedMessage& message);
 
+// "EPIRB", "MAYDAY on AIS" and so on, without a line end.
+std::string KindOf(const v1::Incident& incident);
 // An incident in a few lines: what, where, who, and the flags.
 std::string Describe(const v1::Incident& incident);
 // A change in the watch stream. What needs action is shown in full.

@@ -4,6 +4,7 @@
 #include "services/common/api/vessels.h"
 #include "services/common/incidents/alert_location.h"
 #include "services/common/incidents/keys.h"
+#include "services/common/incidents/personal_data.h"
 
 namespace beaconwatch {
 namespace {
@@ -15,11 +16,9 @@ std::string AudienceOf(const v1::Incident& incident) {
 
 // Serialised.
 std::string WithoutPersonalData(const v1::Incident& incident) {
-  if (!incident.has_registration() && incident.near_matches().empty())
-    return incident.SerializeAsString();
+  if (!HasPersonalData(incident)) return incident.SerializeAsString();
   v1::Incident copy = incident;
-  copy.clear_registration();
-  copy.clear_near_matches();
+  ClearPersonalData(copy);
   return copy.SerializeAsString();
 }
 

@@ -41,6 +41,8 @@ std::set<std::string> Of(const v1::IncidentRecord& record) {
   if (!incident.merged_into().empty()) return {};
   std::set<std::string> keys = OfBeacon(record);
   if (keys.empty() && !incident.mmsi().empty()) keys.insert(Sender(incident.mmsi()));
+  if (!record.facts().unnamed_alert().empty())
+    keys.insert(UnnamedAlert(record.facts().unnamed_alert()));
   keys.merge(OfVessel(record));
   if (incident.beacon_type() == v1::BEACON_TYPE_SHIP_SECURITY)
     keys.insert(Security(incident.mmsi()));

@@ -12,7 +12,7 @@ namespace beaconwatch {
 // Whether the incident is of a homing signal that no beacon accounts for.
 inline bool IsHomingOnly(const v1::Incident& incident) {
   return incident.hex_id().empty() && incident.self_id().empty() &&
-         !incident.homing_signals().empty();
+         !incident.has_control_centre_alert() && !incident.homing_signals().empty();
 }
 
 }  // namespace beaconwatch
@@ -25,6 +25,8 @@ inline std::string Vessel(const std::string& mmsi) { return "vessel:" + mmsi; }
 std::string CallSign(const std::string& call_sign);
 // A vessel that itself sent a MAYDAY.
 inline std::string Sender(const std::string& mmsi) { return "sender:" + mmsi; }
+// A control centre's alerts in which no Hex ID can be read.
+inline std::string UnnamedAlert(const std::string& name) { return "alert:" + name; }
 // A vessel with a ship security alert.
 inline std::string Security(const std::string& mmsi) { return "security:" + mmsi; }
 // The last four digits of an EPIRB's self-ID, as heard on AIS and as coded on 406 MHz.

@@ -13,6 +13,8 @@ struct Rules {
   absl::Duration test_gap = absl::Minutes(5);
   absl::Duration same_burst = absl::Seconds(2);
   absl::Duration silent_after = absl::Minutes(15);
+  absl::Duration satellite_silent_after = absl::Hours(2);
+  absl::Duration low_orbit_silent_after = absl::Hours(6);
   absl::Duration clock_tolerance = absl::Minutes(1);
   double link_range_m = 20'000;
 

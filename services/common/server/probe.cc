@@ -11,6 +11,7 @@
 #include "services/common/api/observations.h"
 #include "services/common/api/quantity_format.h"
 #include "services/common/auth/tokens.h"
+#include "services/common/server/message_numbers.h"
 
 namespace beaconwatch::probe {
 namespace {
@@ -57,6 +58,37 @@ void WarnOfSilentReceivers(sql::Transaction& transaction, absl::Time now, v1::Al
                                 FormatSpan(kReceiverSilentAfter),
                                 absl::StrJoin(path.silent_receivers(), ", "),
                                 count > silent.size() ? " and others" : ""));
+}
+
+void WarnOfMissingMessages(sql::Transaction& transaction, v1::AlertPath& path) {
+  constexpr size_t kMostGapsNamed = 5;
+  const auto gaps = message_numbers::RecentGaps(transaction);
+  for (size_t i = 0; i < gaps.size(); ++i) {
+    path.set_missing_messages(path.missing_messages() + gaps[i].second.size());
+    if (i < kMostGapsNamed) path.add_warnings(Describe(gaps[i].first, gaps[i].second));
+  }
+  if (gaps.size() > kMostGapsNamed)
+    path.add_warnings("Still more control centres' messages are missing.");
+}
+
+void WarnOfNotifications(sql::Transaction& transaction, v1::AlertPath& path) {
+  const sql::Rows recipients = transaction.Query(R"(
+      SELECT name, failure <> '' AND EXISTS (SELECT FROM notifications WHERE recipient = name AND due_at IS NOT NULL
+                                               AND queued_at < clock_timestamp() - interval '1 min'),
+             coalesce(led_at NOT BETWEEN clock_timestamp() - interval '30 s' AND clock_timestamp() + interval '30 s', true)
+      FROM recipients, notifier ORDER BY name)",
+                                                 {});
+  if (recipients.empty()) return;
+  path.set_notifier_stalled(sql::Boolean(recipients[0][2]));
+  if (path.notifier_stalled())
+    return path.add_warnings("The notifier is not working, so nobody will be woken for an alert.");
+  std::vector<std::string> failing;
+  for (const sql::Row& row : recipients) {
+    if (sql::Boolean(row[1])) failing.push_back(row[0]);
+  }
+  if (!failing.empty())
+    path.add_warnings(
+        fmt::format("Notifications are not reaching {}.", absl::StrJoin(failing, ", ")));
 }
 
 }  // namespace
@@ -130,6 +162,8 @@ v1::AlertPath ReadPath(sql::Transaction& transaction, absl::Duration timeout) {
                                   FormatSpan(kLongBacklog)));
   }
   WarnOfSilentReceivers(transaction, now, path);
+  WarnOfMissingMessages(transaction, path);
+  WarnOfNotifications(transaction, path);
   return path;
 }
 

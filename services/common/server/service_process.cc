@@ -4,6 +4,7 @@
 #include <prometheus/exposer.h>
 #include <unistd.h>
 
+#include <array>
 #include <fstream>
 
 #include "services/common/monitoring/log.h"
@@ -27,6 +28,12 @@ absl::Status RunService(const std::string& name, const Settings& settings,
     Log(Level::kError, "cannot start", {{"cause", std::string(status.message())}});
   }
   return status;
+}
+
+std::string ProcessName(const std::string& address) {
+  std::array<char, 256> host{};
+  gethostname(host.data(), host.size() - 1);
+  return host.data() + address.substr(address.rfind(':'));
 }
 
 absl::Status MetricsPort::CheckAllowed(const Settings& settings, const std::string& address) {

@@ -21,6 +21,10 @@ namespace beaconwatch {
 absl::Status RunService(const std::string& name, const Settings& settings,
                         const std::function<absl::Status()>& serve);
 
+// HOST:PORT, for the process that listens on `address`. It is the same after a restart, and
+// different for each replica.
+std::string ProcessName(const std::string& address);
+
 class MetricsPort {
  public:
   // Metrics have no TLS, so an address off loopback needs the settings' leave.

@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include "services/common/settings/addresses.h"
+
 namespace beaconwatch {
 
 void Settings::UseLoopbackPorts(int base_port) {
@@ -12,11 +14,21 @@ void Settings::UseLoopbackPorts(int base_port) {
   line_address = at(3);
   console_address = at(4);
   correlator_address = at(5);
+  notifier_address = at(6);
+  notifier_metrics_address = at(8);
   console_metrics_address = at(9);
   ingest_metrics_address = at(10);
   alerts_metrics_address = at(11);
   registry_metrics_address = at(12);
   correlator_metrics_address = at(13);
+}
+
+std::string Settings::LinkTo(const std::string& incident_id) const {
+  std::string base = console_url;
+  if (base.empty() && IsLoopback(console_address))
+    base = (tls_cert.empty() ? "http://" : "https://") + console_address;
+  if (base.empty()) return "";
+  return fmt::format("{}{}#/incident/{}", base, base.ends_with('/') ? "" : "/", incident_id);
 }
 
 std::vector<Setting> SettingsOf(Settings& settings) {
@@ -29,6 +41,7 @@ std::vector<Setting> SettingsOf(Settings& settings) {
       {"correlator_address", S::kApi, &settings.correlator_address,
        "gRPC address of the correlator"},
       {"console_address", S::kApi, &settings.console_address, "Where the console serves its pages"},
+      {"notifier_address", S::kApi, &settings.notifier_address, "gRPC address of the notifier"},
       {"line_address", S::kListener, &settings.line_address,
        "Where ingest takes log lines over TCP and UDP; empty for nowhere"},
       {"ingest_metrics_address", S::kListener, &settings.ingest_metrics_address,
@@ -41,6 +54,8 @@ std::vector<Setting> SettingsOf(Settings& settings) {
        "Where the correlator serves /metrics"},
       {"console_metrics_address", S::kListener, &settings.console_metrics_address,
        "Where the console serves /metrics"},
+      {"notifier_metrics_address", S::kListener, &settings.notifier_metrics_address,
+       "Where the notifier serves /metrics"},
       {"database", S::kServer, &settings.database,
        "PostgreSQL connection string or URI; without one, up runs a private server"},
       {"log_level", S::kServer, &settings.log_level, "debug, info, warning or error"},
@@ -88,6 +103,14 @@ std::vector<Setting> SettingsOf(Settings& settings) {
       {"tile_url", S::kService, &settings.tile_url,
        "A tile server for the console's charts, with {z}, {x} and {y}"},
       {"tile_attribution", S::kService, &settings.tile_attribution, "The credit that it asks for"},
+      {"console_url", S::kService, &settings.console_url,
+       "Where officers reach the console, for the links in notifications"},
+      {"cap_sender", S::kService, &settings.cap_sender,
+       "This service's name in CAP messages, such as its domain"},
+      {"notify_ca", S::kService, &settings.notify_ca,
+       "PEM certificates by which to verify recipients; by default the system's"},
+      {"notify_timeout", S::kService, &settings.notify_timeout,
+       "A recipient that has not answered in this time is tried again later", 1, 86'400},
 
       {"activation_gap", S::kRule, &rules.activation_gap,
        "A beacon heard again after longer than this opens a new incident"},
@@ -97,6 +120,11 @@ std::vector<Setting> SettingsOf(Settings& settings) {
        "Copies from different receivers within this time are one burst"},
       {"silent_after", S::kRule, &rules.silent_after,
        "An incident not heard for this long is silent, and alerts again when heard"},
+      {"satellite_silent_after", S::kRule, &rules.satellite_silent_after,
+       "The same after a control centre's alert with a DOA position, or from a geostationary "
+       "satellite"},
+      {"low_orbit_silent_after", S::kRule, &rules.low_orbit_silent_after,
+       "The same after any other alert from a control centre"},
       {"clock_tolerance", S::kRule, &rules.clock_tolerance,
        "A message dated further than this from its arrival has a doubtful time", 1},
       {"link_range_m", S::kRule, &rules.link_range_m,

@@ -24,12 +24,14 @@ struct Settings {
   std::string registry_address;
   std::string correlator_address;
   std::string console_address;
+  std::string notifier_address;
   std::string line_address;
   std::string ingest_metrics_address;
   std::string alerts_metrics_address;
   std::string registry_metrics_address;
   std::string correlator_metrics_address;
   std::string console_metrics_address;
+  std::string notifier_metrics_address;
   std::string database;
   std::string log_level = "info";
   std::string postgres_bin;
@@ -56,7 +58,14 @@ struct Settings {
   absl::Duration retention;
   std::string tile_url;
   std::string tile_attribution;
+  std::string console_url;
+  std::string cap_sender = "beaconwatch";
+  std::string notify_ca;
+  absl::Duration notify_timeout = absl::Seconds(10);
   Rules rules;
+
+  // The incident's page in the console, or empty if nobody can tell where that is.
+  std::string LinkTo(const std::string& incident_id) const;
 };
 
 // One setting, bound to its place in a Settings.

@@ -26,6 +26,16 @@ absl::Status CheckText(const std::string& key, const std::string& text) {
     return SplitAddress(text).status();
   if (key == "line_allow") return AllowList::Parse(text).status();
   if (key == "tile_url") return OriginOfTiles(text).status();
+  const auto is_plain = [&](std::string_view forbidden) {
+    return std::ranges::all_of(text, [&](char c) {
+      return absl::ascii_isgraph(c) && forbidden.find(c) == std::string_view::npos;
+    });
+  };
+  if (key == "console_url" && !text.empty() &&
+      !(is_plain("#?@\"<>") && (text.starts_with("http://") || text.starts_with("https://"))))
+    return absl::InvalidArgumentError("is not like https://watch.example/");
+  if (key == "cap_sender" && (text.empty() || !is_plain(",<&")))
+    return absl::InvalidArgumentError("is not a name without spaces, commas, < or &");
   if (key == "feeds") return ParseFeeds(text).status();
   if (key == "token" && !text.empty() && !tokens::HasFormOfSecret(text))
     return absl::InvalidArgumentError("is not a token's secret, which is bw_ and 64 hex digits");

@@ -19,6 +19,8 @@ interface Methods {
   HandOverIncident: [alerts.HandOverIncidentRequest, alerts.HandOverIncidentResponse];
   CloseIncident: [alerts.CloseIncidentRequest, alerts.CloseIncidentResponse];
   ListCentres: [alerts.ListCentresRequest, alerts.ListCentresResponse];
+  ExportIncident: [alerts.ExportIncidentRequest, alerts.ExportIncidentResponse];
+  SubmitAlertText: [ingest.SubmitAlertTextRequest, ingest.SubmitAlertTextResponse];
   ListReceivers: [ingest.ListReceiversRequest, ingest.ListReceiversResponse];
   ListRegistrations: [registry.ListRegistrationsRequest, registry.ListRegistrationsResponse];
   GetRegistration: [registry.GetRegistrationRequest, registry.GetRegistrationResponse];

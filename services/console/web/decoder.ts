@@ -2,6 +2,7 @@
 
 import type { BitField, DecodedMessage } from "proto/message";
 import { call } from "./api";
+import { alertFacts } from "./control_centre";
 import {
   attempt,
   type Child,
@@ -44,6 +45,7 @@ export function decodedFacts(message: DecodedMessage): Child {
       ["Text", message.text],
       ["Emergency", message.emergency],
       ["Position", join([degreesMinutes(position), within(position)]) || (isBurst && "none")],
+      ...(message.control_centre_alert ? alertFacts(message.control_centre_alert) : []),
       ["Unverified position", unverified && `${degreesMinutes(unverified)}. Do not rely on it.`],
       [
         "Repaired",
@@ -107,6 +109,7 @@ function describe(message: DecodedMessage): Child {
     KIND_FGB: "406 MHz, first generation",
     KIND_SGB: "406 MHz, second generation",
     KIND_AIS: "AIS",
+    KIND_SIT185: "a control centre's alert",
   }[message.kind as string];
   return section(
     `${line}: ${join([word(message.mode).replace(" ", "-").toUpperCase(), kind ?? "Hex ID"])}`,
@@ -122,7 +125,7 @@ export const decoderView: View = ({ page }) => {
   page.append(
     h("h1", {}, "Decoder"),
     labelled(
-      "406 MHz messages in hex, Hex IDs or AIS sentences, one a line. Nothing is stored, and nobody is alerted",
+      "406 MHz messages in hex, Hex IDs or AIS sentences, one a line, or SIT 185 text. Nothing is stored, and nobody is alerted",
       text,
     ),
     problem,

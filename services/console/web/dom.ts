@@ -26,6 +26,10 @@ export function h<Tag extends keyof HTMLElementTagNameMap>(
 export function fill(parent: HTMLElement, ...children: Child[]): void {
   const draft = parent.cloneNode() as HTMLElement;
   draft.append(...nodesOf(children));
+  const folds = [...draft.querySelectorAll("details")];
+  parent.querySelectorAll("details").forEach((shown, index) => {
+    if (shown.open) folds[index]?.setAttribute("open", "");
+  });
   if (draft.isEqualNode(parent)) return;
   const controls = () => [...parent.querySelectorAll<HTMLElement>("a, button")];
   const focused = controls().find((control) => control === document.activeElement);

@@ -3,6 +3,7 @@
 import "./markup_policy";
 import type { Role } from "proto/access";
 import { now } from "./api";
+import { pasteView } from "./control_centre";
 import { decoderView } from "./decoder";
 import { button, fill, h } from "./dom";
 import { incidentView } from "./incident/view";
@@ -33,6 +34,7 @@ const ROUTES: Route[] = [
   { name: "incident", view: incidentView, roles: ["ROLE_CENTRE"] },
   { name: "closed", view: closedView, label: "Closed", roles: ["ROLE_CENTRE"] },
   { name: "tests", view: testsView, label: "Tests", roles: ["ROLE_CENTRE"] },
+  { name: "paste", view: pasteView, label: "Paste alert", roles: ["ROLE_CENTRE"] },
   { name: "registry", view: registryView, label: "Registry", roles: ["ROLE_REGISTRY"] },
   { name: "registration", view: registrationView, roles: ["ROLE_REGISTRY"] },
   { name: "import", view: importView, roles: ["ROLE_REGISTRY"] },

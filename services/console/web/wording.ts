@@ -80,9 +80,17 @@ export function ellipseOf({ ellipse }: Position): string {
   return `95 % ellipse reaching ${distance(semi_major_m)} along ${bearing(azimuth_deg)} true and ${distance(semi_minor_m)} across`;
 }
 
+const SOURCES: Partial<Record<Source, string>> = {
+  SOURCE_406_MHZ: "406 MHz",
+  SOURCE_AIS: "AIS",
+  SOURCE_COMPUTED: "receivers' measurements",
+  SOURCE_DOPPLER: "a satellite pass (Doppler)",
+  SOURCE_DOA: "several satellites (DOA)",
+  SOURCE_MCC_REFERENCE: "the control centre (reference position)",
+};
+
 export function sourceName(source: Source | undefined): string {
-  if (source === "SOURCE_COMPUTED") return "receivers' measurements";
-  return source === "SOURCE_406_MHZ" ? "406 MHz" : source === "SOURCE_AIS" ? "AIS" : word(source);
+  return (source && SOURCES[source]) ?? word(source);
 }
 
 export function whence(position: Position): string {

@@ -6,6 +6,7 @@
 #include <map>
 
 #include "proto/support/timestamps.h"
+#include "services/common/api/control_centre_alert.h"
 #include "services/common/api/messages.h"
 #include "services/common/api/quantity_format.h"
 #include "services/common/incidents/position_age.h"
@@ -64,10 +65,10 @@ std::optional<double> UnexplainedMoveM(const v1::Incident& before, const v1::Inc
       before.hex_id().size() == HexId::kShortDigits)
     passed += kUsualFixInterval;
   // One computed position in twenty is outside its ellipse.
-  const double margin_m = before.position().source() == v1::SOURCE_COMPUTED ||
-                                  after.position().source() == v1::SOURCE_COMPUTED
-                              ? kMatchM
-                              : rules.conflict_m;
+  const double margin_m =
+      IsIndependent(before.position().source()) || IsIndependent(after.position().source())
+          ? kMatchM
+          : rules.conflict_m;
   const Position from = PlaceOf(before.position());
   const Position to = PlaceOf(after.position());
   if (IsWithin(from, to, SearchRadiusM(before, then + passed) + to.uncertainty_m + margin_m))
@@ -90,6 +91,12 @@ void AddPassingCauses(const v1::IncidentRecord& before, const v1::IncidentRecord
       (then.tracked() || TimeOf(after.incident().unverified_position().time()) >
                              TimeOf(before.incident().last_heard_time()))) {
     causes[kStray] = {v1::Event::ALARM_STRAY_POSITION, "A report does not fit its track."};
+  }
+  if (HasFlag(now, v1::FLAG_UNREADABLE_ALERT) &&
+      after.incident().control_centre_alert().digest() !=
+          before.incident().control_centre_alert().digest()) {
+    causes["unreadable"] = {v1::Event::ALARM_NEW_TEXT,
+                            "A control centre's alert needs to be read."};
   }
   if (!now.cancelled() && TimeOf(now.resumed_time()) > TimeOf(then.last_alert_time())) {
     causes["resumed"] = {v1::Event::ALARM_NOT_CANCELLED,

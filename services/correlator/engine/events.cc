@@ -9,6 +9,7 @@
 #include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "proto/support/timestamps.h"
+#include "services/common/api/control_centre_alert.h"
 #include "services/common/api/messages.h"
 #include "services/common/api/quantity_format.h"
 #include "services/common/incidents/lifecycle.h"
@@ -80,7 +81,12 @@ void DescribeIdentity(const v1::Incident& before, const v1::Incident& after, New
     news.push_back(after.self_id().empty() ? "The AIS reports have proved to be another beacon's."
                                            : fmt::format("On AIS as {}.", after.self_id()));
   }
-  if (after.text() != before.text()) news.push_back(fmt::format("Text: \"{}\".", after.text()));
+  if (after.control_centre_alert().digest() != before.control_centre_alert().digest() &&
+      after.has_control_centre_alert())
+    news.push_back(Summary(after.control_centre_alert()) + '.');
+  // A control centre's text may hold personal data, which the timeline could never erase.
+  if (after.text() != before.text() && !after.has_control_centre_alert())
+    news.push_back(fmt::format("Text: \"{}\".", after.text()));
   if (Versions(after) != Versions(before) && (after.has_registration() || !before.id().empty())) {
     news.emplace_back(after.has_registration() && !before.has_registration()
                           ? kRegistrationFound

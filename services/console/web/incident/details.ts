@@ -4,6 +4,7 @@ import type { Event, Incident, VesselReport } from "proto/incident";
 import type { Flagged, Position } from "proto/message";
 import type { Registration, Use } from "proto/registration";
 import { now } from "../api";
+import { alertFacts, alertText } from "../control_centre";
 import { type Child, facts, h, row, section, table } from "../dom";
 import {
   bearing,
@@ -175,7 +176,7 @@ function beaconSection(incident: Incident): Child {
   return section(
     "Beacon",
     facts([
-      ["Text", incident.text],
+      ["Text", !incident.control_centre_alert && incident.text],
       ["Hex ID", incident.hex_id],
       ["Self-ID", incident.self_id],
       ["MMSI", incident.mmsi],
@@ -194,7 +195,7 @@ function beaconSection(incident: Incident): Child {
       ["Last heard", dated(incident.last_heard_time)],
       [
         "Heard",
-        `${count(incident.burst_count ?? 0, "burst")}, by ${join(incident.receivers ?? [])}`,
+        `${count(incident.burst_count ?? 0, incident.control_centre_alert ? "report" : "burst")}, by ${join(incident.receivers ?? [])}`,
       ],
       ["Centre in charge", incident.centre],
       [
@@ -214,6 +215,18 @@ function beaconSection(incident: Incident): Child {
   );
 }
 
+function controlCentreSection(incident: Incident): Child {
+  const { control_centre_alert: alert, control_centre_text: text } = incident;
+  return (
+    alert &&
+    section(
+      "Control centre's latest alert",
+      facts(alertFacts(alert)),
+      alertText(text, isFlagged(incident, "FLAG_UNREADABLE_ALERT")),
+    )
+  );
+}
+
 function falseAlertSection({ false_alert_report: report }: Incident): Child {
   return (
     report &&
@@ -230,6 +243,7 @@ function falseAlertSection({ false_alert_report: report }: Incident): Child {
 }
 
 export function details(incident: Incident): Child {
+  const unread = isFlagged(incident, "FLAG_UNREADABLE_ALERT");
   return [
     incident.alarm_reason &&
       h(
@@ -238,9 +252,11 @@ export function details(incident: Incident): Child {
         h("strong", {}, "ALARM AGAIN"),
         incident.alarm_reason,
       ),
+    unread && controlCentreSection(incident),
     whereSection(incident),
     callSection(incident),
     incident.flags && section("Flags", flagList(incident.flags)),
+    !unread && controlCentreSection(incident),
     beaconSection(incident),
     falseAlertSection(incident),
   ];

@@ -26,7 +26,9 @@ export function kindOf(incident: Incident): string {
   if (isFlagged(incident, "FLAG_HOMING_ONLY")) return "121.5 MHz homing signal, low confidence";
   if (isFlagged(incident, "FLAG_MAYDAY_RELAY")) return "MAYDAY RELAY on AIS";
   if (isFlagged(incident, "FLAG_DISTRESS_WORDS")) return "Distress text on AIS";
-  if (!incident.hex_id && !incident.self_id) return "MAYDAY on AIS";
+  if (!incident.hex_id && !incident.self_id) {
+    return incident.control_centre_alert ? "Control centre's alert, to be read" : "MAYDAY on AIS";
+  }
   return beaconType(incident.beacon_type) || "Beacon";
 }
 
@@ -73,6 +75,7 @@ export function badges(incident: Incident): Child {
     !closed && incident.alarm_reason && badge("ALARM AGAIN", "alarm"),
     !closed && incident.urgent && badge("▲ URGENT", "alarm"),
     isFlagged(incident, "FLAG_SHIP_SECURITY") && badge("DO NOT CALL THE VESSEL", "caution"),
+    !closed && isFlagged(incident, "FLAG_UNREADABLE_ALERT") && badge("READ THE TEXT", "caution"),
     isFlagged(incident, "FLAG_SHARED_IDENTITY") && badge("shared identity", "caution"),
     !closed && isFlagged(incident, "FLAG_OLD_FIX") && badge("old fix", "caution"),
     !closed &&

@@ -157,7 +157,7 @@ void UpdateState(absl::Time now, const Rules& rules, v1::IncidentRecord& record)
   const v1::Facts& facts = record.facts();
   // Only a later observation ends a silence. A receiver's clock may seem to go back as it sends a
   // backlog.
-  if (now - LastSign(record) > rules.silent_after) record.set_silent(true);
+  if (now > SilentFrom(record, rules)) record.set_silent(true);
   if (incident.has_closed() && TimeOf(facts.last_alert_time()) > TimeOf(record.closed_through()))
     ClearClosure(record);
   if (incident.has_acknowledged() &&

@@ -42,7 +42,8 @@ bool RaisesUrgency(const v1::Flagged& flag);
 
 // Whether the incident is a vessel's text, and not a beacon's alert.
 inline bool IsFromVessel(const v1::Incident& incident) {
-  return incident.hex_id().empty() && incident.self_id().empty();
+  return incident.hex_id().empty() && incident.self_id().empty() &&
+         !incident.has_control_centre_alert();
 }
 
 }  // namespace beaconwatch::engine

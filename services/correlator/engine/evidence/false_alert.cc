@@ -33,7 +33,8 @@ bool IsPossibleFalseAlert(const v1::Incident& incident, const Rules& rules) {
                        [&](v1::Flag code) { return HasFlag(incident, code); });
   };
   if (incident.mode() != v1::MODE_DISTRESS || incident.urgent() ||
-      any({v1::FLAG_SHIP_SECURITY, v1::FLAG_IMPOSSIBLE_JUMP}))
+      any({v1::FLAG_SHIP_SECURITY, v1::FLAG_IMPOSSIBLE_JUMP, v1::FLAG_UNRELIABLE_BEACON_DATA,
+           v1::FLAG_IDENTITY_MISMATCH}))
     return false;
   // The beacon's own word, which the tracks have shown to be its own.
   if (any({v1::FLAG_CANCELLED})) return true;

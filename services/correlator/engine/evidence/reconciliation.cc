@@ -116,7 +116,9 @@ void CheckStanding(v1::Incident& incident) {
 
 void Reconcile(v1::IncidentRecord& record) {
   v1::Incident& incident = *record.mutable_incident();
-  if (IsFromVessel(incident) || incident.mode() == v1::MODE_SYSTEM) return;
+  if ((incident.hex_id().empty() && incident.self_id().empty()) ||
+      incident.mode() == v1::MODE_SYSTEM)
+    return;
   if (!incident.has_registration()) {
     ExplainMiss(record, incident);
     return;

@@ -73,7 +73,7 @@ Due NextReviewOf(const v1::IncidentRecord& record, absl::Time now, const Rules& 
   const v1::Incident& incident = record.incident();
   Due due = {record.facts().last_receiver()};
   if (!IsUnderReview(record)) return due;
-  if (!record.silent()) due.time = LastSign(record) + rules.silent_after;
+  if (!record.silent()) due.time = SilentFrom(record, rules);
   // A report from after this says nothing of the alert.
   const absl::Time last_report = TimeOf(incident.last_heard_time()) + rules.vessel_report_age;
   if (incident.mode() != v1::MODE_DISTRESS) return due;

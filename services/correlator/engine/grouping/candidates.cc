@@ -44,8 +44,11 @@ class CandidateFinder {
     }
     if (!observation.hex_id.empty()) SeekHexId(observation.hex_id, when);
     if (observation.self_id != 0) SeekSelfId(FormatMmsi(observation.self_id), when);
-    if (observation.hex_id.empty() && observation.self_id == 0)
-      Add(sought_[keys::Sender(FormatMmsi(observation.sender))], when);
+    if (!observation.hex_id.empty() || observation.self_id != 0) return;
+    const ControlCentreReport* report = observation.control_centre();
+    Add(sought_[report != nullptr ? keys::UnnamedAlert(report->unnamed)
+                                  : keys::Sender(FormatMmsi(observation.sender))],
+        when);
   }
 
   void Seek(const v1::IncidentRecord& record) {
@@ -59,8 +62,10 @@ class CandidateFinder {
     // The registration may have changed, and the old self-ID's incidents with it.
     if (!incident.registration().self_id().empty())
       Add(sought_[keys::SelfId(incident.registration().self_id())], when);
-    if (incident.hex_id().empty() && incident.self_id().empty())
-      Add(sought_[keys::Sender(incident.mmsi())], when);
+    if (!incident.hex_id().empty() || !incident.self_id().empty()) return;
+    const std::string& unnamed = record.facts().unnamed_alert();
+    Add(sought_[unnamed.empty() ? keys::Sender(incident.mmsi()) : keys::UnnamedAlert(unnamed)],
+        when);
   }
 
   void Run() {

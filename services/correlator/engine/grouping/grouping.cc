@@ -52,12 +52,15 @@ class Grouper {
         if (device == by_self_id_.end() || device->first != observation->self_id)
           device = by_self_id_.try_emplace(observation->self_id).first;
         device->second.push_back(observation);
+      } else if (observation->hex_id.empty() && observation->control_centre() != nullptr) {
+        unnamed_alerts_[observation->control_centre()->unnamed].push_back(observation);
       } else if (observation->hex_id.empty()) {
         by_sender_[{observation->sender, observation->relay}].push_back(observation);
       }
     }
     for (auto& [self_id, own] : by_self_id_) SortByTimeHeard(own);
     for (auto& [sender_and_relay, own] : by_sender_) SortByTimeHeard(own);
+    for (auto& [name, own] : unnamed_alerts_) SortByTimeHeard(own);
     for (auto& [short_id, beacon] : by_hex_id_) {
       SortByTimeHeard(beacon.own);
       beacon.bursts.reserve(beacon.own.size());
@@ -85,11 +88,13 @@ class Grouper {
       for (Activation& activation : SplitSharedHexId(beacon.bursts, beacon.devices, mode_, rules_))
         activations.push_back(std::move(activation));
     }
-    // A vessel's own distress and one that it relays are two casualties.
-    for (const auto& [sender_and_relay, observations] : by_sender_) {
+    const auto add_runs = [&](const Observations& observations) {
       for (const ObservationSpan run : SplitAtGaps(observations, gap_))
         activations.push_back({mode_, {run.begin(), run.end()}});
-    }
+    };
+    // A vessel's own distress and one that it relays are two casualties.
+    for (const auto& [sender_and_relay, observations] : by_sender_) add_runs(observations);
+    for (const auto& [name, observations] : unnamed_alerts_) add_runs(observations);
   }
 
  private:
@@ -214,6 +219,7 @@ class Grouper {
   std::unordered_map<std::string, Named> by_hex_id_;
   std::map<int, Observations> by_self_id_;
   std::map<std::pair<int, bool>, Observations> by_sender_;
+  std::map<std::string_view, Observations> unnamed_alerts_;
   std::unordered_multimap<int, Named*> registered_as_;
   std::unordered_multimap<int, Named*> coded_as_;
 };

@@ -7,6 +7,7 @@
 #include <set>
 
 #include "proto/support/timestamps.h"
+#include "services/common/api/control_centre_alert.h"
 #include "services/common/api/messages.h"
 #include "services/common/api/quantity_format.h"
 #include "services/correlator/engine/grouping/bearing_crossing.h"
@@ -30,7 +31,8 @@ std::optional<double> RangeToBeacon(ObservationSpan spell, ObservationSpan activ
   bool same_receiver = false;
   bool at_the_time = false;
   for (const Observation* observation : activation) {
-    at_the_time |= observation->heard_until() >= spell.front()->heard - rules.silent_after &&
+    at_the_time |= std::max(observation->heard_until() + rules.silent_after,
+                            observation->SatelliteDue(rules)) >= spell.front()->heard &&
                    observation->heard <= latest.heard + rules.silent_after;
     if (observation->homing()) continue;
     if (observation->sender != 0) return std::nullopt;
@@ -47,8 +49,7 @@ std::optional<double> RangeToBeacon(ObservationSpan spell, ObservationSpan activ
   const v1::HomingSignal& signal = *latest.extras().homing;
   std::vector<Position> places;
   if (fix != nullptr) places.push_back(fix->place);
-  if (stored.position().source() == v1::SOURCE_COMPUTED)
-    places.push_back(PlaceOf(stored.position()));
+  if (IsIndependent(stored.position().source())) places.push_back(PlaceOf(stored.position()));
   for (const v1::Position& candidate : stored.candidate_positions())
     places.push_back(PlaceOf(candidate));
   const Position site = PlaceOf(signal.receiver_position());

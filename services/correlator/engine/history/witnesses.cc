@@ -27,6 +27,7 @@ constexpr absl::Duration kAheadOfLagging = absl::Minutes(10);
 // Of these, the latest so many are kept. A copy from each receiver counts.
 constexpr size_t kKeptStrays = 100;
 constexpr size_t kKeptCancellations = 64;
+constexpr size_t kKeptControlCentreAlerts = 200;
 constexpr size_t kKeptKinds = 128;
 constexpr size_t kKeptSilences = 8;
 constexpr size_t kKeptPausesOfStream = 4;
@@ -95,6 +96,7 @@ class Selector {
     KeepOpeners();
     KeepPositions();
     KeepMeasurements();
+    KeepControlCentreAlerts();
     KeepOrderOfAlerts();
     KeepSelfTests();
     Keep(UnprotectedCopies(present_));
@@ -206,6 +208,15 @@ class Selector {
     for (const MeasurementSet& set : sample.events) {
       for (const MeasurementSet::Item& item : set.items) Keep(item.observation);
     }
+  }
+
+  // The first says when it was first detected, and each excuses the pause after it.
+  void KeepControlCentreAlerts() {
+    Observations alerts;
+    std::ranges::copy_if(all_, std::back_inserter(alerts),
+                         std::mem_fn(&Observation::control_centre));
+    if (!alerts.empty()) Keep(alerts.front());
+    Keep(Last(kKeptControlCentreAlerts, alerts));
   }
 
   void KeepOrderOfAlerts() {

@@ -75,7 +75,7 @@ class Environment {
 
   virtual Surroundings Survey(const Inquiry& inquiry) = 0;
   virtual const Routing& routing() = 0;
-  // The time now, as each receiver would give it.
+  // The time now, as each receiver would give it. The empty name is the service's own clock.
   virtual std::map<std::string, absl::Time> Clocks(const std::vector<std::string>& receivers) = 0;
 };
 

@@ -27,7 +27,7 @@ std::string_view PayloadOf(std::string_view sentence) {
 
 std::optional<check::Heard> CheckableIn(const v1::Observation& stored) {
   const v1::DecodedMessage& message = stored.message();
-  if (message.kind() == v1::KIND_HOMING) return std::nullopt;
+  if (message.kind() == v1::KIND_HOMING || message.kind() == v1::KIND_SIT185) return std::nullopt;
   // Receivers' copies of a message mostly come one after another.
   thread_local std::tuple<std::string, bool, std::optional<check::Heard>> last;
   auto& [raw, self_test, decoded] = last;
@@ -81,6 +81,31 @@ Observation::Extras ExtrasOf(const v1::Observation& stored) {
     extras.altitude = std::to_string(message.altitude_m()) + " m";
   }
   return extras;
+}
+
+void TakeControlCentreAlert(const v1::DecodedMessage& message, Observation& observation,
+                            Observation::Extras& extras) {
+  const v1::ControlCentreAlert& alert = message.control_centre_alert();
+  ControlCentreReport report = {
+      alert, message.raw(), {message.flags().begin(), message.flags().end()}};
+  report.identity_in_doubt = HasFlag(message, v1::FLAG_UNRELIABLE_BEACON_DATA) ||
+                             HasFlag(message, v1::FLAG_IDENTITY_MISMATCH);
+  if (message.has_country_code()) report.country_code = message.country_code();
+  // A centre's own reference, such as a site's number, says which are about one activation.
+  if (message.hex_id().empty()) {
+    report.unnamed = alert.centre().empty() || alert.reference().size() < 4
+                         ? alert.digest()
+                         : alert.centre() + ' ' + alert.reference();
+  }
+  extras.control_centre = std::make_unique<const ControlCentreReport>(std::move(report));
+  observation.reported.reset();
+  for (const v1::ControlCentreAlert::Solution& solution : alert.solutions()) {
+    if (solution.position().source() == v1::SOURCE_406_MHZ)
+      observation.reported = FixOf(solution.position());
+  }
+  observation.has_position_field = observation.reported.has_value();
+  observation.has_altitude_field = false;
+  observation.content = std::hash<std::string>()(alert.digest());
 }
 
 }  // namespace
@@ -138,9 +163,10 @@ Observation Observation::Of(int64_t id, const v1::Observation& stored) {
     observation.flags = 0;
     observation.content = std::hash<std::string>()(message.raw());
   }
-  if (extras.homing || !extras.measurements.empty() || extras.unverified || extras.station ||
-      !extras.text.empty() || !extras.emergency.empty() || !extras.altitude.empty() ||
-      !extras.aircraft_operator.empty()) {
+  if (message.kind() == v1::KIND_SIT185) TakeControlCentreAlert(message, observation, extras);
+  if (extras.homing || extras.control_centre || !extras.measurements.empty() || extras.unverified ||
+      extras.station || !extras.text.empty() || !extras.emergency.empty() ||
+      !extras.altitude.empty() || !extras.aircraft_operator.empty()) {
     observation.rare = std::make_shared<const Extras>(std::move(extras));
   }
   return observation;
@@ -151,11 +177,19 @@ const Observation::Extras& Observation::extras() const {
   return rare != nullptr ? *rare : kNone;
 }
 
+absl::Time Observation::SatelliteDue(const Rules& rules) const {
+  if (control_centre() == nullptr) return absl::InfinitePast();
+  return heard + (control_centre()->alert.continuous_cover() ? rules.satellite_silent_after
+                                                             : rules.low_orbit_silent_after);
+}
+
 bool IsHeardEarlier(const Observation* a, const Observation* b) {
   if (a->heard != b->heard) return a->heard < b->heard;
-  // Within one tick of a coarse clock, a distress is taken to follow a cancellation.
+  // Within one tick of a coarse clock, a distress is taken to follow a cancellation, unless a
+  // control centre has numbered them.
   const auto rest = [](const Observation* s, const Observation* other) {
-    return std::tuple(other->mode, s->content, std::string_view(s->receiver), s->flags,
+    return std::tuple(s->control_centre() != nullptr ? s->control_centre()->alert.number() : 0,
+                      other->mode, s->content, std::string_view(s->receiver), s->flags,
                       s->rare != nullptr ? s->rare->measurements_hash : 0, s->id);
   };
   return rest(a, b) < rest(b, a);
@@ -184,12 +218,13 @@ std::vector<size_t> FindBursts(ObservationSpan observations, const Rules& rules)
   for (size_t i = 0; i < observations.size(); ++i) {
     const Observation& copy = *observations[i];
     first_copy[i] = i;
+    if (copy.control_centre() != nullptr) continue;
     for (size_t j = i; j-- > 0 && i - j <= kMostCopies &&
                        copy.heard - observations[j]->heard <= rules.same_burst;) {
       const Observation& other = *observations[j];
       // Copies of a 406 MHz burst may differ in what was beyond repair.
-      if (other.on_ais != copy.on_ais || other.mode != copy.mode ||
-          (copy.on_ais && other.content != copy.content))
+      if (other.control_centre() != nullptr || other.on_ais != copy.on_ais ||
+          other.mode != copy.mode || (copy.on_ais && other.content != copy.content))
         continue;
       if (first_copy[i] != i && first_copy[j] != first_copy[i]) continue;
       // One receiver does not hear one burst at two times, unless through two satellites.

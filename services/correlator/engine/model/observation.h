@@ -26,6 +26,17 @@ struct Fix {
   v1::Position ToProto() const;
 };
 
+// A control centre's alert. Its GNSS position is the observation's `reported`.
+struct ControlCentreReport {
+  v1::ControlCentreAlert alert;
+  std::string text;
+  std::vector<v1::Flagged> flags;
+  // Whether the Hex ID is unreliable or contradicted, so that nothing may be read from its bits.
+  bool identity_in_doubt = false;
+  std::optional<uint32_t> country_code;
+  std::string unnamed;  // What it goes by, if it has no Hex ID.
+};
+
 struct Observation {
   // What few observations have. Kept apart, as a long activation has tens of thousands.
   struct Extras {
@@ -40,6 +51,7 @@ struct Observation {
     std::optional<v1::HomingSignal> homing;
     std::vector<location::Measurement> measurements;  // With a homing report's bearing.
     size_t measurements_hash = 0;
+    std::unique_ptr<const ControlCentreReport> control_centre;
   };
 
   // Others of its stream, which thinning has left out between it and the next that is held.
@@ -81,6 +93,12 @@ struct Observation {
 
   const Extras& extras() const;
   bool homing() const { return rare != nullptr && rare->homing; }
+  // Null unless it is a control centre's alert.
+  const ControlCentreReport* control_centre() const {
+    return rare != nullptr ? rare->control_centre.get() : nullptr;
+  }
+  // Until when a pause after it may be only the wait for a satellite.
+  absl::Time SatelliteDue(const Rules& rules) const;
   bool Has(v1::Flag flag) const { return (flags >> flag & 1) != 0; }
   // Whether the same position may come for minutes or hours, with nothing to say how old it is.
   bool repeats_its_fix() const { return !on_ais && reported && !dates_its_fix; }

@@ -14,8 +14,9 @@
 namespace beaconwatch::engine {
 namespace {
 
+// A control centre's times are true, however late its messages come.
 bool IsInDoubt(const Observation& observation, const Rules& rules) {
-  return observation.arrived != absl::InfinitePast() &&
+  return observation.control_centre() == nullptr && observation.arrived != absl::InfinitePast() &&
          absl::AbsDuration(observation.arrived - observation.heard) > rules.clock_tolerance;
 }
 
@@ -42,7 +43,7 @@ struct Turn {
 // it. One receiver's reports are in order even by a wrong clock, unless that has been set back.
 // Where both are old, they are most likely one log, whose lines may come in any order.
 bool MayFollow(const Observation& alert, const Observation& other, const Rules& rules) {
-  if (other.arrived == absl::InfinitePast()) return false;
+  if (other.arrived == absl::InfinitePast() || alert.control_centre() != nullptr) return false;
   const bool one_receiver = alert.receiver == other.receiver;
   absl::Duration margin;
   if (std::min(alert.lag(), other.lag()) > rules.silent_after) {
@@ -92,6 +93,10 @@ class Cancelling {
   void Add(const Turn& turn, bool counts, const Rules& rules) {
     latest_ = turn.time;
     if (!counts) return;
+    if (const ControlCentreReport* report = turn.burst->control_centre()) {
+      confirmed_ |= report->alert.cancellation_confirmed();
+      return;
+    }
     if (!counted_.empty()) {
       const Turn& previous = counted_.back();
       const bool one_receiver = previous.burst->receiver == turn.burst->receiver;
@@ -133,6 +138,7 @@ void SetAlertOrder(ObservationSpan observations, const std::vector<size_t>& burs
   absl::Time last_alert = absl::InfinitePast();
   absl::Time restart = absl::InfinitePast();
   absl::Time heard_until = absl::InfinitePast();  // By alerts that thinning has left out.
+  absl::Time satellite_due = absl::InfinitePast();
   auto next = observations.begin();
   for (const Turn& turn : TurnsOf(observations, bursts, rules)) {
     for (; next != observations.end() && (*next)->heard < turn.time; ++next) {
@@ -144,14 +150,18 @@ void SetAlertOrder(ObservationSpan observations, const std::vector<size_t>& burs
       continue;
     }
     if (cancelling.confirmed() ||
-        turn.time - std::max(last_alert, heard_until) > rules.silent_after) {
+        turn.time >
+            std::max(std::max(last_alert, heard_until) + rules.silent_after, satellite_due)) {
       restart = turn.time;
     } else if (cancelling.begun()) {
       *facts.mutable_resumed_time() = StampOf(turn.time);
     }
     cancelling = {};
     last_alert = turn.time;
+    satellite_due = std::max(satellite_due, turn.burst->SatelliteDue(rules));
   }
+  if (satellite_due != absl::InfinitePast())
+    *facts.mutable_satellite_due_time() = StampOf(satellite_due);
   if (last_alert != absl::InfinitePast()) {
     *facts.mutable_last_alert_time() = StampOf(last_alert);
     *facts.mutable_restart_time() = StampOf(restart);
@@ -200,11 +210,17 @@ absl::Time LastSign(const v1::IncidentRecord& record) {
                   TimeOf(record.facts().last_alert_time()));
 }
 
+absl::Time SilentFrom(const v1::IncidentRecord& record, const Rules& rules) {
+  return std::max(LastSign(record) + rules.silent_after,
+                  TimeOf(record.facts().satellite_due_time()));
+}
+
 void FlagDoubtfulTime(ObservationSpan observations, const Rules& rules, v1::Facts& facts) {
   const auto is_odd = [&](const Observation* s) { return s->redated || IsInDoubt(*s, rules); };
   if (std::none_of(observations.begin(), observations.end(), is_odd)) return;
   std::map<std::string_view, const Observation*> latest;
   for (const Observation* observation : observations) {
+    if (observation->control_centre() != nullptr) continue;
     const Observation*& known = latest[observation->receiver];
     if (known == nullptr || observation->arrived >= known->arrived) known = observation;
   }
@@ -232,10 +248,14 @@ bool HasNewAlert(ObservationSpan observations, const Rules& rules) {
   if (const Observations homing = TakeHoming(own); own.empty()) own = homing;
   const std::vector<size_t> bursts = FindBursts(own, rules);
   std::vector<bool> known(own.size());
+  absl::Time known_until = absl::InfinitePast();
   for (size_t i = 0; i < own.size(); ++i) {
-    if (own[i]->incident != 0) known[bursts[i]] = true;
+    if (own[i]->incident == 0) continue;
+    known[bursts[i]] = true;
+    known_until = own[i]->heard;
   }
   for (size_t i = 0; i < own.size(); ++i) {
+    if (own[i]->control_centre() != nullptr && own[i]->heard <= known_until) continue;
     // One from a fast clock has only its arrival for a date, which does not show it to be a copy.
     const bool is_new = own[i]->redated ? own[i]->incident == 0 : !known[bursts[i]];
     if (is_new && !IsCancellation(own[i])) return true;

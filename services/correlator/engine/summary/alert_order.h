@@ -28,12 +28,15 @@ Observations AlertsOutOfOrder(ObservationSpan observations, const std::vector<si
 // The latest that the beacon may have been heard.
 absl::Time LastSign(const v1::IncidentRecord& record);
 
+// When it is silent, unless it is heard before then.
+absl::Time SilentFrom(const v1::IncidentRecord& record, const Rules& rules);
+
 // Adds FLAG_DOUBTFUL_TIME where clocks contradict each other or ours. Old dates that agree among
 // themselves, as in a log, get none. The chronology must be set.
 void FlagDoubtfulTime(ObservationSpan observations, const Rules& rules, v1::Facts& facts);
 
 // Whether a new observation among these is an alert, and no copy of a burst that was already known.
-// Whatever its date, it may have been sent just now.
+// Whatever its date, it may have been sent just now, unless a control centre has dated it.
 bool HasNewAlert(ObservationSpan observations, const Rules& rules);
 
 // Those of the present alert: all, unless the record was closed and then heard again.

@@ -43,7 +43,7 @@ void CountUnprotected(const Observations& copies, const Rules& rules, v1::Incide
     incident.mutable_beacon_status()->MergeFromString(std::string(status));
   const double without_code = codes[""];
   codes.erase("");
-  if (incident.mode() != v1::MODE_DISTRESS ||
+  if (incident.mode() != v1::MODE_DISTRESS || HasFlag(facts, v1::FLAG_EMERGENCY_CODE) ||
       2 * without_code > static_cast<double>(bursts.size()) - 0.01)
     return;
   const std::string_view code = Commonest(codes);

@@ -14,8 +14,10 @@
 #include "services/common/api/messages.h"
 #include "services/correlator/engine/grouping/homing.h"
 #include "services/correlator/engine/locating/computed_position.h"
+#include "services/correlator/engine/locating/control_centre_positions.h"
 #include "services/correlator/engine/summary/alert_order.h"
 #include "services/correlator/engine/summary/beacon_status.h"
+#include "services/correlator/engine/summary/control_centre_alerts.h"
 #include "services/correlator/engine/summary/faults.h"
 #include "services/correlator/engine/summary/track.h"
 #include "services/correlator/engine/summary/vessel_texts.h"
@@ -51,6 +53,8 @@ void ClearSummary(v1::Incident& incident) {
   incident.clear_receivers();
   incident.clear_candidate_positions();
   incident.clear_bearings();
+  incident.clear_control_centre_alert();
+  incident.clear_control_centre_text();
 }
 
 void SetCodedIdentity(const std::string& hex_id, v1::Incident& incident, v1::Facts& facts) {
@@ -69,10 +73,15 @@ void SetCodedIdentity(const std::string& hex_id, v1::Incident& incident, v1::Fac
   facts.set_self_id_digits(coded.self_id_digits());
 }
 
+bool HasDoubtfulIdentity(const Observation& observation) {
+  return observation.control_centre() != nullptr && observation.control_centre()->identity_in_doubt;
+}
+
 void Identity(ObservationSpan observations, v1::Incident& incident, v1::Facts& facts) {
   const Observation* named = nullptr;
   const auto authority = [](const Observation* s) {
-    return std::pair(!s->on_ais, !s->Has(v1::FLAG_UNCONFIRMED_DECODE));
+    return std::tuple(!HasDoubtfulIdentity(*s), !s->on_ais, s->control_centre() == nullptr,
+                      s->hex_id.size(), !s->Has(v1::FLAG_UNCONFIRMED_DECODE));
   };
   std::set<int> self_ids;
   absl::flat_hash_set<std::string_view> heard_by;
@@ -98,7 +107,9 @@ void Identity(ObservationSpan observations, v1::Incident& incident, v1::Facts& f
     if (incident.receivers_size() < kMostReceiversListed)
       incident.add_receivers(std::string(receiver));
   }
-  if (named != nullptr) {
+  if (named != nullptr && HasDoubtfulIdentity(*named)) {
+    incident.set_hex_id(named->hex_id);
+  } else if (named != nullptr) {
     if (!named->on_ais && named->type != v1::BEACON_TYPE_UNSPECIFIED)
       incident.set_beacon_type(named->type);
     SetCodedIdentity(named->hex_id, incident, facts);
@@ -111,7 +122,8 @@ void Identity(ObservationSpan observations, v1::Incident& incident, v1::Facts& f
                           ? "its last four digits and its nearness"
                           : "its registration"));
     }
-  } else if (self_id == 0 && !observations.front()->homing()) {
+  } else if (self_id == 0 && !observations.front()->homing() &&
+             observations.front()->control_centre() == nullptr) {
     incident.set_mmsi(FormatMmsi(observations.front()->sender));
     if (const int code = registry::CountryOfMmsi(incident.mmsi()); !CountryName(code).empty()) {
       incident.set_country_code(code);
@@ -174,7 +186,8 @@ void FlagSharedIdentity(v1::Facts& facts) {
 
 void DistressFlags(ObservationSpan observations, const v1::Incident& incident, v1::Facts& facts) {
   FlagSelfTestsInDistress(observations, facts);
-  if (incident.burst_count() == 1 && !observations.front()->homing()) {
+  if (incident.burst_count() == 1 && !observations.front()->homing() &&
+      observations.front()->control_centre() == nullptr) {
     *facts.add_flags() = MakeFlag(
         v1::FLAG_SINGLE_BURST,
         fmt::format("Only one burst has been heard, at {}. A sinking or a crash can leave no more.",
@@ -209,7 +222,10 @@ void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRec
   const ObservationSpan observations = own.empty() ? homing : own;
   v1::Incident& incident = *record.mutable_incident();
   v1::Facts& facts = *record.mutable_facts();
-  const absl::Time last_sign = LastSign(record);
+  const auto signs = [&] {
+    return std::pair(LastSign(record), facts.satellite_due_time().seconds());
+  };
+  const auto signs_before = signs();
   ClearSummary(incident);
   facts.Clear();
   facts.set_tracked(true);
@@ -224,20 +240,23 @@ void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRec
   incident.set_burst_count(burst_count);
   facts.set_last_receiver(observations.back()->receiver);
   Identity(observations, incident, facts);
+  const Observations present = SinceClosing(observations, bursts, record);
+  SummariseControlCentreAlerts(observations, present, incident, facts);
   SetAlertOrder(observations, bursts, activation.doubtful, rules, facts);
-  if (LastSign(record) != last_sign) record.set_silent(false);
+  if (signs() != signs_before) record.set_silent(false);
   DecodingFlags(observations, burst_count, facts);
   if (incident.mode() == v1::MODE_DISTRESS) {
     DistressFlags(observations, incident, facts);
     FlagDoubtfulTime(observations, rules, facts);
   }
   if (activation.shared_identity) FlagSharedIdentity(facts);
-  const Observations present = SinceClosing(observations, bursts, record);
   SummariseTexts(present, incident, facts);
   SummariseBeaconStatus(present, rules, incident, facts);
   SummariseTrack(present, activation.doubtful, rules, incident, facts);
   if (facts.stray_count() > 0) facts.set_stray_count(facts.stray_count() + left_out.stray_count());
   SummariseMeasurements(all, rules, record);
+  WeighControlCentrePositions(present, rules, incident, facts);
+  if (facts.measurements_digest() == 0) facts.clear_coded_position();
   SummariseFaults(own, incident, facts);
   SummariseHoming(homing, own.empty(), rules, incident, facts);
 }
