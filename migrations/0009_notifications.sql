@@ -1,4 +1,12 @@
--- The numbers of control centres' messages, and what the notifier has to deliver.
+-- The numbers of control centres' messages, what the notifier has to deliver, and redaction.
+
+-- Redaction alone may change an event.
+DROP TRIGGER events_are_append_only ON events;
+CREATE TRIGGER events_are_append_only BEFORE TRUNCATE ON events
+  FOR EACH STATEMENT EXECUTE FUNCTION refuse_change();
+CREATE TRIGGER events_change_by_redaction_alone BEFORE UPDATE ON events FOR EACH STATEMENT
+  WHEN (current_setting('beaconwatch.redaction', true) IS DISTINCT FROM 'on')
+  EXECUTE FUNCTION refuse_change();
 
 -- The latest few hundred numbers from each sender, in which gaps are looked for.
 CREATE TABLE message_numbers (

@@ -11,9 +11,11 @@
 #include "services/alerts/export.h"
 #include "services/alerts/metrics.h"
 #include "services/alerts/queries.h"
+#include "services/alerts/redaction.h"
 #include "services/alerts/test_window_store.h"
 #include "services/alerts/watch.h"
 #include "services/common/auth/authorization.h"
+#include "services/common/incidents/corrections.h"
 #include "services/common/incidents/keys.h"
 
 namespace beaconwatch::alerts {
@@ -26,6 +28,25 @@ absl::StatusOr<std::string> KnownCentre(sql::Transaction& transaction, const Cal
   ASSIGN_OR_RETURN(std::string centre, CentreToShow(caller.token, asked));
   if (!centre.empty()) RETURN_IF_ERROR(CheckCentreExists(transaction, centre));
   return centre;
+}
+
+// Adds the other incident's side of a correction of two, after the change to the first.
+absl::Status CorrectCounterpart(sql::Transaction& transaction, const Caller& caller,
+                                const v1::Signature& by, const v1::Correction& correction,
+                                bool undone, std::vector<IncidentChange>& changes) {
+  const std::string& id = CounterpartIn(correction);
+  const std::string own_id = changes.front().record.incident().id();
+  if (id.empty() || id == own_id) return absl::OkStatus();  // The two may have merged since.
+  absl::StatusOr<v1::IncidentRecord> other = LoadIncident(transaction, caller.token, id);
+  if (!other.ok()) return undone ? absl::OkStatus() : other.status();
+  if (!undone) {
+    if (other->incident().id() != id)
+      return absl::InvalidArgumentError("write the other incident's id in digits alone");
+    RETURN_IF_ERROR(CheckEditable(other->incident(), "", /*even_if_closed=*/true));
+  }
+  v1::Event event = MirrorCorrection(correction, own_id, undone, by, *other);
+  changes.push_back({*other, keys::Of(*other), std::move(event)});
+  return absl::OkStatus();
 }
 
 class Service final : public v1::AlertsService::Service {
@@ -119,6 +140,25 @@ class Service final : public v1::AlertsService::Service {
                              v1::CloseIncidentResponse* response) override {
     return Perform("CloseIncident", *context, *request, *response->mutable_incident());
   }
+  grpc::Status CorrectIncident(Context* context, const v1::CorrectIncidentRequest* request,
+                               v1::CorrectIncidentResponse* response) override {
+    return Perform("CorrectIncident", *context, *request, *response->mutable_incident());
+  }
+  grpc::Status UndoCorrection(Context* context, const v1::UndoCorrectionRequest* request,
+                              v1::UndoCorrectionResponse* response) override {
+    return Perform("UndoCorrection", *context, *request, *response->mutable_incident());
+  }
+
+  grpc::Status RedactNote(Context* context, const v1::RedactNoteRequest* request,
+                          v1::RedactNoteResponse* response) override {
+    return Write(*context, *request,
+                 [&](const Caller& caller, sql::Transaction& transaction) -> absl::Status {
+                   ASSIGN_OR_RETURN(const int entries,
+                                    alerts::RedactNote(transaction, caller, *request));
+                   response->set_entry_count(entries);
+                   return absl::OkStatus();
+                 });
+  }
 
   grpc::Status AnnounceTest(Context* context, const v1::AnnounceTestRequest* request,
                             v1::AnnounceTestResponse* response) override {
@@ -193,8 +233,21 @@ class Service final : public v1::AlertsService::Service {
           v1::Signature by;
           by.set_actor(caller.actor);
           *by.mutable_time() = StampOf(absl::Now());
+          const v1::Incident before = record.incident();
           ASSIGN_OR_RETURN(event, Act(request, by, record));
-          table.Save({{record, keys::Of(record), event}});
+          std::vector<IncidentChange> changes = {{record, keys::Of(record), event}};
+          if constexpr (std::is_same_v<Request, v1::CorrectIncidentRequest>) {
+            RETURN_IF_ERROR(CorrectCounterpart(transaction, caller, by,
+                                               *record.incident().corrections().rbegin(),
+                                               /*undone=*/false, changes));
+          } else if constexpr (std::is_same_v<Request, v1::UndoCorrectionRequest>) {
+            RETURN_IF_ERROR(
+                CorrectCounterpart(transaction, caller, by,
+                                   *std::ranges::find(before.corrections(), request.correction_id(),
+                                                      &v1::Correction::id),
+                                   /*undone=*/true, changes));
+          }
+          table.Save(changes);
           result = ShownTo(caller.token, std::move(record));
           LogPersonalData(transaction, caller.actor, method, {&result});
           return absl::OkStatus();

@@ -8,6 +8,7 @@
 #include "beaconwatch/v1/access.grpc.pb.h"
 #include "beaconwatch/v1/alerts.grpc.pb.h"
 #include "beaconwatch/v1/ingest.grpc.pb.h"
+#include "beaconwatch/v1/notifier.grpc.pb.h"
 #include "beaconwatch/v1/registry.grpc.pb.h"
 #include "decoder/log/log_reader.h"
 #include "decoder/status_macros.h"
@@ -73,16 +74,19 @@ struct Relay {
 
 class Methods final : public Gateway {
   using Alerts = v1::AlertsService::Stub;
+  using Notifier = v1::NotifierService::Stub;
   using Registry = v1::RegistryService::Stub;
 
  public:
   Methods(const Settings& settings, std::shared_ptr<ReconnectingChannel> alerts,
           std::shared_ptr<ReconnectingChannel> registry,
-          std::shared_ptr<ReconnectingChannel> ingest)
+          std::shared_ptr<ReconnectingChannel> ingest,
+          std::shared_ptr<ReconnectingChannel> notifier)
       : settings_(settings),
         alerts_("alerts", std::move(alerts)),
         registry_("registry", std::move(registry)),
-        ingest_("ingest", std::move(ingest)) {
+        ingest_("ingest", std::move(ingest)),
+        notifier_("notifier", std::move(notifier)) {
     Pass(alerts_, &Alerts::GetIncident);
     Pass(alerts_, &Alerts::ListIncidents);
     Pass(alerts_, &Alerts::AcknowledgeIncident);
@@ -91,6 +95,15 @@ class Methods final : public Gateway {
     Pass(alerts_, &Alerts::CloseIncident);
     Pass(alerts_, &Alerts::ListCentres);
     Pass(alerts_, &Alerts::ExportIncident);
+    Pass(alerts_, &Alerts::CorrectIncident);
+    Pass(alerts_, &Alerts::UndoCorrection);
+    Pass(alerts_, &Alerts::RedactNote);
+    Pass(notifier_, &Notifier::PutRecipient);
+    Pass(notifier_, &Notifier::ListRecipients);
+    Pass(notifier_, &Notifier::DeleteRecipient);
+    Pass(notifier_, &Notifier::TestRecipient);
+    Pass(registry_, &Registry::TransferRegistration);
+    Pass(registry_, &Registry::ErasePersonalData);
     Pass(ingest_, &v1::IngestService::Stub::SubmitAlertText);
     Pass(registry_, &Registry::ListRegistrations);
     Pass(registry_, &Registry::GetRegistration);
@@ -113,7 +126,7 @@ class Methods final : public Gateway {
   }
 
   void CancelCalls() override {
-    for (Upstream* service : {&alerts_, &registry_, &ingest_}) service->CancelCalls();
+    for (Upstream* service : {&alerts_, &registry_, &ingest_, &notifier_}) service->CancelCalls();
   }
 
  private:
@@ -251,6 +264,7 @@ class Methods final : public Gateway {
   Upstream alerts_;
   Upstream registry_;
   Upstream ingest_;
+  Upstream notifier_;
   std::atomic<int> watches_ = 0;
   std::map<std::string, std::function<absl::Status(const ApiRequest&)>> handlers_;
 };
@@ -262,7 +276,8 @@ absl::StatusOr<std::unique_ptr<Gateway>> Gateway::AddTo(httplib::Server& server,
   ASSIGN_OR_RETURN(auto alerts, MakeReconnectingChannel(settings, settings.alerts_address));
   ASSIGN_OR_RETURN(auto registry, MakeReconnectingChannel(settings, settings.registry_address));
   ASSIGN_OR_RETURN(auto ingest, MakeReconnectingChannel(settings, settings.ingest_address));
-  auto gateway = std::make_unique<Methods>(settings, alerts, registry, ingest);
+  ASSIGN_OR_RETURN(auto notifier, MakeReconnectingChannel(settings, settings.notifier_address));
+  auto gateway = std::make_unique<Methods>(settings, alerts, registry, ingest, notifier);
   server.Post("/api/(.*)", [&methods = *gateway](const httplib::Request& request,
                                                  httplib::Response& response,
                                                  const httplib::ContentReader& body) {

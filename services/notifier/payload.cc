@@ -61,6 +61,7 @@ HttpRequest Signed(const v1::Recipient& recipient, const std::string& id, std::s
 void DropOfficersWords(StreamEvent& news) {
   if (news.incident.has_false_alert_report())
     news.incident.mutable_false_alert_report()->clear_cause();
+  for (v1::Correction& correction : *news.incident.mutable_corrections()) correction.clear_origin();
   if (news.event.actor().empty() || news.event.type() == v1::Event::TYPE_ACKNOWLEDGED) return;
   news.event.set_text(news.event.type() == v1::Event::TYPE_HANDED_OVER
                           ? "Handed over to " + news.incident.centre() + '.'

@@ -157,6 +157,61 @@ absl::Status CloseIncident(const Invocation& call) {
   return ActOn(call, &AlertsStub::CloseIncident, request);
 }
 
+absl::Status Correct(const Invocation& call, const v1::Correction& correction) {
+  v1::CorrectIncidentRequest request;
+  *request.mutable_correction() = correction;
+  request.set_note(call.Text("--note"));
+  return ActOn(call, &AlertsStub::CorrectIncident, request);
+}
+
+absl::Status EnterPosition(const Invocation& call) {
+  const std::optional<Position> place = call.Place("--position");
+  if (!place || place->uncertainty_m <= 0 || !call.Has("--source"))
+    throw UsageError("give --position LAT,LON,METRES and --source");
+  v1::Correction correction;
+  *correction.mutable_entered_position() = ToProto(*place, v1::SOURCE_OFFICER, call.Time("--time"));
+  correction.set_origin(call.Text("--source"));
+  return Correct(call, correction);
+}
+
+absl::Status RejectPosition(const Invocation& call) {
+  v1::Correction correction;
+  if (const std::optional<Position> place = call.Place("--position")) {
+    *correction.mutable_rejected_position() = ToProto(*place, v1::SOURCE_UNSPECIFIED, std::nullopt);
+    return Correct(call, correction);
+  }
+  ASSIGN_OR_RETURN(const v1::GetIncidentResponse found, FetchIncident(call));
+  if (!found.incident().has_position())
+    return absl::FailedPreconditionError("it has no position; name a candidate with --position");
+  *correction.mutable_rejected_position() = found.incident().position();
+  return Correct(call, correction);
+}
+
+absl::Status Relate(bool related, const Invocation& call) {
+  v1::Correction correction;
+  *(related ? correction.mutable_related_id() : correction.mutable_unrelated_id()) =
+      call.Text("OTHER");
+  return Correct(call, correction);
+}
+
+absl::Status UndoCorrection(const Invocation& call) {
+  v1::UndoCorrectionRequest request;
+  request.set_correction_id(call.Text("CORRECTION"));
+  request.set_note(call.Text("--note"));
+  return ActOn(call, &AlertsStub::UndoCorrection, request);
+}
+
+absl::Status RedactNote(const Invocation& call) {
+  v1::RedactNoteRequest request;
+  request.set_id(call.Text("ID"));
+  request.set_text(call.Text("TEXT"));
+  ASSIGN_OR_RETURN(const auto response, Alerts(call).Call(&AlertsStub::RedactNote, request));
+  call.Print(response, [&] {
+    return fmt::format("Removed from {} of the timeline's entries.\n", response.entry_count());
+  });
+  return absl::OkStatus();
+}
+
 absl::Status AnnounceTest(const Invocation& call) {
   v1::AnnounceTestRequest request;
   v1::TestWindow& window = *request.mutable_window();
@@ -179,6 +234,7 @@ absl::Status AnnounceTest(const Invocation& call) {
 Commands IncidentCommands() {
   const Option id = {"ID", "The incident's number"};
   const Option etag = {"--etag ETAG", "Refuse if the incident has changed since it had this etag"};
+  const Option other = {"OTHER", "The other incident's number"};
   const Option note = {"--note TEXT", "For the timeline"};
   return {
       {"incidents",
@@ -250,6 +306,52 @@ Commands IncidentCommands() {
         etag,
         kJson},
        CloseIncident},
+      {"incidents enter-position",
+       "Put a position of your own before the service's",
+       {"incidents enter-position 1 --position 50.13,-4.55,200 --source 'Lifeboat radar'"},
+       kClientSettings,
+       {id,
+        {"--position LAT,LON,METRES", "With its uncertainty"},
+        {"--source TEXT", "Where it comes from"},
+        {"--time TIME", "When the beacon was there; by default now"},
+        note,
+        etag,
+        kJson},
+       EnterPosition},
+      {"incidents reject-position",
+       "Say that a position is wrong",
+       {"incidents reject-position 1", "incidents reject-position 1 --position 45.68,-123.2"},
+       kClientSettings,
+       {id,
+        {"--position LAT,LON", "A candidate or a stray report; by default the position itself"},
+        note,
+        etag,
+        kJson},
+       RejectPosition},
+      {"incidents relate",
+       "Say that two incidents belong together",
+       {"incidents relate 1 2"},
+       kClientSettings,
+       {id, other, note, etag, kJson},
+       std::bind_front(Relate, true)},
+      {"incidents unrelate",
+       "Say that two incidents do not belong together",
+       {"incidents unrelate 1 2"},
+       kClientSettings,
+       {id, other, note, etag, kJson},
+       std::bind_front(Relate, false)},
+      {"incidents undo",
+       "End a correction",
+       {"incidents undo 1 1.2"},
+       kClientSettings,
+       {id, {"CORRECTION", "Its id, as the incident shows it"}, note, etag, kJson},
+       UndoCorrection},
+      {"incidents redact",
+       "Remove personal data from officers' notes",
+       {"incidents redact 1 '+44 1632 960123'"},
+       kClientSettings,
+       {id, {"TEXT", "Exactly as it was written"}, kJson},
+       RedactNote},
       {"incidents announce-test",
        "Say that a beacon will be switched on for a test",
        {"incidents announce-test 1D65E7DA60FFBFF --duration 15m --reason 'Annual survey'"},

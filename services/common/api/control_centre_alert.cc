@@ -156,6 +156,8 @@ std::string_view AdjectiveFor(v1::Source source) {
       return "computed";
     case v1::SOURCE_DOPPLER:
       return "Doppler";
+    case v1::SOURCE_OFFICER:
+      return "officer's";
     case v1::SOURCE_DOA:
       return "DOA";
     case v1::SOURCE_MCC_REFERENCE:

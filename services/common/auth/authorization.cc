@@ -25,7 +25,7 @@ bool IsAllowed(v1::Role role, std::string_view method) {
       {v1::ROLE_CENTRE,
        {"GetIncident", "ListIncidents", "ListObservations", "WatchIncidents", "AcknowledgeIncident",
         "NoteIncident", "HandOverIncident", "CloseIncident", "AnnounceTest", "ListCentres",
-        "ListReceivers", "ExportIncident", "SubmitAlertText"}},
+        "ListReceivers", "ExportIncident", "CorrectIncident", "UndoCorrection", "SubmitAlertText"}},
       {v1::ROLE_REGISTRY,
        {"CreateRegistration", "GetRegistration", "UpdateRegistration", "TransferRegistration",
         "RetireRegistration", "ErasePersonalData", "ListRegistrations", "ListVersions", "ListReads",

@@ -1,15 +1,12 @@
 #include "services/common/auth/tokens.h"
 
 #include <fmt/core.h>
-#include <openssl/rand.h>
 
-#include <array>
-
-#include "absl/strings/escaping.h"
 #include "absl/time/clock.h"
 #include "decoder/status_macros.h"
 #include "proto/support/timestamps.h"
 #include "registry/text.h"
+#include "services/common/auth/random_hex.h"
 #include "services/common/auth/sha256.h"
 
 namespace beaconwatch::tokens {
@@ -51,12 +48,7 @@ absl::StatusOr<v1::CreateTokenResponse> Create(sql::Transaction& transaction,
   v1::CreateTokenResponse made;
   v1::Token& token = *made.mutable_token();
   ASSIGN_OR_RETURN(token, Checked(transaction, wanted));
-  std::array<unsigned char, kSecretBytes> random{};
-  if (RAND_bytes(random.data(), random.size()) != 1)
-    return absl::InternalError("the system has no random numbers to give");
-  made.set_secret(
-      std::string(kSecretPrefix) +
-      absl::BytesToHexString({reinterpret_cast<const char*>(random.data()), random.size()}));
+  made.set_secret(std::string(kSecretPrefix) + RandomHex(kSecretBytes));
   const std::string hash = Sha256Hex(made.secret());
   token.set_id(hash.substr(0, kIdDigits));
   token.set_created_by(actor);

@@ -54,6 +54,14 @@ void AddPosition(const v1::Incident& incident, Page& page) {
               fmt::format("{}; {:.0f} % likely", Where(candidate), 100 * candidate.probability()));
     page.Line("", Join({SourceAndTime(candidate), FormatEllipse(candidate)}, "; "));
   }
+  for (const v1::Correction& correction : incident.corrections()) {
+    page.Line("Correction",
+              fmt::format("{}, by {}: {}", correction.id(), correction.signature().actor(),
+                          Join({IfAny("position entered, from ", correction.origin()),
+                                IfAny("rejected ", Where(correction.rejected_position())),
+                                IfAny("related to incident ", correction.related_id()),
+                                IfAny("not related to incident ", correction.unrelated_id())})));
+  }
   page.Line("Unverified", IfAny("", Where(incident.unverified_position()), "; do not rely on it"));
   page.Line("Earlier alert", Join({Where(incident.previous_position()),
                                    SourceAndTime(incident.previous_position())}));

@@ -54,6 +54,7 @@ std::string SourceAndTime(const v1::Position& position) {
       : position.source() == v1::SOURCE_DOPPLER       ? "a satellite pass (Doppler)"
       : position.source() == v1::SOURCE_DOA           ? "several satellites (DOA)"
       : position.source() == v1::SOURCE_MCC_REFERENCE ? "the control centre (reference position)"
+      : position.source() == v1::SOURCE_OFFICER       ? "an officer"
       : position.source() == v1::SOURCE_RECEIVER      ? "the receiver's own place and range,"
                                                       : "406 MHz";
   return fmt::format("from {} at {}{}", source, FormatUtc(TimeOf(position.time())),
@@ -115,7 +116,7 @@ void Page::Quote(std::string_view label, const std::string& text) {
 
 void Page::ControlCentreAlert(const v1::ControlCentreAlert& alert) {
   if (alert.digest().empty()) return;
-  Line("SIT 185", Join({Summary(alert), IfAny("reference ", alert.reference())}));
+  Line("SIT 185", Join({beaconwatch::Summary(alert), IfAny("reference ", alert.reference())}));
   for (const v1::ControlCentreAlert::Solution& solution : alert.solutions()) {
     const v1::Position& position = solution.position();
     Line("",

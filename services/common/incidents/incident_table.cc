@@ -57,7 +57,8 @@ class IncidentRows {
     located ? longitudes_.Add(position.longitude_deg()) : longitudes_.Add(std::nullopt);
     centres_.Add({AudienceOf(incident)});
     reviewed_.Add(IsUnderReview(record));
-    owed_.Add(record.lookup_owed() && incident.state() != v1::STATE_CLOSED);
+    owed_.Add((record.lookup_owed() || record.summary_owed()) &&
+              incident.state() != v1::STATE_CLOSED);
     events_.Add(event);
     bodies_.Add({body});
     unacknowledged_.Add(record.delivered() && IsUnderReview(record) &&

@@ -22,40 +22,6 @@ v1::State StateOf(const v1::IncidentRecord& record) {
   return incident.has_acknowledged() ? v1::STATE_ACKNOWLEDGED : v1::STATE_OPEN;
 }
 
-absl::Status CheckEditable(const v1::Incident& incident, const std::string& etag,
-                           bool even_if_closed = false) {
-  if (!incident.merged_into().empty()) {
-    return absl::FailedPreconditionError(fmt::format("incident {} has merged into incident {}",
-                                                     incident.id(), incident.merged_into()));
-  }
-  if (!etag.empty() && etag != incident.etag()) {
-    return absl::AbortedError(
-        fmt::format("incident {} has changed since you read it: its etag is now {}", incident.id(),
-                    incident.etag()));
-  }
-  if (incident.has_closed() && !even_if_closed) {
-    return absl::FailedPreconditionError(
-        fmt::format("incident {} was closed by {}", incident.id(), incident.closed().actor()));
-  }
-  return absl::OkStatus();
-}
-
-// "What: note", or either alone.
-absl::StatusOr<v1::Event> Finish(v1::Event::Type type, const v1::Signature& by,
-                                 const std::string& what, const std::string& note,
-                                 v1::IncidentRecord& record) {
-  ASSIGN_OR_RETURN(const std::string tidy, TidyText(note, kMaxNoteBytes));
-  if (what.empty() && tidy.empty()) return absl::InvalidArgumentError("the note is empty");
-  record.set_edit_count(record.edit_count() + 1);
-  SetStateAndEtag(record);
-  v1::Event event;
-  event.set_type(type);
-  *event.mutable_time() = by.time();
-  event.set_actor(by.actor());
-  event.set_text(what + (what.empty() || tidy.empty() ? "" : " ") + tidy);
-  return event;
-}
-
 absl::StatusOr<v1::FalseAlertReport> ReportOn(const v1::Incident& incident,
                                               const v1::CloseIncidentRequest& request) {
   v1::FalseAlertReport report;
@@ -80,6 +46,39 @@ absl::StatusOr<v1::FalseAlertReport> ReportOn(const v1::Incident& incident,
 }
 
 }  // namespace
+
+absl::Status CheckEditable(const v1::Incident& incident, const std::string& etag,
+                           bool even_if_closed) {
+  if (!incident.merged_into().empty()) {
+    return absl::FailedPreconditionError(fmt::format("incident {} has merged into incident {}",
+                                                     incident.id(), incident.merged_into()));
+  }
+  if (!etag.empty() && etag != incident.etag()) {
+    return absl::AbortedError(
+        fmt::format("incident {} has changed since you read it: its etag is now {}", incident.id(),
+                    incident.etag()));
+  }
+  if (incident.has_closed() && !even_if_closed) {
+    return absl::FailedPreconditionError(
+        fmt::format("incident {} was closed by {}", incident.id(), incident.closed().actor()));
+  }
+  return absl::OkStatus();
+}
+
+absl::StatusOr<v1::Event> RecordAction(v1::Event::Type type, const v1::Signature& by,
+                                       const std::string& what, const std::string& note,
+                                       v1::IncidentRecord& record) {
+  ASSIGN_OR_RETURN(const std::string tidy, TidyText(note, kMaxNoteBytes));
+  if (what.empty() && tidy.empty()) return absl::InvalidArgumentError("the note is empty");
+  record.set_edit_count(record.edit_count() + 1);
+  SetStateAndEtag(record);
+  v1::Event event;
+  event.set_type(type);
+  *event.mutable_time() = by.time();
+  event.set_actor(by.actor());
+  event.set_text(what + (what.empty() || tidy.empty() ? "" : " ") + tidy);
+  return event;
+}
 
 void SetStateAndEtag(v1::IncidentRecord& record) {
   record.mutable_incident()->set_state(StateOf(record));
@@ -107,6 +106,13 @@ void KeepAsPreviousAlert(v1::IncidentRecord& record) {
   *record.mutable_previous_closing_time() = incident.closed().time();
   record.mutable_alarm_history()->Clear();
   record.clear_overboard_report();
+  auto& corrections = *incident.mutable_corrections();
+  corrections.erase(std::remove_if(corrections.begin(), corrections.end(),
+                                   [](const v1::Correction& each) {
+                                     return each.has_entered_position() ||
+                                            each.has_rejected_position();
+                                   }),
+                    corrections.end());
 }
 
 bool AddInformedCentre(v1::Incident& incident, const std::string& centre) {
@@ -127,13 +133,13 @@ absl::StatusOr<v1::Event> Act(const v1::AcknowledgeIncidentRequest& request,
   *record.mutable_incident()->mutable_acknowledged() = by;
   record.mutable_incident()->clear_alarm_reason();
   *record.mutable_acknowledged_through() = record.facts().last_alert_time();
-  return Finish(v1::Event::TYPE_ACKNOWLEDGED, by, "Acknowledged.", "", record);
+  return RecordAction(v1::Event::TYPE_ACKNOWLEDGED, by, "Acknowledged.", "", record);
 }
 
 absl::StatusOr<v1::Event> Act(const v1::NoteIncidentRequest& request, const v1::Signature& by,
                               v1::IncidentRecord& record) {
   RETURN_IF_ERROR(CheckEditable(record.incident(), request.etag(), /*even_if_closed=*/true));
-  return Finish(v1::Event::TYPE_NOTED, by, "", request.note(), record);
+  return RecordAction(v1::Event::TYPE_NOTED, by, "", request.note(), record);
 }
 
 absl::StatusOr<v1::Event> Act(const v1::HandOverIncidentRequest& request, const v1::Signature& by,
@@ -143,8 +149,8 @@ absl::StatusOr<v1::Event> Act(const v1::HandOverIncidentRequest& request, const 
   record.mutable_incident()->set_centre(request.centre());
   AddInformedCentre(*record.mutable_incident(), request.centre());
   ClearAcknowledgement(record);
-  return Finish(v1::Event::TYPE_HANDED_OVER, by,
-                fmt::format("Handed over to {}.", request.centre()), request.note(), record);
+  return RecordAction(v1::Event::TYPE_HANDED_OVER, by,
+                      fmt::format("Handed over to {}.", request.centre()), request.note(), record);
 }
 
 absl::StatusOr<v1::Event> Act(const v1::CloseIncidentRequest& request, const v1::Signature& by,
@@ -169,7 +175,7 @@ absl::StatusOr<v1::Event> Act(const v1::CloseIncidentRequest& request, const v1:
   incident.clear_alarm_reason();
   *incident.mutable_closed() = by;
   *record.mutable_closed_through() = record.facts().last_alert_time();
-  return Finish(v1::Event::TYPE_CLOSED, by, what, request.note(), record);
+  return RecordAction(v1::Event::TYPE_CLOSED, by, what, request.note(), record);
 }
 
 }  // namespace beaconwatch

@@ -48,6 +48,13 @@ bool AddInformedCentre(v1::Incident& incident, const std::string& centre);
 // Whether the record can change without a new observation.
 bool IsUnderReview(const v1::IncidentRecord& record);
 
+// The two ends of any action. The entry's text is `what` and then the officer's note.
+absl::Status CheckEditable(const v1::Incident& incident, const std::string& etag,
+                           bool even_if_closed = false);
+absl::StatusOr<v1::Event> RecordAction(v1::Event::Type type, const v1::Signature& by,
+                                       const std::string& what, const std::string& note,
+                                       v1::IncidentRecord& record);
+
 // Each checks the etag and the request, changes the record, and returns the timeline's entry.
 absl::StatusOr<v1::Event> Act(const v1::AcknowledgeIncidentRequest& request,
                               const v1::Signature& by, v1::IncidentRecord& record);

@@ -156,11 +156,15 @@ std::vector<Alarm> FindWorseNews(const v1::IncidentRecord& before, const Rules& 
                                                 "It sends a new emergency code."};
   }
 
+  // What follows from a correction alone is the officer's own doing.
+  const bool corrected = before.summary_owed() &&
+                         incident.observation_count() == before.incident().observation_count();
   std::vector<Alarm> alarms;
   const bool cancelled = after.facts().cancelled();
   for (auto& [name, alarm] : causes) {
     const absl::Duration absent = heard - Note(name, heard, history);
     if (known.contains(name) || alarm.reason.empty() ||
+        (corrected && alarm.kind != v1::Event::ALARM_URGENT) ||
         absent <= (name == kMoved ? rules.silent_after : rules.alarm_holdoff))
       continue;
     if (alarm.kind == v1::Event::ALARM_URGENT ? before.incident().urgent() : cancelled) continue;

@@ -55,6 +55,7 @@ void Merge(Draft& survivor, Draft& ended) {
   if (into.handed_to().empty()) into.set_handed_to(from.handed_to());
   for (const std::string& centre : from.incident().informed_centres())
     AddInformedCentre(*into.mutable_incident(), centre);
+  into.mutable_incident()->mutable_corrections()->MergeFrom(from.incident().corrections());
   into.set_was_false_alert(into.was_false_alert() || from.was_false_alert());
   into.set_delivered(into.delivered() || from.delivered());
   into.set_edit_count(into.edit_count() + 1);
@@ -133,7 +134,8 @@ class Batch {
   }
 
   // Takes incidents in hand, and asks the registry again where its answer may have changed. Returns
-  // whether a registered self-ID has, which can join or part incidents.
+  // whether any must be worked out again: it has been corrected, or its registered self-ID has
+  // changed, which can join or part incidents.
   bool Reconsider(const std::vector<IncidentId>& ids) {
     const std::optional<uint64_t> revision = lookups_.Revision();
     std::set<std::string> stale;
@@ -143,17 +145,19 @@ class Batch {
       if (revision && (record.lookup_owed() || record.registry_revision() != *revision))
         stale.insert(RegistryLookups::IdentityOf(record.incident()));
       const IncidentId id = IdOf(record);
+      if (record.summary_owed()) relocated_.insert(id);
       stored_.emplace(id, std::move(record));
       DraftOf(id);
     }
     lookups_.Ask(std::move(stale), /*again=*/true);
-    return std::any_of(stored_.begin(), stored_.end(), [&](const auto& entry) {
-      const v1::Incident& incident = entry.second.incident();
-      const std::string& self_id = incident.registration().self_id();
-      return !incident.hex_id().empty() &&
-             lookups_.SelfIdOf(RegistryLookups::IdentityOf(incident)) !=
-                 (self_id.empty() ? 0 : std::stoi(self_id));
-    });
+    return !relocated_.empty() ||
+           std::any_of(stored_.begin(), stored_.end(), [&](const auto& entry) {
+             const v1::Incident& incident = entry.second.incident();
+             const std::string& self_id = incident.registration().self_id();
+             return !incident.hex_id().empty() &&
+                    lookups_.SelfIdOf(RegistryLookups::IdentityOf(incident)) !=
+                        (self_id.empty() ? 0 : std::stoi(self_id));
+           });
   }
 
   // Takes incidents in hand, to be summarised again with these.

@@ -105,9 +105,12 @@ void WeighRelatives(const std::vector<IncidentBrief>& others, const Rules& rules
           FormatUtc(*active_since.begin())));
 }
 
-void WeighNearbyAlerts(const Rules& rules, v1::IncidentRecord& record, Ids& related) {
+void WeighNearbyAlerts(const Rules& rules, const Ids& unrelated, v1::IncidentRecord& record,
+                       Ids& related) {
   const v1::NearbyAlerts& nearby = record.nearby_alerts();
-  if (nearby.ids().empty() || !AlertLocation::Of(record)) return;
+  if (std::ranges::all_of(nearby.ids(), [&](IncidentId id) { return unrelated.contains(id); }) ||
+      !AlertLocation::Of(record))
+    return;
   related.insert(nearby.ids().begin(), nearby.ids().end());
   *record.mutable_incident()->add_flags() = MakeFlag(
       v1::FLAG_ALERTS_NEARBY,
@@ -180,8 +183,16 @@ void EvaluateEvidence(const EvidenceContext& context, const Rules& rules,
     const Ids twins = TwinsAmong(context.same_beacon, rules, incident);
     Ids related = TwinsAmong(context.same_identity, rules, incident);
     WeighHistory(Without(twins, context.same_beacon), rules, record);
-    WeighRelatives(Without(twins, context.same_vessel), rules, incident, related);
-    WeighNearbyAlerts(rules, record, related);
+    Ids unrelated;
+    for (const v1::Correction& correction : incident.corrections()) {
+      if (correction.has_related_id()) related.insert(std::stoll(correction.related_id()));
+      if (correction.has_unrelated_id()) unrelated.insert(std::stoll(correction.unrelated_id()));
+    }
+    WeighRelatives(Without(unrelated, Without(twins, context.same_vessel)), rules, incident,
+                   related);
+    WeighNearbyAlerts(rules, unrelated, record, related);
+    std::erase_if(related,
+                  [&](IncidentId id) { return unrelated.contains(id) || id == IdOf(record); });
     for (const IncidentId id : related) incident.add_related_ids(std::to_string(id));
     PassOnSecurityWarning(context.security_alerts, incident);
     WeighVessel(context.now, rules, record);

@@ -7,6 +7,7 @@
 #include "registry/validation.h"
 #include "services/common/api/messages.h"
 #include "services/common/api/vessels.h"
+#include "services/common/incidents/corrections.h"
 #include "services/correlator/engine/evidence/evidence.h"
 #include "services/correlator/engine/model/proximity.h"
 
@@ -83,7 +84,11 @@ void SetOwnVessel(const std::map<std::string, v1::VesselReport>& vessels, const 
     const auto found = vessels.find(mmsi);
     if (found == vessels.end()) continue;
     *incident.mutable_vessel() = found->second;
-    if (IsFromVessel(incident)) PlaceOwnAlert(found->second, rules, record);
+    if (IsFromVessel(incident) && EnteredPositionOf(incident) == nullptr) {
+      PlaceOwnAlert(found->second, rules, record);
+      if (incident.has_position() && IsRejected(incident, incident.position()))
+        incident.clear_position();
+    }
     SetRangeAndBearing(incident, *incident.mutable_vessel());
     return;
   }

@@ -10,6 +10,7 @@
 #include "services/common/api/control_centre_alert.h"
 #include "services/common/api/messages.h"
 #include "services/common/api/quantity_format.h"
+#include "services/common/incidents/corrections.h"
 #include "services/correlator/engine/grouping/bearing_crossing.h"
 #include "services/correlator/engine/model/proximity.h"
 
@@ -257,7 +258,9 @@ void SummariseHoming(ObservationSpan reports, bool alone, const Rules& rules,
                   crossed                          ? "The position is where the bearings cross."
                   : signal.has_receiver_position() ? "The position is the receiver's own."
                                                    : "The receiver has not said where it is."));
-  if (crossed || !signal.has_receiver_position()) return;
+  if (crossed || !signal.has_receiver_position() ||
+      IsRejected(incident, signal.receiver_position()))
+    return;
   *incident.mutable_position() = signal.receiver_position();
   SetSearchRadius(signal.receiver_position().uncertainty_m(), rules.drift_speed_kn, incident);
 }

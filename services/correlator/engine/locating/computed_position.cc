@@ -8,6 +8,7 @@
 #include "decoder/log/homing_report.h"
 #include "proto/support/timestamps.h"
 #include "services/common/api/messages.h"
+#include "services/common/incidents/corrections.h"
 #include "services/common/incidents/position_age.h"
 #include "services/correlator/engine/locating/confirmation.h"
 #include "services/correlator/engine/locating/measurement_sample.h"
@@ -47,11 +48,32 @@ void ListBearings(const MeasurementSample& sample, v1::Incident& incident) {
   }
 }
 
+// What is left of each is as likely as they were together.
+v1::Located WithoutRejectedSolutions(const v1::IncidentRecord& record) {
+  v1::Located located = record.located();
+  if (record.incident().corrections().empty()) return located;
+  const auto strike_out = [&](v1::Solved& solved) {
+    auto& solutions = *solved.mutable_location()->mutable_solutions();
+    solutions.erase(std::remove_if(solutions.begin(), solutions.end(),
+                                   [&](const v1::Solution& each) {
+                                     return IsRejected(record.incident(), each.position());
+                                   }),
+                    solutions.end());
+    double sum = 0;
+    for (const v1::Solution& solution : solutions) sum += solution.probability();
+    for (v1::Solution& solution : solutions)
+      solution.set_probability(sum > 0 ? solution.probability() / sum : 1.0 / solutions.size());
+  };
+  strike_out(*located.mutable_latest());
+  for (v1::Solved& event : *located.mutable_events()) strike_out(event);
+  return located;
+}
+
 class Weighing : PositionChoice {
  public:
   Weighing(const Rules& rules, v1::IncidentRecord& record)
       : PositionChoice(rules, *record.mutable_incident(), *record.mutable_facts()),
-        located_(record.located()) {
+        located_(WithoutRejectedSolutions(record)) {
     const absl::Time since = TimeOf(record.previous_alert_through());
     const auto add = [&](const v1::Solved& solved) {
       if (!solved.location().solutions().empty() && TimeOf(solved.last_time()) > since)
@@ -173,7 +195,7 @@ class Weighing : PositionChoice {
                 : "Two independent computed positions are within 20 km of each other.");
   }
 
-  const v1::Located& located_;
+  const v1::Located located_;
   std::vector<const v1::Solved*> solved_;  // Those with solutions, the newest first.
   Positions positions_;
 };

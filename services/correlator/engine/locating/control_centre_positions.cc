@@ -6,6 +6,7 @@
 
 #include "proto/support/timestamps.h"
 #include "services/common/api/messages.h"
+#include "services/common/incidents/corrections.h"
 #include "services/correlator/engine/locating/confirmation.h"
 #include "services/correlator/engine/locating/position_choice.h"
 #include "services/correlator/engine/model/proximity.h"
@@ -85,7 +86,12 @@ class ControlCentreWeighing : PositionChoice {
   void Take(const v1::ControlCentreAlert& alert) {
     for (const v1::Source source : {v1::SOURCE_MCC_REFERENCE, v1::SOURCE_DOA, v1::SOURCE_DOPPLER}) {
       Detection detection = DetectionIn(alert, source);
+      const auto is_rejected = [&](const v1::Position& place) {
+        return IsRejected(incident_, place);
+      };
+      const bool overruled = std::erase_if(detection.places, is_rejected) > 0;
       if (detection.places.empty()) continue;
+      if (overruled) detection.settled = detection.places.front();
       if (source == v1::SOURCE_MCC_REFERENCE) {
         if (!reference_) reference_ = detection.places.front();
         continue;

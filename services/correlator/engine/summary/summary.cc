@@ -12,9 +12,11 @@
 #include "registry/validation.h"
 #include "services/common/api/decoded_message.h"
 #include "services/common/api/messages.h"
+#include "services/common/incidents/corrections.h"
 #include "services/correlator/engine/grouping/homing.h"
 #include "services/correlator/engine/locating/computed_position.h"
 #include "services/correlator/engine/locating/control_centre_positions.h"
+#include "services/correlator/engine/locating/entered_position.h"
 #include "services/correlator/engine/summary/alert_order.h"
 #include "services/correlator/engine/summary/beacon_status.h"
 #include "services/correlator/engine/summary/control_centre_alerts.h"
@@ -200,6 +202,18 @@ void DistressFlags(ObservationSpan observations, const v1::Incident& incident, v
   }
 }
 
+Observations WithoutRejected(ObservationSpan observations, const v1::Incident& incident) {
+  const auto is_rejected = [&](const std::optional<Fix>& fix) {
+    return fix && IsRejected(incident, fix->place, fix->source);
+  };
+  Observations believed;
+  std::ranges::copy_if(observations, std::back_inserter(believed), [&](const Observation* s) {
+    return !is_rejected(s->reported) && !is_rejected(s->extras().station) &&
+           !is_rejected(s->extras().unverified);
+  });
+  return believed;
+}
+
 int64_t CountBursts(const std::vector<size_t>& bursts) {
   int64_t count = 0;
   for (size_t i = 0; i < bursts.size(); ++i) count += bursts[i] == i ? 1 : 0;
@@ -252,13 +266,19 @@ void Summarise(const Activation& activation, const Rules& rules, v1::IncidentRec
   if (activation.shared_identity) FlagSharedIdentity(facts);
   SummariseTexts(present, incident, facts);
   SummariseBeaconStatus(present, rules, incident, facts);
-  SummariseTrack(present, activation.doubtful, rules, incident, facts);
+  if (incident.corrections().empty()) {
+    SummariseTrack(present, activation.doubtful, rules, incident, facts);
+  } else if (const Observations believed = WithoutRejected(present, incident); !believed.empty()) {
+    SummariseTrack(believed, activation.doubtful, rules, incident, facts);
+  }
   if (facts.stray_count() > 0) facts.set_stray_count(facts.stray_count() + left_out.stray_count());
   SummariseMeasurements(all, rules, record);
   WeighControlCentrePositions(present, rules, incident, facts);
   if (facts.measurements_digest() == 0) facts.clear_coded_position();
   SummariseFaults(own, incident, facts);
   SummariseHoming(homing, own.empty(), rules, incident, facts);
+  TakeEnteredPosition(rules, incident, facts);
+  record.clear_summary_owed();
 }
 
 }  // namespace beaconwatch::engine
