@@ -1,7 +1,7 @@
 # The Debian package: the executable, and these, which a plain `cmake --install` leaves out.
 set(in_package COMPONENT package EXCLUDE_FROM_ALL)
 install(DIRECTORY systemd/ DESTINATION lib/systemd/system ${in_package})
-install(DIRECTORY grafana nginx prometheus DESTINATION share/beaconwatch ${in_package})
+install(DIRECTORY alertmanager grafana nginx prometheus DESTINATION share/beaconwatch ${in_package})
 install(DIRECTORY ../proto/beaconwatch DESTINATION share/beaconwatch/proto ${in_package})
 install(DIRECTORY ../docs DESTINATION share/doc/beaconwatch ${in_package})
 install(FILES ../README.md ${PROJECT_BINARY_DIR}/services/console/bundle/licences.txt
@@ -24,7 +24,7 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS "adduser, ca-certificates")
 # `up` and `demo` need it. A station, or a service with its database elsewhere, does not.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS postgresql)
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS prometheus)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "prometheus, prometheus-alertmanager")
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA conffiles postinst prerm postrm)
 list(TRANSFORM CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA PREPEND ${CMAKE_CURRENT_SOURCE_DIR}/debian/)

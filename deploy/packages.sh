@@ -14,6 +14,7 @@ TEST_PACKAGES=(
   libbenchmark-dev libgmock-dev libgtest-dev gpsd-clients time
   python3 python3-grpcio python3-openpyxl python3-prometheus-client python3-protobuf python3-pytest
   nginx-light openssl python3-numpy python3-pytest-xdist
+  libxml2-utils prometheus-alertmanager python3-aiosmtpd
 )
 DEB_PACKAGES=(dpkg-dev file)
 DEPLOYMENT_TEST_PACKAGES=("${DEB_PACKAGES[@]}" docker-compose prometheus python3-yaml systemd)

@@ -1,4 +1,4 @@
-# Beaconwatch with PostgreSQL, Prometheus and Grafana on one machine. See docs/deployment.md.
+# Beaconwatch with PostgreSQL and its monitoring on one machine. See docs/deployment.md.
 # Nothing is encrypted, so ports are published on the machine's loopback alone.
 x-settings: &settings
   BEACONWATCH_ALLOW_PLAINTEXT: "true"
@@ -8,6 +8,8 @@ x-settings: &settings
   BEACONWATCH_ALERTS_ADDRESS: alerts:4061
   BEACONWATCH_REGISTRY_ADDRESS: registry:4062
   BEACONWATCH_CORRELATOR_ADDRESS: correlator:4065
+  BEACONWATCH_NOTIFIER_ADDRESS: notifier:4066
+  BEACONWATCH_CONSOLE_URL: ${CONSOLE_URL:-http://127.0.0.1:4064/}
 
 x-database: &database
   BEACONWATCH_DATABASE: host=postgres user=beaconwatch dbname=beaconwatch
@@ -66,6 +68,16 @@ services:
     healthcheck: {test: [CMD, beaconwatch, health, registry], interval: 10s}
     ports: ["127.0.0.1:4062:4062"]
 
+  notifier:
+    <<: *service
+    command: [serve, notifier]
+    environment:
+      <<: [*settings, *database]
+      BEACONWATCH_NOTIFIER_ADDRESS: 0.0.0.0:4066
+      BEACONWATCH_NOTIFIER_METRICS_ADDRESS: 0.0.0.0:4068
+    healthcheck: {test: [CMD, beaconwatch, health, notifier], interval: 10s}
+    ports: ["127.0.0.1:4066:4066"]
+
   console:
     <<: *service
     command: [serve, console]
@@ -100,6 +112,15 @@ services:
     networks: [services]
     ports: ["127.0.0.1:9090:9090"]
 
+  alertmanager:
+    image: prom/alertmanager:v0.28.1
+    restart: unless-stopped
+    volumes:
+      - ../alertmanager/alertmanager.yml:/etc/alertmanager/alertmanager.yml:ro
+      - alertmanager:/alertmanager
+    networks: [services]
+    ports: ["127.0.0.1:9093:9093"]
+
   grafana:
     image: grafana/grafana:12.1.1
     restart: unless-stopped
@@ -123,4 +144,5 @@ networks:
 volumes:
   postgres:
   prometheus:
+  alertmanager:
   grafana:

@@ -12,4 +12,5 @@ resources:
   - correlator.yaml
   - alerts.yaml
   - registry.yaml
+  - notifier.yaml
   - console.yaml

@@ -6,6 +6,11 @@ global:
 rule_files:
   - rules.yml
 
+alerting:
+  alertmanagers:
+    - static_configs:
+        - targets: ["alertmanager:9093"]
+
 scrape_configs:
   - job_name: beaconwatch
     dns_sd_configs:
@@ -13,6 +18,7 @@ scrape_configs:
       - {names: [alerts], type: A, port: 4071}
       - {names: [registry], type: A, port: 4072}
       - {names: [correlator], type: A, port: 4073}
+      - {names: [notifier], type: A, port: 4068}
       - {names: [console], type: A, port: 4069}
     relabel_configs:
       - source_labels: [__meta_dns_name]

@@ -7,6 +7,11 @@ global:
 rule_files:
   - rules.yml
 
+alerting:
+  alertmanagers:
+    - static_configs:
+        - targets: ["127.0.0.1:9093"]
+
 scrape_configs:
   - job_name: beaconwatch
     static_configs:
@@ -14,4 +19,5 @@ scrape_configs:
       - {targets: ["127.0.0.1:4071"], labels: {service: alerts}}
       - {targets: ["127.0.0.1:4072"], labels: {service: registry}}
       - {targets: ["127.0.0.1:4073"], labels: {service: correlator}}
+      - {targets: ["127.0.0.1:4068"], labels: {service: notifier}}
       - {targets: ["127.0.0.1:4069"], labels: {service: console}}

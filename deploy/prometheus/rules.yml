@@ -90,11 +90,11 @@ groups:
           runbook: docs/runbook.md#slowdelivery
 
       - alert: BeaconwatchNobodyWatching
-        expr: sum(beaconwatch_subscribers) == 0
+        expr: sum(beaconwatch_subscribers) == 0 unless max(beaconwatch_recipients) > 0
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: "No rescue centre is following the distress stream"
+          summary: "No rescue centre is following the distress stream, and nobody is notified"
           runbook: docs/runbook.md#nobodywatching
 
       - alert: BeaconwatchIncidentUnacknowledged
@@ -104,8 +104,42 @@ groups:
           summary: "A distress has gone unacknowledged for {{ $value | humanizeDuration }}"
           runbook: docs/runbook.md#incidentunacknowledged
 
+  - name: beaconwatch-notifications
+    rules:
+      # From the alerts service, and 0 where there are no recipients and so no need of a notifier.
+      - alert: BeaconwatchNotifierDown
+        expr: max(beaconwatch_notifier_stalled) == 1
+        for: 30s
+        labels: {severity: critical}
+        annotations:
+          summary: "No notifier is working, so nobody would be woken for a distress"
+          runbook: docs/runbook.md#notifierdown
+
+      - alert: BeaconwatchNotificationsFailing
+        expr: max by (recipient) (beaconwatch_oldest_notification_seconds) > 60
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.recipient }} has been waiting for {{ $value | humanizeDuration }}"
+          runbook: docs/runbook.md#notificationsfailing
+
+      # Always fires. Something outside raises the alarm when it stops arriving.
+      - alert: BeaconwatchDeadMansSwitch
+        expr: vector(1)
+        labels: {severity: none}
+        annotations:
+          summary: "Prometheus and Alertmanager are working"
+          runbook: docs/runbook.md#deadmansswitch
+
   - name: beaconwatch-receivers
     rules:
+      - alert: BeaconwatchMessagesMissing
+        expr: max(beaconwatch_missing_messages) > 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "Messages from a control centre that have not arrived: {{ $value }}"
+          runbook: docs/runbook.md#messagesmissing
+
       - alert: BeaconwatchAllReceiversSilent
         expr: min(beaconwatch_receiver_silence_seconds) > 900
         labels: {severity: critical}

@@ -148,6 +148,49 @@ tests:
         eval_time: 9m
         exp_samples: [{labels: '{}', value: 1}]
 
+  - name: nobody need be watching while there is a recipient
+    interval: 1m
+    input_series:
+      - series: beaconwatch_subscribers
+        values: 0x12
+      - series: beaconwatch_recipients
+        values: 1x5 0x6
+    promql_expr_test:
+      - expr: sum(ALERTS{alertname="BeaconwatchNobodyWatching", alertstate="firing"})
+        eval_time: 5m
+        exp_samples: []
+      - expr: sum(ALERTS{alertname="BeaconwatchNobodyWatching", alertstate="firing"})
+        eval_time: 9m
+        exp_samples: [{labels: '{}', value: 1}]
+
+  - name: the notifier stops, one recipient fails, and a message is late and then lost
+    interval: 1m
+    input_series:
+      - series: beaconwatch_notifier_stalled
+        values: 0x5 1x10
+      - series: beaconwatch_oldest_notification_seconds{recipient="duty"}
+        values: 0x3 30+60x11
+      - series: beaconwatch_oldest_notification_seconds{recipient="chief"}
+        values: 2x15
+      - series: beaconwatch_missing_messages
+        values: 1 1 1 0 0 0 2x9
+    promql_expr_test:
+      - expr: sum by (alertname) (ALERTS{alertname=~".*(Notifi|Messages).*", alertstate="firing"})
+        eval_time: 4m
+        exp_samples: []
+      - expr: sum(ALERTS{alertname="BeaconwatchNotifierDown", alertstate="firing"})
+        eval_time: 7m
+        exp_samples: [{labels: '{}', value: 1}]
+      - expr: sum by (recipient) (ALERTS{alertname="BeaconwatchNotificationsFailing"})
+        eval_time: 7m
+        exp_samples: [{labels: '{recipient="duty"}', value: 1}]
+      - expr: sum(ALERTS{alertname="BeaconwatchMessagesMissing", alertstate="firing"})
+        eval_time: 12m
+        exp_samples: [{labels: '{}', value: 1}]
+      - expr: sum(ALERTS{alertname="BeaconwatchDeadMansSwitch", alertstate="firing"})
+        eval_time: 1m
+        exp_samples: [{labels: '{}', value: 1}]
+
   - name: a distress waits five minutes and is then acknowledged
     interval: 1m
     input_series:

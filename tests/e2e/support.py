@@ -27,8 +27,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 PATIENCE = 60
 # From pole to pole. A search radius grows no further.
 WHOLE_EARTH_M = 20_004_000
-PORTS = {"ingest": 0, "alerts": 1, "registry": 2, "lines": 3, "console": 4, "correlator": 5}
-METRICS_PORTS = {"ingest": 10, "alerts": 11, "registry": 12, "correlator": 13}
+PORTS = dict(ingest=0, alerts=1, registry=2, lines=3, console=4, correlator=5, notifier=6)
+METRICS_PORTS = {"ingest": 10, "alerts": 11, "registry": 12, "correlator": 13, "notifier": 8}
+ALERTMANAGER_PORT = 19
 
 # MMSI 235999123 at 50.12333 N 4.56778 W.
 FRAME = "FFFE2F8EB2F3ED303220929D39B79DA41586"

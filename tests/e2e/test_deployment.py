@@ -10,11 +10,12 @@ import tempfile
 
 import pytest
 import yaml
+from recipients import Webhook
 from schemas import altered, faults
 from support import EXAMPLES, FRAME, HEX_ID, PATIENCE, PROGRAM, ROOT, Process, eventually
 from support import free_base_port, objects, run
 
-SERVICES = {"ingest", "correlator", "alerts", "registry", "console"}
+SERVICES = {"ingest", "correlator", "alerts", "registry", "notifier", "console"}
 COMPOSE = ROOT / "deploy/containers/compose.yaml"
 KUBERNETES = ROOT / "deploy/kubernetes"
 MANIFESTS = {
@@ -111,6 +112,9 @@ def comes_up_and_delivers(members, **replaced):
             ]
         )
         assert incident["hex_id"] == HEX_ID
+        with Webhook() as hook:
+            run("notify", "put", "duty", "--url", hook.url, **client)
+            assert hook.next().json["incident"]["hex_id"] == HEX_ID
         for service in services:
             service.popen.terminate()
         assert [service.popen.wait(PATIENCE) for service in services] == [0] * len(members)
@@ -150,7 +154,7 @@ def read_only_sources(volumes):
 
 def test_the_compose_file_is_valid_and_its_parts_agree():
     services = compose_services()
-    assert set(services) == SERVICES | {"postgres", "prometheus", "grafana"}
+    assert set(services) == SERVICES | {"postgres", "prometheus", "alertmanager", "grafana"}
     for name, port in scraped_ports("compose.yml").items():
         address = services[name]["environment"][f"BEACONWATCH_{name.upper()}_METRICS_ADDRESS"]
         assert address == f"0.0.0.0:{port}"

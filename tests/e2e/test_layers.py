@@ -8,7 +8,7 @@ from support import ROOT
 LAYERS = [
     "decoder",
     "decoder/fgb decoder/sgb",
-    "decoder/ais decoder/location",
+    "decoder/ais decoder/location decoder/sit185",
     "decoder/log",
     "decoder/radio",
     "decoder/radio/dsp",
@@ -30,7 +30,7 @@ LAYERS = [
     "services/common/auth",
     "services/common/server",
     "services/ingest services/correlator services/alerts services/registry services/console "
-    "services/station",
+    "services/notifier services/station",
     "services/cli/up",
     "services/cli/parsing",
     "services/cli/input services/cli/replay",

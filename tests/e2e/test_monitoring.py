@@ -11,9 +11,10 @@ import urllib.request
 
 import pytest
 import yaml
+from recipients import Mailbox, Webhook, alertmanager
 from schemas import altered, faults
 from support import EXAMPLES, FRAME, PATIENCE, ROOT, SELF_TEST, Stack, eventually, flipped
-from support import free_base_port, run, tagged, timed
+from support import ALERTMANAGER_PORT, free_base_port, run, tagged, timed
 
 PROMETHEUS = ROOT / "deploy/prometheus"
 RULE_TESTS = sorted((ROOT / "tests/deploy").glob("*rules_test.yml"))
@@ -92,6 +93,7 @@ def prometheus(stack, folder, often=True):
     if often:
         text = re.sub(r"interval: \d+s", "interval: 250ms", text)
     text = re.sub(r":(40\d\d)", lambda port: f":{int(port[1]) - 4060 + stack.base}", text)
+    text = text.replace(":9093", f":{stack.base + ALERTMANAGER_PORT}")
     (folder / "prometheus.yml").write_text(text.replace("rules.yml", str(PROMETHEUS / "rules.yml")))
     address = f"127.0.0.1:{free_base_port()}"
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -134,6 +136,9 @@ def test_a_real_prometheus_has_an_answer_to_every_panel_and_raises_an_alert(fold
         feeds = f"coast=127.0.0.1:{feed.getsockname()[1]}"
         stack = held.enter_context(Stack(folder / "data", "--feeds", feeds))
         held.enter_context(stack.spawn("watch"))
+        stack.run("notify", "put", "duty", "--url", held.enter_context(Webhook()).url)
+        mailbox, heartbeat = held.enter_context(Mailbox()), held.enter_context(Webhook())
+        held.enter_context(alertmanager(folder, stack.base + ALERTMANAGER_PORT, mailbox, heartbeat))
         ask = held.enter_context(prometheus(stack, folder))
 
         def values(query):
@@ -168,6 +173,9 @@ def test_a_real_prometheus_has_an_answer_to_every_panel_and_raises_an_alert(fold
             "firing",
             "1 set aside, each of which may be a missed alert",
         )
+        to, _, text = mailbox.with_subject("BeaconwatchObservationSetAside")
+        assert len(to) == 2 and "runbook.md#observationsetaside" in text
+        assert heartbeat.next().json["commonLabels"]["alertname"] == "BeaconwatchDeadMansSwitch"
 
 
 # So that `up` does not replace it first.
