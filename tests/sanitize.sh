@@ -8,7 +8,7 @@ source deploy/packages.sh
 kind=${1:-}
 shift || true
 case $kind in
-  address) chosen=(tests/e2e/test_{alerts,console_server,failover,faults,framings,hangs,ingest,limits,line_reassembly,locating,long_incidents,operation,probe,receivers,registry,security,stalled_radio,stored_data,tracks}.py) ;;
+  address) chosen=(tests/e2e/test_{alerts,console_server,corrections,failover,faults,framings,hangs,ingest,limits,line_reassembly,locating,long_incidents,notifier,operation,probe,receivers,registry,security,sit185,stalled_radio,stored_data,tracks}.py) ;;
   thread) chosen=(tests/e2e -m concurrent) ;;
   *)
     echo "Usage: $0 address|thread [PYTEST_ARGUMENTS]" >&2

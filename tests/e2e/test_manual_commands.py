@@ -8,7 +8,9 @@ import socket
 import subprocess
 
 import pytest
-from support import FRAME, PAGES, PROGRAM, ROOT, Process, Stack, eventually, free_base_port, tagged
+from recipients import Webhook
+from support import ALERTMANAGER_PORT, FRAME, PAGES, PROGRAM, ROOT, Process, Stack, eventually
+from support import free_base_port, tagged
 
 # They need root, a container engine or a cluster, or they rebuild the tree that is under test.
 # test_deployment.py runs what they would start.
@@ -25,6 +27,7 @@ KEEP_RUNNING = {
     r"beaconwatch serve\b": '"serving"',
     r"^prometheus ": "Server is ready",
     r"client\.py": "Incident 1 STATE_OPEN",
+    r"webhook\.py": "Listening",
 }
 STAND_INS = {
     "unoptimised": 'exec "$@" -O0',  # For the compiler, which is then three times as quick.
@@ -69,13 +72,14 @@ class Reader:
             (home / name).symlink_to(ROOT / name)
         shutil.copytree(ROOT / "deploy/prometheus", home / "deploy/prometheus")
         scraping = home / "deploy/prometheus/prometheus.yml"
-        scraping.write_text(re.sub(r":(40[67]\d)\b", self._moved, scraping.read_text()))
+        scraping.write_text(re.sub(r":(40[67]\d|9093)\b", self._moved, scraping.read_text()))
         self.environment = {**os.environ, "HOME": str(home), "PATH": f"{programs}:/usr/bin:/bin"}
         self.environment["CMAKE_CXX_COMPILER_LAUNCHER"] = "unoptimised"
         del self.environment["XDG_DATA_HOME"], self.environment["PYTHONPATH"]
 
     def _moved(self, port):
-        return f":{self.stack.base + int(port[1]) - 4060}"
+        offset = ALERTMANAGER_PORT if port[1] == "9093" else int(port[1]) - 4060
+        return f":{self.stack.base + offset}"
 
     def start_stack(self, new_data):
         self.stack.folder.parent.mkdir(parents=True)
@@ -145,6 +149,10 @@ class Reader:
             restores = "--restore" in command
             command += f" --base-port {free_base_port() if restores else self.stack.base}"
         command = command.replace("127.0.0.1:9091", f"127.0.0.1:{self.stack.base + 7}")
+        command = command.replace("8099", str(self.stack.base + 18))
+        if "127.0.0.1:9093" in command:
+            url = self.leaving.enter_context(Webhook()).url
+            command = command.replace("http://127.0.0.1:9093", url)
         signs = [sign for pattern, sign in KEEP_RUNNING.items() if re.search(pattern, command)]
         if signs:
             self.running.append(self.spawn(command))

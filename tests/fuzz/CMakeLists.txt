@@ -7,6 +7,7 @@ function(beaconwatch_fuzzer name)
 endfunction()
 
 beaconwatch_fuzzer(log beaconwatch_services_api)
+beaconwatch_fuzzer(sit185 beaconwatch_services_api)
 beaconwatch_fuzzer(frames beaconwatch_decoder)
 beaconwatch_fuzzer(ais beaconwatch_decoder)
 beaconwatch_fuzzer(elements beaconwatch_decoder)
