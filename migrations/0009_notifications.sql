@@ -31,6 +31,8 @@ CREATE TABLE recipients (
   name text COLLATE "C" PRIMARY KEY,
   -- Whether it has been told of the alarms that stood when it was put.
   caught_up boolean NOT NULL DEFAULT false,
+  -- The last event before it was first put. Those up to there are history to it.
+  joined_after bigint NOT NULL,
   last_sequence bigint NOT NULL DEFAULT 0,
   delivered_at timestamptz,
   failure text NOT NULL DEFAULT '',

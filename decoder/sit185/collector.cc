@@ -29,6 +29,7 @@ struct Signs {
     title = (alarm && words.IsAt(0, "1")) ||
             (words.Find({"COSPAS", "SARSAT", "COSPASSARSAT"}) <= first + 2 &&
              (alarm || words.IsAt(0, "1")));
+    numbered_title = title && words.IsAt(0, "1");
     number = numbered && words.IsAnyAt(1, {"MSG NO", "MESSAGE NO"});
     paragraph =
         number ||
@@ -47,7 +48,7 @@ struct Signs {
   }
 
   bool blank, opens_envelope, closes_envelope, header, closes_header, address, trailer;
-  bool title, number, paragraph, alert, body, end;
+  bool title, numbered_title, number, paragraph, alert, body, end;
 };
 
 // Where a second message begins on a line whose line ends have been lost, or the line's length.
@@ -78,8 +79,8 @@ bool Collector::Take(uint64_t number, std::string_view line) {
   Progress& now = progress_;
   const bool begun = now.alert || now.had_header;
   if ((begun && signs.opens_envelope) || (signs.header && begun) || (signs.number && now.number) ||
-      (signs.title && now.body) || (signs.alert && now.ended) ||
-      now.bytes + line.size() > kMostBytes)
+      (signs.numbered_title && now.numbered_title) || (signs.title && now.body) ||
+      (signs.alert && now.ended) || now.bytes + line.size() > kMostBytes)
     Finish();
   if (!holding() && !signs.opens_envelope && !signs.header && !signs.alert && !signs.address) {
     just_ended_ &= signs.trailer || signs.blank;
@@ -92,6 +93,7 @@ bool Collector::Take(uint64_t number, std::string_view line) {
   now.header = (now.header || signs.header) && !signs.closes_header && !signs.closes_envelope;
   now.had_header |= signs.header;
   now.alert |= signs.alert || (now.envelope && signs.body);
+  now.numbered_title |= signs.numbered_title;
   now.number |= signs.number;
   now.body |= signs.body;
   now.ended |= signs.end || signs.closes_header || signs.closes_envelope;

@@ -43,10 +43,11 @@ class Collector {
     bool envelope = false;  // Open until NNNN or ETX.
     bool header = false;    // Open until /ENDMSG.
     bool had_header = false;
-    bool alert = false;   // Whether anything shows it to be one.
-    bool number = false;  // Whether its MSG NO has come.
-    bool body = false;    // Whether anything after its title has.
-    bool ended = false;   // Whether its END OF MESSAGE has.
+    bool alert = false;           // Whether anything shows it to be one.
+    bool numbered_title = false;  // A banner may come before that one.
+    bool number = false;          // Whether its MSG NO has come.
+    bool body = false;            // Whether anything after its title has.
+    bool ended = false;           // Whether its END OF MESSAGE has.
     size_t bytes = 0;
     int expiries = 0;
   };

@@ -110,10 +110,10 @@ Dispatcher::StepResult Dispatcher::Step(sql::Transaction& transaction,
   const absl::Time now = sql::Time(lease[0][2]);
   for (const Attempt& attempt : ended) RecordOutcome(transaction, attempt, now);
   Recipients recipients;
-  for (const sql::Row& row :
-       transaction.Query("SELECT name, body, caught_up, last_sequence FROM recipients", {}))
+  for (const sql::Row& row : transaction.Query(
+           "SELECT name, body, caught_up, last_sequence, joined_after FROM recipients", {}))
     recipients[row[0]] = {sql::Body<v1::Recipient>(row[1]), sql::Boolean(row[2]),
-                          sql::Integer(row[3])};
+                          sql::Integer(row[3]), sql::Integer(row[4])};
   const bool more = EventFollower(transaction, host_.settings, recipients, now)
                         .Follow(sql::Integer(lease[0][0]), sql::Integer(lease[0][1]));
   StepResult step = {.leads = true, .has_recipients = !recipients.empty()};

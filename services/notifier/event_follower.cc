@@ -35,7 +35,7 @@ bool EventFollower::Follow(int64_t cursor, int64_t head) {
     bool anyone = false;
     for (const auto& [name, stored] : recipients_) {
       anyone |= MayBeTold(stored.recipient, news.incident);
-      Tell(stored, news);
+      if (news.number > stored.joined_after) Tell(stored, news);
     }
     if (!anyone && news.event.type() == v1::Event::TYPE_OPENED) {
       AddToTimeline(

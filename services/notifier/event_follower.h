@@ -16,6 +16,7 @@ struct StoredRecipient {
   v1::Recipient recipient;
   bool caught_up = false;
   int64_t last_sequence = 0;
+  int64_t joined_after = 0;
 };
 using Recipients = std::map<std::string, StoredRecipient>;  // By name.
 

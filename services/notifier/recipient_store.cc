@@ -82,7 +82,7 @@ absl::StatusOr<v1::Recipient> PutRecipient(sql::Transaction& transaction,
   }
   transaction.Query(R"(
       WITH retried AS (UPDATE notifications SET due_at = now() WHERE recipient = $1 AND due_at IS NOT NULL)
-      INSERT INTO recipients (name, body) VALUES ($1, $2)
+      INSERT INTO recipients (name, body, joined_after) SELECT $1, $2, last_event FROM stream
       ON CONFLICT (name) DO UPDATE SET body = excluded.body, caught_up = false)",
                     {recipient.name(), sql::Value(recipient)});
   recipient.clear_url();

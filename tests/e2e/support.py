@@ -300,6 +300,18 @@ class Stack:
         """The secret of a new one."""
         return self.run("tokens", "create", name, "--role", role, *more).stdout.strip()
 
+    def centre_token(self):
+        """For a desk at a new default centre."""
+        self.run("centres", "put", "national", "--default")
+        return self.token("desk", "centre", "--centre", "national")
+
+    def environment(self, secret):
+        """In which a command has that token."""
+        addresses = {
+            f"BEACONWATCH_{name.upper()}_ADDRESS": self.address(name) for name in METRICS_PORTS
+        }
+        return os.environ | addresses | {"BEACONWATCH_TOKEN": secret}
+
     def channel(self, name, secret=None):
         return channel_to(self.address(name), self.secret() if secret is None else secret)
 

@@ -1,9 +1,8 @@
 """An officer's corrections, and the redaction of notes, through the running services."""
 
-import os
 import time
 
-from support import EXAMPLES, FRAME, eventually, run, tagged
+from support import EXAMPLES, FRAME, eventually, run, simulated, tagged
 
 ALERT = (EXAMPLES / "sit185.txt").read_text()
 
@@ -17,15 +16,15 @@ def test_an_entered_position_is_signed_survives_bursts_and_can_be_undone(stack):
     stack.send(tagged(FRAME, now - 50))
     enter = ["incidents", "enter-position", 1, "--source", "Lifeboat <radar>", "--position"]
     stack.run(*enter, "50.2,-4.5", status=2)
-    stack.run(*enter, "50.2,-4.5,200", "--time", "2999-01-01T00:00:00Z", status=1)
+    stack.run(*enter, "50.2,-4.5,200", "--time", "2090-01-01T00:00:00Z", status=1)
     (correction,) = stack.objects(*enter, "50.2,-4.5,200")[0]["corrections"]
     stack.send(tagged(FRAME, now))
     position = incident(stack)["position"]
-    assert (position["latitude_deg"], position["source"]) == (50.2, "officer")
+    assert (position["latitude_deg"], position["source"]) == (50.2, "SOURCE_OFFICER")
     shown = stack.run("incidents", "show", 1).stdout
     assert "from Lifeboat <radar>" in shown and correction["signature"]["actor"] in shown
     stack.run("incidents", "undo", 1, correction["id"])
-    eventually(lambda: incident(stack).get("position", {}).get("source") == "406_mhz")
+    eventually(lambda: incident(stack).get("position", {}).get("source") == "SOURCE_406_MHZ")
     stack.run("incidents", "undo", 1, correction["id"], status=1)
 
 
@@ -44,12 +43,11 @@ def test_relations_hold_both_ways_against_later_bursts_until_undone(stack):
         for frame in [FRAME, neighbour]:
             stack.send(tagged(frame, second))
 
-    neighbour = run(
-        "encode", "--hex-id", "1D65E7DA40FFBFF", "--position", "50.124,-4.568"
-    ).stdout.strip()
+    line = simulated("--hex-id", "1D65E7DA40FFBFF", "--position", "50.124,-4.568")[0]
+    neighbour = line.rpartition("\\")[2]
     now = int(time.time())
     hear_both(now - 100)
-    assert related() == [["2"], ["1"]]
+    eventually(lambda: related() == [["2"], ["1"]])
     (correction,) = stack.objects("incidents", "unrelate", 1, 2)[0]["corrections"]
     hear_both(now - 50)
     assert related() == [[], []]
@@ -69,9 +67,8 @@ def test_redaction_leaves_no_copy_and_a_record_that_it_was_done(stack):
     stack.run("incidents", "note", 1, "Called Madeup Person, who is ashore")
     stack.run("incidents", "enter-position", 1, "--position=50,-4,90", "--source=Madeup Person")
     stack.run("incidents", "close", 1, "false-alert", "--cause", "Madeup Person dropped it")
-    centre = {"TOKEN": stack.token("c", "centre"), "ALERTS_ADDRESS": stack.address("alerts")}
     redact = ["incidents", "redact", 1, "Madeup Person"]
-    run(*redact, status=1, env=os.environ | {f"BEACONWATCH_{k}": v for k, v in centre.items()})
+    run(*redact, status=1, env=stack.environment(stack.centre_token()))
     assert stack.objects(*redact) == [{"entry_count": 3}]
     shown = stack.run("incidents", "show", 1).stdout
     assert "Called [redacted], who is ashore" in shown and "Removed personal data" in shown

@@ -48,9 +48,9 @@ def test_a_burst_is_posted_signed_and_a_self_test_is_not(stack, recipient, folde
     post = hook.next()
     incident = post.json["incident"]
     assert (post.json["reason"], incident["hex_id"], incident["mode"]) == (
-        "alarm",
+        "REASON_ALARM",
         HEX_ID,
-        "distress",
+        "MODE_DISTRESS",
     )
     assert post.json["link"] == f"http://{stack.address('console')}/#/incident/{incident['id']}"
     assert post.headers["Webhook-Id"] == post.json["id"]
@@ -65,7 +65,7 @@ def test_a_burst_is_posted_signed_and_a_self_test_is_not(stack, recipient, folde
 def test_a_failing_recipient_is_retried_in_order_through_a_crash(stack, recipient):
     hook = recipient("duty", status=500)
     stack.send(FRAME)
-    stack.run("incidents", "ack", 1)
+    stack.run("incidents", "acknowledge", 1)
     stack.run("incidents", "close", 1, "rescued")
     first, second, third = hook.next(), hook.next(), hook.next()
     assert first.json["id"] == second.json["id"] == third.json["id"]
@@ -74,11 +74,11 @@ def test_a_failing_recipient_is_retried_in_order_through_a_crash(stack, recipien
     assert stack.metric("notifier", "beaconwatch_notifications_total", outcome="failed") >= 2
     os.kill(stack.pid("notifier"), signal.SIGKILL)
     hook.status = 200
-    hook.next(lambda post: post.json["event"]["type"] == "closed")
+    hook.next(lambda post: post.json["event"]["type"] == "TYPE_CLOSED")
     taken = [post.json for post in hook.seen if post.status == 200]
     assert taken[0]["id"] == first.json["id"]
-    types = [each["event"]["type"] for each in taken if each["event"]["type"] != "updated"]
-    assert list(dict.fromkeys(types)) == ["opened", "acknowledged", "closed"]
+    types = [each["event"]["type"] for each in taken if each["event"]["type"] != "TYPE_UPDATED"]
+    assert list(dict.fromkeys(types)) == ["TYPE_OPENED", "TYPE_ACKNOWLEDGED", "TYPE_CLOSED"]
     assert timeline(stack).count("Could not notify duty") == 1
     assert "Notified duty, after" in timeline(stack)
 
@@ -117,14 +117,15 @@ def test_a_second_notifier_posts_only_once_the_first_has_frozen(stack, recipient
 
 def test_only_an_alarm_that_stays_unacknowledged_is_escalated(stack, recipient):
     stack.send(FRAME)
-    stack.run("incidents", "ack", 1)
+    stack.run("incidents", "acknowledge", 1)
     chief = recipient("chief", "--after", "2s")
     began = time.monotonic()
     stack.send(ALERT)
     post = chief.next()
-    assert (post.json["reason"], post.json["incident"]["id"]) == ("escalation", "2")
+    assert (post.json["reason"], post.json["incident"]["id"]) == ("REASON_ESCALATION", "2")
     assert post.time - began > 2
-    stack.run("incidents", "ack", 2)
+    stack.run("incidents", "acknowledge", 2)
+    stack.run("centres", "put", "west")
     began = time.monotonic()
     stack.run("incidents", "hand-over", 1, "west")
     post = chief.next()
@@ -136,7 +137,7 @@ def test_only_an_alarm_that_stays_unacknowledged_is_escalated(stack, recipient):
 def test_a_new_recipient_is_told_of_the_alarms_that_stand_and_no_others(stack, recipient):
     stack.send(FRAME)
     stack.send(ALERT)
-    stack.run("incidents", "ack", 1)
+    stack.run("incidents", "acknowledge", 1)
     hook = recipient("late")
     assert hook.next().json["incident"]["id"] == "2"
     drained(stack)
@@ -145,7 +146,9 @@ def test_a_new_recipient_is_told_of_the_alarms_that_stand_and_no_others(stack, r
 
 @pytest.mark.parametrize("form", ["json", "cap", "sit185", "alertmanager"])
 def test_personal_data_goes_only_to_a_marked_recipient_and_is_logged(stack, recipient, form):
-    stack.run("registry", "add", HEX_ID, "owner_name=Madeup Owner", "owner_phone=+44 1632 960001")
+    stack.run(
+        "registry", "create", HEX_ID, "owner_name=Madeup Owner", "owner_phone=+44 1632 960001"
+    )
     plain = recipient("plain", "--format", form)
     marked = recipient("marked", "--format", form, "--personal-data")
     stack.send(ALERT.replace("DA40", "DA60").replace("MADE UP AS", "MADEUP OWNER IS"))
@@ -156,7 +159,7 @@ def test_personal_data_goes_only_to_a_marked_recipient_and_is_logged(stack, reci
     drained(stack)
     told = "".join(post.text for post in plain.seen).upper()
     assert HEX_ID in told and "MADEUP" not in told and "960001" not in told
-    log = stack.run("registry", "log", HEX_ID).stdout
+    log = stack.run("registry", "reads", HEX_ID).stdout
     assert "recipient marked" in log and "recipient plain" not in log
 
 
@@ -165,7 +168,7 @@ def test_a_ship_security_alert_goes_only_to_those_marked_for_it(stack, recipient
     stack.send(ALERT.replace("DISTRESS", "SHIP SECURITY"))
     eventually(lambda: "Nobody is notified" in timeline(stack))
     marked = recipient("marked", "--ship-security")
-    assert marked.next().json["incident"]["beacon_type"] == "ship_security"
+    assert marked.next().json["incident"]["beacon_type"] == "BEACON_TYPE_SHIP_SECURITY"
     stack.send(FRAME)
     drained(stack)
     assert {post.json["incident"]["hex_id"] for post in plain.seen} == {HEX_ID}
@@ -174,7 +177,7 @@ def test_a_ship_security_alert_goes_only_to_those_marked_for_it(stack, recipient
 def test_cap_updates_and_cancellations_reference_the_earlier_messages(stack, recipient):
     hook = recipient("cap", "--format", "cap")
     stack.send(FRAME)
-    stack.run("incidents", "ack", 1)
+    stack.run("incidents", "acknowledge", 1)
     stack.run("incidents", "close", 1, "rescued")
     drained(stack)
     first, *updates, last = [cap(post.text) for post in hook.seen]
@@ -239,18 +242,15 @@ def test_a_certificate_must_be_trusted_and_name_the_host(folder):
 
 
 def test_operators_manage_recipients_but_cannot_send_themselves_personal_data(stack):
-    def as_role(role):
-        settings = {"TOKEN": stack.token(role, role), "NOTIFIER_ADDRESS": stack.address("notifier")}
-        return os.environ | {f"BEACONWATCH_{name}": value for name, value in settings.items()}
-
-    operator, centre = as_role("operator"), as_role("centre")
+    operator = stack.environment(stack.token("operator", "operator"))
+    centre = stack.environment(stack.centre_token())
     with Webhook() as hook:
         put = ["notify", "put", "duty", "--url", hook.url]
         run(*put, env=centre, status=1)
         assert "administrator" in run(*put, "--personal-data", env=operator, status=1).stderr
         run(*put, env=operator)
         run("notify", "test", "duty", env=operator)
-        assert hook.next().json["reason"] == "test"
+        assert hook.next().json["reason"] == "REASON_TEST"
 
 
 def test_a_burst_becomes_an_email_that_is_resolved_by_the_acknowledgement(stack, folder):
@@ -263,5 +263,5 @@ def test_a_burst_becomes_an_email_that_is_resolved_by_the_acknowledgement(stack,
             to, subject, text = mailbox.with_subject("DISTRESS")
             assert to == ["duty@watch.example"] and "Acknowledged" not in subject
             assert HEX_ID in text and "50°07.40" in text and "/#/incident/1" in text
-            stack.run("incidents", "ack", 1)
+            stack.run("incidents", "acknowledge", 1)
             assert "DISTRESS" in mailbox.with_subject("Acknowledged")[1]

@@ -186,3 +186,8 @@ def test_a_program_builds_against_the_installed_decoder(folder):
     for header in headers.rglob("*.h"):
         for included in re.findall(r'#include "(decoder/.*)"', header.read_text()):
             assert (headers / included).exists(), f"{header.name} needs {included}"
+
+
+def test_an_unknown_subcommand_is_named_and_an_empty_value_swallows_nothing():
+    assert 'no subcommand "ack"' in run("incidents", "ack", 1, status=2).stderr
+    assert objects(run("replay", "--drill-beacons=", "--json", "-", stdin=FRAME))

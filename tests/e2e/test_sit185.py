@@ -51,7 +51,7 @@ def test_published_messages_are_read_in_full():
     assert len(messages) == len(paths)
     for path, message in zip(paths, messages):
         assert message["raw"].split() == path.read_text().split()
-        assert not codes(message) & {"unreadable_alert", "identity_mismatch"}, path
+        assert not codes(message) & {"FLAG_UNREADABLE_ALERT", "FLAG_IDENTITY_MISMATCH"}, path
         if path.stem in wanted:
             hex_id, name, *place = wanted.pop(path.stem)
             assert message["hex_id"] == hex_id
@@ -92,14 +92,14 @@ def test_a_dropped_file_that_cannot_be_understood_reaches_the_officer_as_text(st
         (folder / "in/garbled.txt").write_bytes(b"D1STR#SS \xff\x00 <b>VESSEL SINKING</b>\n")
         eventually(lambda: len(stack.incidents()) == 2)
     (garbled,) = [each for each in stack.incidents() if "hex_id" not in each]
-    assert "<b>VESSEL SINKING</b>" in garbled["text"] and "unreadable_alert" in codes(garbled)
-    assert garbled["mode"] == "distress"
+    assert "<b>VESSEL SINKING</b>" in garbled["text"] and "FLAG_UNREADABLE_ALERT" in codes(garbled)
+    assert garbled["mode"] == "MODE_DISTRESS"
 
 
 def test_a_centre_may_submit_pasted_text_by_grpc(stack):
     from beaconwatch.v1 import ingest_pb2, ingest_pb2_grpc
 
-    ingest = ingest_pb2_grpc.IngestServiceStub(stack.channel("ingest", stack.token("c", "centre")))
+    ingest = ingest_pb2_grpc.IngestServiceStub(stack.channel("ingest", stack.centre_token()))
     answer = ingest.SubmitAlertText(ingest_pb2.SubmitAlertTextRequest(text=ALERT + numbered(50)))
     assert len(answer.acknowledgements) == 2
     stack.settle()
@@ -110,11 +110,11 @@ def test_a_centre_may_submit_pasted_text_by_grpc(stack):
 def test_an_exported_sit185_fits_aftn_whatever_the_registration_holds_and_reads_back(stack):
     long = "Ångström NNNN END OF MESSAGE ZCZC " * 5
     contacts = [
-        f"contact{n}_{k}={v}"
+        f"contact_{n}_{k}={v}"
         for n in (1, 2, 3)
         for k, v in [("name", long), ("phone", "+441632960001")]
     ]
-    stack.run("registry", "add", HEX_ID, f"vessel_name={long}", f"owner_name={long}", *contacts)
+    stack.run("registry", "create", HEX_ID, f"vessel_name={long}", f"owner_name={long}", *contacts)
     now = int(time.time())
     stack.send(tagged(FRAME, now))
     eventually(lambda: "registration" in stack.incidents()[0])
@@ -127,8 +127,8 @@ def test_an_exported_sit185_fits_aftn_whatever_the_registration_holds_and_reads_
     assert re.findall(r"^(\d)\. ", text, re.M) == list("123456")
     (message,) = decoded(text)
     assert message["hex_id"] == HEX_ID and not codes(message) & {
-        "unreadable_alert",
-        "identity_mismatch",
+        "FLAG_UNREADABLE_ALERT",
+        "FLAG_IDENTITY_MISMATCH",
     }
     assert places(message) == {"GNSS": pytest.approx((50.12333, -4.56778), abs=1e-4)}
 
@@ -147,7 +147,7 @@ def test_cap_is_restricted_and_later_exports_reference_the_earlier(stack):
     circles = [each.text.split()[0] for each in first.iter("circle")]
     assert circles == ["49.50000,-7.25000", "47.20000,-19.75000"]
     assert reference_to(exported()) == reference_to(first)
-    stack.run("incidents", "ack", 1)
+    stack.run("incidents", "acknowledge", 1)
     second = exported()
     assert [second.findtext(n) for n in ["msgType", "references"]] == [
         "Update",

@@ -5,10 +5,13 @@
 #include <CLI/App.hpp>
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
+#include <algorithm>
 #include <cstdlib>
 #include <filesystem>
+#include <span>
 
 #include "absl/strings/ascii.h"
+#include "registry/text.h"
 #include "services/cli/parsing/command.h"
 #include "services/cli/up/stack.h"
 
@@ -83,6 +86,34 @@ std::string SettingsFileFor(const Command& command, const Invocation& call) {
              : "";
 }
 
+// In reverse, as CLI11 wants them. It would take the argument after "--name=" for its value.
+std::vector<std::string> ArgumentsToParse(int argc, char** argv) {
+  std::vector<std::string> arguments;
+  bool options_ended = false;
+  for (const std::string_view argument : std::span(argv, argc).subspan(1)) {
+    options_ended |= argument == "--";
+    const bool empty_value =
+        !options_ended && argument.starts_with("--") && argument.find('=') == argument.size() - 1;
+    arguments.emplace_back(argument.substr(0, argument.size() - (empty_value ? 1 : 0)));
+    if (empty_value) arguments.emplace_back();
+  }
+  std::ranges::reverse(arguments);
+  return arguments;
+}
+
+// CLI11 says only that a subcommand is required. Empty if no unknown one was given.
+std::string UnknownSubcommand(const std::vector<Registered>& registered) {
+  for (const Registered& entry : registered) {
+    if (entry.command->run || !entry.app->parsed() || !entry.app->get_subcommands().empty())
+      continue;
+    const std::vector<std::string> rest = entry.app->remaining();
+    if (rest.empty() || rest[0].starts_with('-')) continue;
+    return fmt::format("{0} has no subcommand \"{1}\"; beaconwatch {0} --help lists them",
+                       entry.command->path, Printable(rest[0], 40));
+  }
+  return "";
+}
+
 int Invoke(const Registered& entry) {
   Invocation call;
   for (const auto& [name, option] : entry.options) {
@@ -133,13 +164,18 @@ int RunCommandLine(const std::vector<Commands>& groups, int argc, char** argv) {
     }
   }
   try {
-    app.parse(argc, argv);
+    app.parse(ArgumentsToParse(argc, argv));
     for (const Registered& entry : registered) {
       if (entry.command->run && entry.app->parsed()) return Invoke(entry);
     }
     fmt::print(stderr, "{}", app.help());
     return kWrongUsage;
   } catch (const CLI::ParseError& error) {
+    if (const std::string unknown = UnknownSubcommand(registered);
+        error.get_exit_code() != 0 && !unknown.empty()) {
+      fmt::print(stderr, "beaconwatch: {}\n", unknown);
+      return kWrongUsage;
+    }
     return app.exit(error) == 0 ? 0 : kWrongUsage;
   } catch (const std::exception& error) {
     fmt::print(stderr, "beaconwatch: {}\n", error.what());

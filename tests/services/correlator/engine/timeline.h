@@ -13,6 +13,7 @@
 #include "registry/columns.h"
 #include "registry/validation.h"
 #include "services/common/api/messages.h"
+#include "services/common/incidents/corrections.h"
 #include "services/common/incidents/keys.h"
 #include "services/correlator/engine/engine.h"
 #include "services/correlator/engine/memory_environment.h"
