@@ -10,6 +10,7 @@ import subprocess
 import time
 
 import pytest
+from cluster import Cluster
 from recipients import Mailbox, Webhook, alertmanager, cap, reference_to
 from support import EXAMPLES, FRAME, HEX_ID, METRICS_PORTS, SELF_TEST, Process, Stack, eventually
 from support import free_base_port, run, simulated, tagged
@@ -113,6 +114,19 @@ def test_a_second_notifier_posts_only_once_the_first_has_frozen(stack, recipient
             drained(stack)
     ids = [post.json["id"] for post in hook.seen]
     assert len(ids) == len(set(ids))
+
+
+def test_what_waits_is_delivered_after_the_database_has_failed_over(folder):
+    with Cluster(folder) as cluster, Webhook(status=503) as hook:
+        with Stack(folder / "data", "--database", cluster.uri) as stack:
+            stack.run("notify", "put", "duty", "--url", hook.url)
+            stack.run("send", FRAME)
+            refused = hook.next()
+            cluster.fail_over()
+            hook.status = 200
+            assert hook.next(lambda post: post.status == 200).json["id"] == refused.json["id"]
+            stack.run("send", "-", stdin=ALERT)
+            hook.next(lambda post: post.json["incident"]["hex_id"] != HEX_ID)
 
 
 def test_only_an_alarm_that_stays_unacknowledged_is_escalated(stack, recipient):
