@@ -2,6 +2,7 @@
 #pragma once
 
 #include "decoder/beacon.h"
+#include "decoder/caveat.h"
 #include "decoder/field_codec.h"
 
 namespace beaconwatch {
@@ -14,5 +15,16 @@ void CountryField(FieldCodec& codec, int first, int& country_code);        // 10
 void AddressField(FieldCodec& codec, int first, int& aircraft_address);    // 24 bits.
 void DesignatorField(FieldCodec& codec, int first, std::string& letters);  // 15 bits.
 void ActivationField(FieldCodec& codec, int first, Activation& how);       // 2 bits.
+
+// For an operator's designator that was read in any alphabet.
+void ExpectThreeLetters(FieldCodec& codec, const std::string& designator);
+
+// Flags a message of either generation as irregular, unless `breach` has no rule.
+template <typename Message>
+void NoteBreach(const Breach& breach, Message& message) {
+  if (breach.rule == nullptr) return;
+  message.caveats.Add(Caveat::kIrregularCoding);
+  if (message.breach.rule == nullptr) message.breach = breach;
+}
 
 }  // namespace beaconwatch

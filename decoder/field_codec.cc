@@ -51,7 +51,9 @@ absl::Status FieldCodec::status() const {
 }
 
 void FieldCodec::Break(const char* rule) {
-  if (broken_rule_.empty()) broken_rule_ = rule;
+  if (!broken_rule_.empty()) return;
+  broken_rule_ = rule;
+  if (!writing()) breach_ = rule;
 }
 
 void FieldCodec::Write(int first, int last, const char* name, uint64_t value) {

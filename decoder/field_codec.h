@@ -28,6 +28,12 @@ struct Field {
 };
 using Fields = std::vector<Field>;
 
+// Why a message's coding is irregular.
+struct Breach {
+  const char* rule = nullptr;  // The first that it breaks, if any. It lives as long as the program.
+  bool checked = true;         // Whether BCH vouches for the bits, so that noise is not the cause.
+};
+
 // A character code: the character for each value, '\0' where there is none.
 using Alphabet = std::string_view;
 
@@ -84,6 +90,11 @@ class FieldCodec {
     return right;
   }
 
+  // Fixed bits whose being wrong is a breach, and casts no doubt on the fields around them.
+  void Spare(int first, int last, uint64_t expected = 0) {
+    Require(Fixed(first, last, "spare", expected), "spare bits are not as the standard sets them");
+  }
+
   // Text, padded when written and trimmed of spaces when read. A code outside the alphabet reads
   // as '?' and breaks a rule.
   void Text(int first, int last, const char* name, std::string& text, Alphabet alphabet,
@@ -117,6 +128,15 @@ class FieldCodec {
     return holds;
   }
 
+  // A rule that only a reader applies, so that a miscoded beacon can still be simulated. `broken`
+  // must be a literal.
+  void Expect(bool holds, const char* broken) {
+    if (!holds && !writing()) Break(broken);
+  }
+
+  // The first rule that a reader found broken, or null.
+  const char* breach() const { return breach_; }
+
   // Whether every rule held. A reader reports irregular coding otherwise; a writer, `status()`.
   bool regular() const { return broken_rule_.empty(); }
   absl::Status status() const;
@@ -146,6 +166,7 @@ class FieldCodec {
   std::span<uint64_t> out_;
   Fields* fields_;
   std::string broken_rule_;
+  const char* breach_ = nullptr;
 };
 
 }  // namespace beaconwatch

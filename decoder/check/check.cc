@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <map>
 #include <set>
+#include <utility>
 
 #include "decoder/check/findings.h"
 
@@ -78,7 +79,7 @@ std::vector<Check> Judge(std::span<const Heard* const> heard, const Conditions& 
   const std::vector<Series> burst_clocks = ByClock(bursts, conditions);
   if (!conditions.unattended) {
     JudgeSignals(bursts, carriers, burst_clocks, findings);
-    JudgeGnss(bursts, ais, findings);
+    JudgeGnss(bursts, ais, burst_clocks, findings);
     if (!tones.empty()) JudgeHoming(tones, findings);
   }
   JudgeTiming(burst_clocks, findings);
@@ -105,7 +106,24 @@ void Subjects::Add(const Entry& entry, std::string_view source) {
     name = second->beacon.hex_id.ToString();
   if (const auto* message = std::get_if<ais::Message>(&entry.content))
     name = fmt::format("{:09}", message->sender);
+  NoteType(*heard);
+  if (auto* tone = std::get_if<Tone>(&heard->what))
+    tone->of_plb_or_elt = plb_or_elt_heard_ && !other_type_heard_;
   items_.push_back({std::move(name), *std::move(heard)});
+}
+
+// A homing signal has no identity, so only the beacons heard with it can say what type sent it.
+void Subjects::NoteType(const Heard& heard) {
+  const auto* burst = std::get_if<Burst>(&heard.what);
+  if (burst != nullptr ? !burst->readable : !std::holds_alternative<AisPart>(heard.what)) return;
+  const BeaconType type = burst != nullptr ? burst->type : BeaconType::kUnknown;
+  const bool plb_or_elt =
+      type == BeaconType::kPlb || type == BeaconType::kElt || type == BeaconType::kEltDt;
+  if (std::exchange(plb_or_elt ? plb_or_elt_heard_ : other_type_heard_, true)) return;
+  for (Item& item : items_) {
+    if (auto* tone = std::get_if<Tone>(&item.heard.what))
+      tone->of_plb_or_elt = plb_or_elt_heard_ && !other_type_heard_;
+  }
 }
 
 std::vector<Subjects::Subject> Subjects::List() const {

@@ -58,7 +58,11 @@ class Subjects {
     std::string name;
     Heard heard;
   };
+  void NoteType(const Heard& heard);
+
   std::vector<Item> items_;
+  bool plb_or_elt_heard_ = false;
+  bool other_type_heard_ = false;
 };
 
 }  // namespace beaconwatch::check

@@ -48,9 +48,16 @@ void Findings::Add(std::string_view id, Measured measured, Case applies, const c
   ++worst.count;
 }
 
-void Findings::AddIfFailing(std::string_view id, Measured measured) {
-  const Limit* limit = FindLimit(id, conditions_.profile);
-  if (limit != nullptr && VerdictOn(*limit, measured) == Verdict::kFail) Add(id, measured);
+void Findings::AddIfFailing(std::string_view id, Measured measured, Case applies) {
+  const Limit* limit = FindLimit(id, conditions_.profile, applies);
+  if (limit != nullptr && VerdictOn(*limit, measured) == Verdict::kFail) Add(id, measured, applies);
+}
+
+void Findings::AddAllowed(std::string_view id, Measured measured, Case applies, const char* note) {
+  const Limit* limit = FindLimit(id, conditions_.profile, applies);
+  if (limit == nullptr) return;
+  Value& worst = TallyOf(limit)->worst[static_cast<int>(Verdict::kPass)];
+  worst = {limit, measured, 0, note, worst.count + 1};
 }
 
 void Findings::Keeps(std::string_view id, bool kept, const char* fault) {

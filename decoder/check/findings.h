@@ -34,7 +34,9 @@ class Findings {
   void Add(std::string_view id, Measured measured, Case applies = Case::kAny,
            const char* note = "");
   // For a measurement too rough to pass by.
-  void AddIfFailing(std::string_view id, Measured measured);
+  void AddIfFailing(std::string_view id, Measured measured, Case applies = Case::kAny);
+  // For a value past the limit that the standard allows all the same, for the reason in `note`.
+  void AddAllowed(std::string_view id, Measured measured, Case applies, const char* note);
   // For a rule: one instance, and what is wrong with it unless it is kept.
   void Keeps(std::string_view id, bool kept, const char* fault);
 
@@ -65,8 +67,13 @@ class Findings {
 void JudgeSignals(HeardSpan bursts, HeardSpan carriers, const std::vector<Series>& clocks,
                   Findings& findings);
 void JudgeTiming(const std::vector<Series>& clocks, Findings& findings);
+// `run` is alerts with nothing between them, from an ELT(DT) or a second-generation beacon.
+void JudgeSchedule(const Series& run, Findings& findings);
+// Whether an ELT(DT) was set off by itself as an automatic ELT, going by the times of its bursts.
+bool BeganAsAutomaticElt(const Series& series);
 void JudgeMessages(HeardSpan bursts, const std::vector<Series>& clocks, Findings& findings);
-void JudgeGnss(HeardSpan bursts, HeardSpan ais, Findings& findings);
+void JudgeGnss(HeardSpan bursts, HeardSpan ais, const std::vector<Series>& clocks,
+               Findings& findings);
 void JudgeAisMessages(HeardSpan ais, HeardSpan bursts, const std::vector<Series>& clocks,
                       Findings& findings);
 void JudgeAisBursts(const std::vector<Series>& clocks, Findings& findings);

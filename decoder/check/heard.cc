@@ -60,13 +60,19 @@ Locating LocatingOf(const fgb::Message& message, bool second_field_sound) {
   return right ? Locating::kDefault : Locating::kWrongDefault;
 }
 
-const char* MiscodingIn(const Caveats& caveats) {
-  if (caveats.Has(Caveat::kUnconfirmedRepair) || caveats.Has(Caveat::kUnchecked)) return nullptr;
-  if (caveats.Has(Caveat::kSpareProtocol)) return "it uses a coding that is spare";
-  if (caveats.Has(Caveat::kMixedSigns)) return "it has only part of a cancellation's fixed bits";
-  return caveats.Has(Caveat::kIrregularCoding)
-             ? "a fixed or spare field has a value that is not allowed"
-             : nullptr;
+template <typename Message>
+void TakeMiscoding(const Message& message, Burst& burst) {
+  if (message.caveats.Has(Caveat::kUnconfirmedRepair)) return;
+  (message.breach.checked ? burst.miscoding : burst.unchecked_miscoding) = message.breach.rule;
+}
+
+std::optional<Activation> ActivationIn(const sgb::RotatingField& rotating) {
+  const auto* field = std::get_if<sgb::InFlightField>(&rotating);
+  if (field == nullptr) return std::nullopt;
+  return field->trigger == 1   ? Activation::kManual
+         : field->trigger == 4 ? Activation::kAutomatic
+         : field->trigger == 8 ? Activation::kExternal
+                               : Activation::kSpare;
 }
 
 Burst BurstOf(const fgb::Message& message, const fgb::Frame& sent) {
@@ -78,8 +84,8 @@ Burst BurstOf(const fgb::Message& message, const fgb::Frame& sent) {
                  .protocol = family == fgb::Family::kTracking     ? Case::kTracking
                              : family == fgb::Family::kReturnLink ? Case::kReturnLink
                              : family == fgb::Family::kUser       ? Case::kUserLocation
-                                                                  : Case::kAny,
-                 .miscoding = MiscodingIn(message.caveats)};
+                                                                  : Case::kAny};
+  if (tracking != nullptr) burst.activation = tracking->activation;
   const bool coded = HasSecondCode(message, sent);
   const uint32_t second = coded ? DamageUnder(BchCode::SecondField(), sent.bits, 133, 144) : 0;
   burst.damage = DamageUnder(BchCode::FirstField(), sent.bits, 86, 106) | second * 0x20'0001;
@@ -89,9 +95,6 @@ Burst BurstOf(const fgb::Message& message, const fgb::Frame& sent) {
   const bool sound = coded && second == 0;
   burst.locating = LocatingOf(message, sound);
   if (burst.extra && burst.locating == Locating::kPosition) burst.locating = Locating::kUnread;
-  if (sound && message.caveats.Has(Caveat::kSecondFieldUnusable) &&
-      burst.locating != Locating::kWrongDefault)
-    burst.miscoding = "the second field has wrong fixed bits, or an offset out of range";
   return burst;
 }
 
@@ -107,7 +110,7 @@ Burst BurstOf(const sgb::Message& message, const sgb::Frame& sent) {
                   : message.caveats.Has(Caveat::kPositionOutOfRange) ? Locating::kWrongDefault
                   : message.can_locate                               ? Locating::kDefault
                                                                      : Locating::kNever,
-      .miscoding = MiscodingIn(message.caveats)};
+      .activation = ActivationIn(message.rotating)};
   if (sent.has_bch) burst.damage = DamageUnder(BchCode::SecondGeneration(), sent.bits, 203, 250);
   return burst;
 }
@@ -115,6 +118,8 @@ Burst BurstOf(const sgb::Message& message, const sgb::Frame& sent) {
 template <typename Message, typename Frame>
 Heard HeardOf(const Message& message, const std::optional<Frame>& sent) {
   Burst burst = BurstOf(message, sent.value_or(message.frame));
+  burst.type = message.beacon.type;
+  TakeMiscoding(message, burst);
   // A receiver has repaired it, so it may not have been sent so.
   if (burst.damage == 0U && message.corrected_bits > 0) burst.damage.reset();
   return {burst, message.mode,

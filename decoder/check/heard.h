@@ -7,6 +7,7 @@
 #include <string_view>
 #include <variant>
 
+#include "decoder/beacon_fields.h"
 #include "decoder/check/limits.h"
 #include "decoder/log/entry.h"
 
@@ -26,7 +27,11 @@ struct Burst {
   // There is none where the receiver has not passed the bits on as they were sent.
   std::optional<uint32_t> damage;
   uint32_t sync_damage = 0;
-  const char* miscoding = nullptr;  // What is wrong in bits that BCH vouches for.
+  const char* miscoding = nullptr;            // What is wrong in bits that BCH vouches for.
+  const char* unchecked_miscoding = nullptr;  // And in other bits, where it may be noise.
+  BeaconType type = BeaconType::kUnknown;
+  // What last set an ELT(DT) off, if it says. A crash is kAutomatic.
+  std::optional<Activation> activation;
 };
 
 // Message 1, 2, 3 or 14 of a distress device.
@@ -48,7 +53,10 @@ struct AisPart {
   const char* wrong_default = nullptr;
 };
 
-struct Tone {};
+struct Tone {
+  // Whether the only beacons heard with it are PLBs or ELTs, whose homing rules are national.
+  bool of_plb_or_elt = false;
+};
 struct Carrier {};
 
 struct Heard {

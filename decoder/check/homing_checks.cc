@@ -25,7 +25,15 @@ void JudgeTone(const Heard* heard, Findings& findings) {
   if (!rate) return;
   const Measured high = *QuantityIn(heard, Quantity::kSweepHigh);
   const Measured low = *QuantityIn(heard, Quantity::kSweepLow);
-  findings.Keeps("homing.sweep_direction", rate->value > 0, "the tone sweeps upward");
+  // T.001 and T.018 set no direction, and the default profile takes it from an EPIRB's standard.
+  if (rate->value < 0 && std::get<Tone>(heard->what).of_plb_or_elt &&
+      findings.conditions().profile == Profile::kDefault) {
+    findings.Expect(
+        "homing.sweep_direction",
+        "the tone sweeps upward, and the direction for a PLB or an ELT is set nationally");
+  } else {
+    findings.Keeps("homing.sweep_direction", rate->value > 0, "the tone sweeps upward");
+  }
   findings.Add("homing.sweep_rate", {std::abs(rate->value), rate->error});
   findings.Add("homing.sweep_high", high);
   findings.Add("homing.sweep_low", low);

@@ -16,7 +16,18 @@ inline constexpr std::array<std::string_view, 5> kProfileNames = {
     "default", "ets-300-066", "tcn-68-198", "ccs-i-04", "en-302-961"};
 
 // Which beacons or messages a limit is for, where that matters.
-enum class Case { kAny, kShort, kLong, kChannelB, kReturnLink, kTracking, kUserLocation };
+enum class Case {
+  kAny,
+  kShort,
+  kLong,
+  kChannelB,
+  kReturnLink,
+  kTracking,
+  kUserLocation,
+  kFirstGeneration,  // Of any type but an EPIRB.
+  kSecondGeneration,
+  kSecondGenerationTracking
+};
 
 inline constexpr double kUnlimited = std::numeric_limits<double>::infinity();
 

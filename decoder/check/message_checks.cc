@@ -1,8 +1,7 @@
-// What 406 MHz messages say, and how good their positions are.
+// What 406 MHz messages say.
 #include <algorithm>
 #include <cmath>
 #include <map>
-#include <numbers>
 
 #include "decoder/check/findings.h"
 
@@ -81,44 +80,20 @@ void JudgeUpdates(const Series& series, Findings& findings) {
   }
 }
 
-// The earliest with a position, and the latest before it that had room for one.
-std::pair<const Heard*, const Heard*> FirstFix(HeardSpan heard) {
-  std::vector<const Heard*> ordered(heard.begin(), heard.end());
-  if (std::all_of(heard.begin(), heard.end(), [](const Heard* one) { return one->dated; }))
-    std::stable_sort(ordered.begin(), ordered.end(),
-                     [](const Heard* a, const Heard* b) { return *a->time < *b->time; });
-  const Heard* without = nullptr;
-  for (const Heard* one : ordered) {
-    if (one->position) return {one, without};
-    const auto* burst = std::get_if<Burst>(&one->what);
-    if (burst != nullptr ? burst->locating == Burst::Locating::kDefault
-                         : PartIn(one).text == AisPart::Text::kNone)
-      without = one;
+// Where BCH does not vouch for the bits, the same breach must recur, in as large a share of the
+// bursts as a rotating field has. Someone who checks a single message has vouched for it.
+void JudgeUncheckedCoding(HeardSpan bursts, Findings& findings) {
+  std::map<std::string_view, size_t> counts;
+  for (const Heard* heard : bursts) {
+    if (const char* rule = BurstIn(heard).unchecked_miscoding) ++counts[rule];
   }
-  return {nullptr, without};
-}
-
-// A late first position is the beacon's fault only as far as it was heard without one.
-void JudgeFirstFix(HeardSpan all, const char* id, double period_s, Findings& findings) {
-  std::vector<const Heard*> active;
-  std::copy_if(all.begin(), all.end(), std::back_inserter(active),
-               [](const Heard* one) { return one->mode != Mode::kSelfTest && one->time; });
-  const std::optional<absl::Time> activated = findings.conditions().activated;
-  const bool known = activated && !active.empty() && active[0]->dated;
-  findings.Expect(id, known ? "no position was heard in time, but the receiver may have missed it"
-                            : "the time of activation is not known");
-  const auto [fix, without] = FirstFix(active);
-  const auto since = [&](const Heard* heard) {
-    return absl::ToDoubleSeconds(*heard->time - (known ? *activated : *active[0]->time));
-  };
-  if (fix != nullptr && known && since(fix) >= 0) {
-    const Limit* limit = FindLimit(id, findings.conditions().profile);
-    const bool none_missed =
-        without != nullptr && Series::SecondsBetween(*without, *fix) < 1.2 * period_s;
-    if (limit != nullptr && (none_missed || since(fix) <= limit->most))
-      return findings.Add(id, {since(fix)});
+  for (const Heard* heard : bursts) {
+    const char* rule = BurstIn(heard).unchecked_miscoding;
+    if (rule == nullptr) continue;
+    if (bursts.size() == 1 ? !findings.conditions().unattended
+                           : counts[rule] > 1 && 3 * counts[rule] >= bursts.size())
+      findings.Keeps("message.fixed_bits", false, rule);
   }
-  if (without != nullptr) findings.AddIfFailing(id, {since(without)});
 }
 
 }  // namespace
@@ -135,6 +110,7 @@ void JudgeMessages(HeardSpan bursts, const std::vector<Series>& clocks, Findings
         return burst.readable ? std::optional(burst.sync_damage) : std::nullopt;
       },
       "message.fixed_bits", "the bit or frame sync is wrong", findings);
+  JudgeUncheckedCoding(bursts, findings);
   for (const Heard* heard : bursts) {
     const Burst& burst = BurstIn(heard);
     if (burst.miscoding != nullptr) findings.Keeps("message.fixed_bits", false, burst.miscoding);
@@ -150,82 +126,6 @@ void JudgeMessages(HeardSpan bursts, const std::vector<Series>& clocks, Findings
     // Older beacons were approved under other rules, and a position that is too fresh harms nobody.
     if (!findings.conditions().unattended) JudgeUpdates(series, findings);
   }
-}
-
-double LocationErrorM(const Position& reference, const Position& transmitted) {
-  const double east_deg = std::remainder(reference.longitude_deg - transmitted.longitude_deg, 360);
-  return std::hypot((reference.latitude_deg - transmitted.latitude_deg) * 111'000,
-                    east_deg * 111'320 * std::cos(reference.latitude_deg * std::numbers::pi / 180));
-}
-
-void JudgeGnss(HeardSpan bursts, HeardSpan ais, Findings& findings) {
-  const auto any = [](HeardSpan heard, auto holds) {
-    return std::any_of(heard.begin(), heard.end(), holds);
-  };
-  const auto is_active = [](const Heard* one) { return one->mode != Mode::kSelfTest; };
-  const bool on_406 = any(
-      bursts, [](const Heard* one) { return BurstIn(one).locating != Burst::Locating::kNever; });
-  if (!on_406 && ais.empty()) return;
-  const HeardSpan located = on_406 ? bursts : ais;
-  if (any(located, is_active))
-    JudgeFirstFix(located, "gnss.time_to_first_fix", on_406 ? 50 : 60, findings);
-  if (any(ais, is_active)) {
-    JudgeFirstFix(ais, "ais.first_position", 60, findings);
-    const std::optional<absl::Time> activated = findings.conditions().activated;
-    const Heard& first = **std::find_if(ais.begin(), ais.end(), is_active);
-    const bool known = activated && first.dated && *first.time >= *activated;
-    findings.Expect("ais.first_message", known ? "the receiver may have missed the first burst"
-                                               : "the time of activation is not known");
-    // The first burst is the one whose time-out is 7, unless a whole round of eight was missed.
-    const double after_s = known ? absl::ToDoubleSeconds(*first.time - *activated) : 0;
-    if (known && (after_s <= 60 || (PartIn(&first).timeout == 7 && after_s < 7 * 60)))
-      findings.Add("ais.first_message", {after_s, after_s <= 60 ? 0.0 : 14.0});
-  }
-  // 12.3.2.3, note 1: the first position counts, and later ones do not.
-  const Heard* fix = FirstFix(bursts).first;
-  const Case applies = fix == nullptr ? Case::kAny : BurstIn(fix).protocol;
-  if (fix == nullptr) fix = FirstFix(ais).first;
-  const std::optional<Position>& reference = findings.conditions().reference;
-  findings.Expect("gnss.location_error",
-                  reference ? "no whole position was heard" : "the true position is not given",
-                  applies);
-  if (fix != nullptr && reference)
-    findings.Add("gnss.location_error", {LocationErrorM(*reference, *fix->position)}, applies);
-}
-
-std::vector<Check> JudgeScenarios(const std::vector<std::vector<Check>>& scenarios) {
-  const auto verdict_on = [](const std::vector<Check>& checks, std::string_view id) {
-    const auto found = std::find_if(checks.begin(), checks.end(),
-                                    [&](const Check& check) { return check.limit->id == id; });
-    return found == checks.end() ? Verdict::kNotMeasured : found->verdict;
-  };
-  std::vector<Check> verdicts;
-  for (const bool in_place : {false, true}) {
-    double passed = 0;
-    double failed = 0;
-    Check& check = verdicts.emplace_back(Check{FindLimit(
-        in_place ? "gnss.scenarios_in_place" : "gnss.scenarios_in_time", Profile::kDefault)});
-    for (size_t i = 0; i < scenarios.size(); ++i) {
-      Verdict verdict = verdict_on(scenarios[i], "gnss.time_to_first_fix");
-      // A scenario with no position in time has produced no location either.
-      if (in_place && verdict != Verdict::kFail)
-        verdict = verdict_on(scenarios[i], "gnss.location_error");
-      passed += verdict == Verdict::kPass ? 1 : 0;
-      failed += verdict == Verdict::kFail ? 1 : 0;
-      if (verdict == Verdict::kPass) continue;
-      check.reason += (check.reason.empty() ? "scenario " : ", ") + std::to_string(i + 1) +
-                      (verdict == Verdict::kFail ? " failed" : " was not measured");
-    }
-    const double count = std::max<double>(10, scenarios.size());
-    check.measured = {10 * passed / count};
-    check.verdict = 10 * failed > count ? Verdict::kFail
-                    : scenarios.size() >= 10 && check.measured->value >= check.limit->least
-                        ? Verdict::kPass
-                        : Verdict::kNotMeasured;
-    if (scenarios.size() < 10)
-      check.reason += check.reason.empty() ? "it takes ten scenarios" : "; it takes ten scenarios";
-  }
-  return verdicts;
 }
 
 }  // namespace beaconwatch::check

@@ -75,55 +75,6 @@ void JudgeRepetition(const Series& series, Findings& findings) {
   if (!findings.conditions().unattended) JudgeRandomness(periods, series.error_s, findings);
 }
 
-// Each burst up to number `last` follows the one before by so much.
-struct Stage {
-  int last;
-  double least_s;
-  double most_s;
-};
-using Schedule = std::array<Stage, 3>;
-// T.018 2.2.1, and T.001 2.2.1 for an ELT(DT). The last stage goes on for ever.
-constexpr Schedule kUsualSchedule = {{{6, 4.8, 5}, {65, 25, 35}, {66, 115, 125}}};
-constexpr Schedule kTwoWaySchedule = {{{6, 4.8, 5}, {125, 25, 35}, {126, 115, 125}}};
-constexpr Schedule kTrackingSchedule = {{{24, 4.8, 5}, {42, 9.8, 10}, {43, 27, 30}}};
-
-// Neither the number of the first burst heard nor how many were missed is known. So this keeps
-// every number that each burst could have, and measures by how much a wait fits none of them.
-void JudgeSchedule(const Series& series, const Schedule& schedule, const char* id,
-                   Findings& findings) {
-  findings.Expect(id, series.timed ? "no two bursts in a row were heard" : kNoTimes);
-  const int steady = schedule.back().last;
-  std::vector<bool> possible(steady + 1, true);
-  for (size_t i = 1; series.timed && i < series.heard.size(); ++i) {
-    const double wait_s = series.Between(i - 1, i);
-    std::vector<bool> next(steady + 1);
-    double miss_s = kUnlimited;
-    bool in_a_row = false;
-    // After so long it may have been switched off and on.
-    const bool afresh = wait_s > 1.9 * schedule.back().least_s;
-    for (int from = 1; from <= steady && !afresh; ++from) {
-      double least_s = 0;
-      double most_s = 0;
-      for (int to = from + 1; possible[from] && least_s <= wait_s; ++to) {
-        const Stage& stage = *std::find_if(schedule.begin(), schedule.end() - 1,
-                                           [&](const Stage& s) { return to <= s.last; });
-        least_s += stage.least_s;
-        most_s += stage.most_s;
-        const double off_s = std::max({0.0, least_s - wait_s, wait_s - most_s});
-        miss_s = std::min(miss_s, off_s);
-        if (off_s > series.error_s) continue;
-        next[std::min(to, steady)] = true;
-        in_a_row |= to == from + 1;
-      }
-    }
-    const bool fits = miss_s <= series.error_s;
-    if (in_a_row || (!fits && !afresh))
-      findings.Add(id, {miss_s, series.error_s}, Case::kAny,
-                   fits ? "" : "a burst came so far from any time that the schedule allows");
-    possible = fits ? std::move(next) : std::vector<bool>(steady + 1, true);
-  }
-}
-
 void JudgeSecondGenerationSpread(const Series& series, Findings& findings) {
   findings.Expect("sgb.schedule_spread",
                   series.timed ? "it takes the 59 waits of about 30 s" : kNoTimes);
@@ -155,21 +106,18 @@ void JudgeTiming(const std::vector<Series>& clocks, Findings& findings) {
     // again.
     for (auto next = all.heard.begin(); next != all.heard.end();) {
       Series run = {{}, all.timed, all.error_s};
-      bool two_way = false;
       for (; next != all.heard.end() &&
              ((*next)->mode == Mode::kDistress || (*next)->mode == Mode::kTestCoded);
            ++next) {
         if (!BurstIn(*next).extra) run.heard.push_back(*next);
-        two_way |= BurstIn(*next).two_way;
       }
       if (next != all.heard.end()) ++next;
       if (run.heard.empty()) continue;
       const Burst& first = BurstIn(run.heard[0]);
       if (first.protocol == Case::kTracking) {
-        JudgeSchedule(run, kTrackingSchedule,
-                      first.second_generation ? "sgb.schedule" : "fgb.schedule", findings);
+        JudgeSchedule(run, findings);
       } else if (first.second_generation) {
-        JudgeSchedule(run, two_way ? kTwoWaySchedule : kUsualSchedule, "sgb.schedule", findings);
+        JudgeSchedule(run, findings);
         if (!findings.conditions().unattended) JudgeSecondGenerationSpread(run, findings);
       } else {
         JudgeRepetition(run, findings);

@@ -53,7 +53,8 @@ CodedPosition ReadFirstField(FieldCodec& codec, Message& message) {
   if (protocol.purpose == Purpose::kTest || tracking_test) message.mode = Mode::kTestCoded;
   if (protocol.purpose == Purpose::kSystem) message.mode = Mode::kSystem;
   message.caveats.AddIf(protocol.purpose == Purpose::kSpare, Caveat::kSpareProtocol);
-  message.caveats.AddIf(!codec.regular() && !tracking_test, Caveat::kIrregularCoding);
+  // The country code is the only field of a test-coded ELT(DT) that has rules.
+  if (!tracking_test || message.beacon.country_code >= 1000) NoteBreach({codec.breach()}, message);
   message.caveats.AddIf(CountryName(message.beacon.country_code).empty(),
                         Caveat::kUnallocatedCountry);
 
@@ -71,7 +72,9 @@ void ReadRest(FieldCodec& codec, const CodedPosition& coarse, Message& message, 
     message.frame.has_tail = false;
     message.frame.bits.Set(113, 144, 0);
     message.caveats.Add(Caveat::kUnprotectedBits);
-    UnprotectedFields(codec, message);
+    FieldCodec unprotected = FieldCodec::Reading(message.frame.bits.words(), fields);
+    UnprotectedFields(unprotected, message);
+    NoteBreach({unprotected.breach(), false}, message);
   } else if (message.frame.has_tail) {
     ReadSecondField(coarse, message, fields);
   } else {  // As a self-test may be (4.5.4).
@@ -104,6 +107,10 @@ void ReadRest(FieldCodec& codec, const CodedPosition& coarse, Message& message, 
   codec.Choice(25, 25, "format flag", message.long_format, kFormats);
   const CodedPosition coarse = ReadFirstField(codec, message);
   message.caveats.AddIf(coarse.validity == Validity::kOutOfRange, Caveat::kPositionOutOfRange);
+  if (message.protocol->purpose == Purpose::kSpare)
+    NoteBreach({"it uses a coding that is spare"}, message);
+  if (!message.long_format && !message.protocol->user())  // Table A1.
+    NoteBreach({"a location protocol is no longer allowed in a short message"}, message);
   codec.Show(86, 106, "BCH-1");
   codec.Explain([&] { return fmt::format("{} repaired", *repairs); });
   ReadRest(codec, coarse, message, fields);

@@ -20,6 +20,8 @@ void SourceAndHoming(FieldCodec& codec, int first, Content& content) {
   bool homing = content.homing == Homing::k121Mhz;
   codec.Flag(first + 1, "121.5 MHz homing", homing);
   content.homing = homing ? Homing::k121Mhz : Homing::kNone;
+  codec.Expect(!homing || content.protocol->type != BeaconType::kShipSecurity,
+               "a ship security beacon may not have a 121.5 MHz homing device");
 }
 
 // A supplement that the caller of an encoder left out takes its default values.
@@ -27,6 +29,29 @@ template <typename T>
 T& SupplementOf(FieldCodec& codec, Content& content) {
   if (std::holds_alternative<std::monostate>(content.supplement)) content.supplement = T();
   return codec.Select<T>(content.supplement);
+}
+
+// A2.9.
+void Emergency(FieldCodec& codec, Content& content) {
+  const bool float_free = content.protocol->code == "011010";
+  if (std::holds_alternative<std::monostate>(content.supplement))
+    content.supplement = EmergencyField{.automatic_activation = float_free};
+  auto& field = codec.Select<EmergencyField>(content.supplement);
+  codec.Flag(107, "emergency code entered", field.code_entered);
+  codec.Flag(108, "automatic activation possible", field.automatic_activation);
+  codec.Expect(field.automatic_activation || !float_free,
+               "a float-free EPIRB says that it can only be activated by hand");
+  codec.Number(109, 112, field.code_entered ? "emergency code" : "national use", field.code);
+  if (!field.code_entered) return;
+  codec.Explain([&] { return EmergencyText(content); });
+  // The test protocol does not say whether table A4 or A5 is its own.
+  const BeaconType type = content.protocol->type;
+  const bool maritime = field.code <= 0b1000;
+  const bool other = field.code % 2 == 0;
+  codec.Expect(type == BeaconType::kUnknown ? maritime || other
+               : type == BeaconType::kEpirb ? maritime
+                                            : other,
+               "the emergency code is a spare one");
 }
 
 SecondFieldShape National(FieldCodec& codec, Content& content) {
@@ -53,6 +78,7 @@ void ReturnLink(FieldCodec& codec, Content& content) {
   codec.Flag(111, "automatic acknowledgement received", field.received_automatic);
   codec.Flag(112, "manual acknowledgement received", field.received_manual);
   codec.Choice(113, 114, "return link provider", field.provider, kProviders);
+  codec.Expect(field.provider != 0, "the return link provider is a spare code");
 }
 
 SecondFieldShape Tracking(FieldCodec& codec, Content& content) {
@@ -66,6 +92,7 @@ SecondFieldShape Tracking(FieldCodec& codec, Content& content) {
   codec.Choice(113, 114, "position freshness", field.freshness, kFreshness);
   if (field.freshness != TrackingField::Freshness::kRotatingField) return {};
   codec.Choice(115, 117, "rotating field type", field.rotating_type, kRotatingTypes);
+  codec.Expect(field.rotating_type == 0, "the rotating field's type is a spare one");
   if (field.rotating_type == 0) {
     DesignatorField(codec, 118, field.operator_designator);
   } else {
@@ -95,14 +122,9 @@ void IdentityFields(FieldCodec& codec, Content& content) {
 
 void UnprotectedFields(FieldCodec& codec, Content& content) {
   switch (content.protocol->family) {
-    case Family::kUser: {
-      auto& field = SupplementOf<EmergencyField>(codec, content);
-      codec.Flag(107, "emergency code entered", field.code_entered);
-      codec.Flag(108, "automatic activation possible", field.automatic_activation);
-      codec.Number(109, 112, field.code_entered ? "emergency code" : "national use", field.code);
-      if (field.code_entered) codec.Explain([&] { return EmergencyText(content); });
+    case Family::kUser:
+      Emergency(codec, content);
       break;
-    }
     case Family::kStandard:  // The withdrawn short forms end where the offsets would begin.
     case Family::kNational:
       codec.Fixed(107, 110, "fixed", 0b1101);

@@ -22,7 +22,7 @@ void Mmsi(FieldCodec& codec, const Protocol& protocol, Beacon& beacon) {
   if (protocol.family == Family::kReturnLink) {
     vessel.beacon_number = protocol.code.substr(4, 2) == "01" ? 1 : 0;
   } else if (protocol.type == BeaconType::kShipSecurity) {
-    codec.Require(codec.Fixed(61, 64, "spare", 0), "spare bits are set");
+    codec.Spare(61, 64);
   } else {
     codec.Number(61, 64, "beacon number", vessel.beacon_number);
   }
@@ -58,6 +58,11 @@ void Serial(FieldCodec& codec, const Protocol& protocol, Beacon& beacon) {
   beacon.certificate = series + number;
   codec.Explain([&] { return std::to_string(series + number); });
   codec.Optional(first + 10, first + 23, "serial number", beacon.serial_number, -1);
+  if (protocol.purpose == Purpose::kTest) return;
+  codec.Expect(number != 0, "the type approval certificate number is zero");
+  codec.Expect(protocol.family != Family::kReturnLink || number < 950,
+               "RLS certificate numbers that end in 950 to 959 are not allocated");
+  codec.Expect(beacon.serial_number != 0, "the serial number is zero");
 }
 
 }  // namespace
@@ -80,6 +85,7 @@ void LocationIdentity(FieldCodec& codec, Content& content) {
       auto& airline = codec.Select<AircraftOperator>(beacon.identity);
       DesignatorField(codec, first, airline.designator);
       codec.Number(first + 15, first + 23, "operator's serial number", airline.serial_number);
+      codec.Expect(airline.serial_number != 0, "the operator's serial number is zero");
       break;
     }
     default:

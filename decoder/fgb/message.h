@@ -96,7 +96,8 @@ struct Message : Content {
   std::optional<Position> unverified_position;
   int corrected_bits = 0;
   Caveats caveats;
-  Frame frame;  // After repair; without a tail if the message is short.
+  Frame frame;    // After repair; without a tail if the message is short.
+  Breach breach;  // The reason for Caveat::kIrregularCoding.
 };
 
 // Repairs and decodes a frame. Fails only if the first protected field is beyond repair

@@ -113,6 +113,8 @@ Validity OffsetField(FieldCodec& codec, const Coding& coding, const Axis& axis, 
     return fmt::format("{}{}'{:02}\"", (raw & plus) != 0 ? '+' : '-', minutes, odd_seconds);
   });
   ExplainUnlessValid(codec, validity);
+  // Only the RLS and ELT(DT) protocols, whose offsets begin at bit 115, are newer than this rule.
+  codec.Expect(raw != 0 || coding.offset_first_bit != 115, "an offset of zero has a minus sign");
   return validity;
 }
 
@@ -166,6 +168,8 @@ CodedPosition ReadOffsetPosition(FieldCodec& codec, Family family, const CodedPo
   fine.longitude.seconds += easting;
   fine.step_seconds = kOffsetStep;
   if (fine.validity != Validity::kValid) return fine;
+  codec.Expect(coarse.validity != Validity::kDefault,
+               "the position is the default, but its offset is not");
   if (coarse.validity != Validity::kValid) {
     fine.validity = Validity::kDefault;
   } else if (fine.latitude.seconds > kLatitude.limit) {

@@ -19,7 +19,7 @@ struct Reading {
   FrameBits bits;
   int repairs = 0;
   bool plausible = false;  // Repairable, with its fixed bits and ranges right.
-  bool regular = true;
+  Breach breach;
   std::optional<Position> position;
 };
 
@@ -34,6 +34,7 @@ Reading Read(const CodedPosition& coarse, Message& message, Fields* fields) {
   if (family == Family::kTracking && reading.bits.Get(67, 85) == kCancellationFirstField) {
     reading.plausible = message.cancellation =
         codec.Fixed(107, 132, "cancellation", kCancellationSecondField);
+    codec.Expect(message.cancellation, "it has only part of a cancellation's fixed bits");
   } else {
     const SecondFieldShape shape = SecondFields(codec, message);
     CodedPosition coded;
@@ -43,8 +44,11 @@ Reading Read(const CodedPosition& coarse, Message& message, Fields* fields) {
     }
     reading.plausible = shape.fixed_bits_right && coded.validity != Validity::kOutOfRange;
     reading.position = coded.ToPosition();
+    codec.Expect(shape.fixed_bits_right, "the second field's fixed bits are wrong");
+    codec.Expect(coded.validity != Validity::kOutOfRange,
+                 "the second field's position is out of range");
   }
-  reading.regular = codec.regular();
+  reading.breach = {codec.breach(), reading.repairs == 0};
   codec.Show(133, 144, "BCH-2");
   codec.Explain([&] { return fmt::format("{} repaired", reading.repairs); });
   return reading;
@@ -68,7 +72,7 @@ void Accept(const Reading& reading, Message& message) {
     return;
   }
   message.position = reading.position;
-  message.caveats.AddIf(!reading.regular, Caveat::kIrregularCoding);
+  NoteBreach(reading.breach, message);
 }
 
 // The position as the old long message has it, unless BCH-2 is clean.
@@ -112,6 +116,8 @@ void ReadSecondField(const CodedPosition& coarse, Message& message, Fields* fiel
       }
       return;
     }
+    // What is implausible after a repair is more likely noise than the beacon's doing.
+    if (reading.repairs == 0) NoteBreach(reading.breach, message);
     Unread(message);
     if (fields != nullptr) fields->resize(listed);
     if (old_position) {

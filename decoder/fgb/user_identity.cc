@@ -20,7 +20,7 @@ void BeaconNumber(FieldCodec& codec, int& number) {
   if (codec.Require(index != std::string_view::npos, "the beacon number is not 0-9 or A-Z")) {
     number = static_cast<int>(index);
   }
-  codec.Require(codec.Fixed(82, 83, "spare", 0), "spare bits are set");
+  codec.Spare(82, 83);
 }
 
 // A2.2: six digits are the end of an MMSI, and anything else is a call sign.
@@ -75,7 +75,9 @@ void SerialUser(FieldCodec& codec, Content& content) {
   } else if (content.protocol->layout == IdentityLayout::kOperator) {
     auto& airline = codec.Select<AircraftOperator>(beacon.identity);
     codec.Text(44, 61, "aircraft operator", airline.designator, kBaudot);
+    ExpectThreeLetters(codec, airline.designator);
     codec.Number(62, 73, "operator's serial number", airline.serial_number);
+    codec.Expect(airline.serial_number != 0, "the operator's serial number is zero");
   } else {
     codec.Optional(44, 63, "serial number", beacon.serial_number, -1);
     first_free_bit = 64;

@@ -62,7 +62,7 @@ void Address(FieldCodec& codec, AircraftAddress& aircraft) {
   const bool has_operator =
       codec.writing() ? !aircraft.operator_designator.empty() : codec.Peek(118, 137) != 0;
   if (has_operator) DesignatorField(codec, 118, aircraft.operator_designator);
-  codec.Show(has_operator ? 133 : 118, 137, "spare");
+  codec.Spare(has_operator ? 133 : 118, 137);
   if (aircraft.operator_designator == kNoOperator) aircraft.operator_designator.clear();
 }
 
@@ -89,12 +89,12 @@ void VesselIdentity(FieldCodec& codec, Content& content) {
       break;
     case 2:
       codec.Text(94, 135, "call sign", codec.Select<CallSign>(identity).text, kBaudot);
-      codec.Show(136, 137, "spare");
+      codec.Spare(136, 137);
       break;
     case 3:
       codec.Text(94, 135, "aircraft marking", codec.Select<AircraftMarking>(identity).text, kBaudot,
                  FieldCodec::Pad::kOnLeft);
-      codec.Show(136, 137, "spare");
+      codec.Spare(136, 137);
       break;
     case 4:
       Address(codec, codec.Select<AircraftAddress>(identity));
@@ -103,7 +103,8 @@ void VesselIdentity(FieldCodec& codec, Content& content) {
       auto& airline = codec.Select<AircraftOperator>(identity);
       DesignatorField(codec, 94, airline.designator);
       codec.Number(109, 120, "operator's serial number", airline.serial_number);
-      codec.Fixed(121, 137, "spare", Ones(17));
+      codec.Expect(airline.serial_number != 0, "the operator's serial number is zero");
+      codec.Spare(121, 137, Ones(17));
       break;
     }
     default: {
@@ -129,6 +130,8 @@ bool LocationField(FieldCodec& codec, Content& content) {
   const Angle longitude = AngleField(codec, kLongitude, longitude_deg, content.can_locate);
   if (latitude.steps == kLatitude.default_steps && longitude.steps == kLongitude.default_steps) {
     content.can_locate = !(latitude.negative && longitude.negative);
+    codec.Expect(latitude.negative == longitude.negative,
+                 "the latitude and the longitude have different defaults");
     return true;
   }
   if (!IsOnEarth({latitude.degrees(), longitude.degrees()})) return false;

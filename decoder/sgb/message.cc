@@ -48,7 +48,7 @@ Findings MainField(FieldCodec& codec, Content& content) {
   return {position_in_range, TypeField(codec, content.beacon.type)};
 }
 
-void JudgeIdentity(const FieldCodec& codec, Message& message) {
+void JudgeIdentity(Message& message) {
   const Beacon& beacon = message.beacon;
   if (message.test_protocol) message.mode = Mode::kTestCoded;
   if (beacon.certificate >= kFirstSystemCertificate || beacon.type == BeaconType::kSystem) {
@@ -56,21 +56,35 @@ void JudgeIdentity(const FieldCodec& codec, Message& message) {
   }
   message.caveats.AddIf(CountryName(beacon.country_code).empty(), Caveat::kUnallocatedCountry);
   message.caveats.AddIf(message.raw_identity_type == 6, Caveat::kSpareProtocol);
-  message.caveats.AddIf(!codec.regular(), Caveat::kIrregularCoding);
+}
+
+// The rules that join one field of a whole message to another.
+void ExpectAgreement(FieldCodec& codec, const Message& message) {
+  const BeaconType type = message.beacon.type;
+  codec.Expect(!message.caveats.Has(Caveat::kSpareProtocol), "it uses a coding that is spare");
+  codec.Expect(message.beacon.certificate < kFirstSystemCertificate || type == BeaconType::kSystem,
+               "the type approval certificate number is reserved for system beacons");
+  if (type != BeaconType::kEltDt) return;
+  // Table 3.10, notes 2 and 4.
+  codec.Expect(!message.return_link, "an ELT(DT) may not have a return link");
+  const int rotating = IdentifierOf(message.rotating);
+  codec.Expect(rotating != 0 && rotating != 2 && rotating != 4,
+               "an ELT(DT) may not send this rotating field");
 }
 
 // A cancellation has rotating field 15, its fixed bits, and zeros in bits 141-154, which are
 // otherwise ones. Anything less cancels nothing.
-void JudgeCancellation(Message& message) {
+void JudgeCancellation(FieldCodec& codec, Message& message) {
   const uint64_t spare = message.frame.bits.Get(141, 154);
   const auto* field = std::get_if<CancellationField>(&message.rotating);
   if (field != nullptr && field->fixed_bits_right && spare == 0) {
     message.mode = std::max(message.mode, Mode::kCancellation);
   } else if (field != nullptr || spare == 0) {
     message.caveats.Add(Caveat::kMixedSigns);
+    codec.Expect(false, "it has only part of a cancellation's fixed bits");
   }
   if (spare == 0 || spare == Ones(14)) return;
-  message.caveats.Add(Caveat::kIrregularCoding);
+  codec.Expect(false, "spare bits 141-154 are neither all ones nor all zeros");
   // Without BCH these bits are the only check there is. They also catch a message that lacks its
   // two leading zeros, in which every field is shifted.
   if (!message.frame.has_bch) std::swap(message.position, message.unverified_position);
@@ -123,8 +137,10 @@ absl::StatusOr<Message> Decode(const Frame& frame, Fields* fields) {
   message.beacon.hex_id = HexIdOf(bits);
   message.caveats.AddIf(!findings.position_in_range, Caveat::kPositionOutOfRange);
   message.caveats.AddIf(!findings.type_known, Caveat::kSpareProtocol);
-  JudgeIdentity(codec, message);
-  JudgeCancellation(message);
+  JudgeIdentity(message);
+  ExpectAgreement(codec, message);
+  JudgeCancellation(codec, message);
+  NoteBreach({codec.breach(), frame.has_bch}, message);
   if (frame.self_test) message.mode = Mode::kSelfTest;
   message.frame.has_bch = true;
   return message;
@@ -140,7 +156,8 @@ Message DecodeHexId(const HexId& id, Fields* fields) {
   codec.Flag(43, "test protocol", message.test_protocol);
   if (id.digits() == HexId::kLongDigits) VesselIdentity(codec, message);
   message.beacon.hex_id = id;
-  JudgeIdentity(codec, message);
+  JudgeIdentity(message);
+  NoteBreach({codec.breach()}, message);
   return message;
 }
 

@@ -49,7 +49,8 @@ struct Message : Content {
   std::optional<Position> unverified_position;
   int corrected_bits = 0;
   Caveats caveats;
-  Frame frame;  // After repair. BCH bits that were not received are filled in.
+  Frame frame;    // After repair. BCH bits that were not received are filled in.
+  Breach breach;  // The reason for Caveat::kIrregularCoding.
 };
 
 // Repairs and decodes a frame. Fails only if it is beyond repair (DATA_LOSS) or empty

@@ -9,6 +9,7 @@ namespace beaconwatch::sgb {
 namespace {
 
 constexpr int kCancellation = 15;
+constexpr int kGalileo = 1;
 constexpr std::array<std::string_view, 4> kProviders = {"spare", "Galileo", "GLONASS", "BDS"};
 constexpr std::array<std::string_view, 3> kGnssStatuses = {"no fix", "2D fix", "3D fix"};
 
@@ -22,12 +23,24 @@ void Altitude(FieldCodec& codec, std::optional<int>& altitude_m) {
   codec.Explain([&] { return fmt::format("{} m", *altitude_m); });
 }
 
-// A band of values; all ones means that it is not available.
+// A band of values; all ones means that it is not available. Only a battery has a code left over.
 void Band(FieldCodec& codec, int first, int last, const char* name, std::optional<int>& band,
           std::span<const std::string_view> labels) {
   codec.Optional(first, last, name, band, (2 << (last - first)) - 1);
   if (!band) return;
   codec.Explain([&] { return *band < std::ssize(labels) ? labels[*band] : "reserved"; });
+  codec.Expect(*band < std::ssize(labels), "the battery capacity is a reserved code");
+}
+
+void GnssStatusField(FieldCodec& codec, int first, GnssStatus& status) {
+  codec.Choice(first, first + 1, "GNSS status", status, kGnssStatuses);
+  codec.Expect(status != GnssStatus::kSpare, "the GNSS status is a spare code");
+}
+
+void ProviderField(FieldCodec& codec, int first, const char* name, int& provider) {
+  codec.Choice(first, first + 2, name, provider, kProviders);
+  codec.Expect(provider != 0 && provider < std::ssize(kProviders),
+               "the return link provider is a spare code");
 }
 
 void Layout(FieldCodec& codec, ObjectiveField& field) {
@@ -43,8 +56,8 @@ void Layout(FieldCodec& codec, ObjectiveField& field) {
   Band(codec, 190, 193, "VDOP", field.vdop_band, kDop);
   ActivationField(codec, 194, field.activation);
   Band(codec, 196, 198, "battery", field.battery_band, kBattery);
-  codec.Choice(199, 200, "GNSS status", field.gnss_status, kGnssStatuses);
-  codec.Show(201, 202, "spare");
+  GnssStatusField(codec, 199, field.gnss_status);
+  codec.Spare(201, 202);
 }
 
 void Layout(FieldCodec& codec, InFlightField& field) {
@@ -64,21 +77,30 @@ void Layout(FieldCodec& codec, InFlightField& field) {
   }
   Altitude(codec, field.altitude_m);
   codec.Choice(186, 189, "triggered by", field.trigger, kTriggers);
-  codec.Choice(190, 191, "GNSS status", field.gnss_status, kGnssStatuses);
+  codec.Expect(field.trigger == 1 || field.trigger == 4 || field.trigger == 8,
+               "the triggering event is a spare code");
+  GnssStatusField(codec, 190, field.gnss_status);
   Band(codec, 192, 193, "battery", field.battery_band, kBattery);
-  codec.Show(194, 202, "spare");
+  codec.Spare(194, 202);
 }
 
 void Layout(FieldCodec& codec, ReturnLinkField& field) {
-  codec.Show(159, 160, "spare");
+  codec.Spare(159, 160);
   codec.Flag(161, "accepts automatic acknowledgement", field.accepts_automatic);
   codec.Flag(162, "accepts manual acknowledgement", field.accepts_manual);
-  codec.Show(163, 166, "spare");
-  codec.Choice(167, 169, "return link provider", field.provider, kProviders);
+  codec.Expect(field.accepts_automatic || field.accepts_manual,
+               "an RLS beacon accepts no acknowledgement");
+  codec.Spare(163, 166);
+  ProviderField(codec, 167, "return link provider", field.provider);
   codec.Flag(170, "automatic acknowledgement received", field.received_automatic);
   codec.Flag(171, "manual acknowledgement received", field.received_manual);
   codec.Number(172, 191, "copy of the return link message", field.returned_message);
-  codec.Show(192, 202, "spare");
+  codec.Expect(!field.received_manual, "feedback on a manual acknowledgement is reserved");
+  codec.Expect(!field.received_automatic || field.provider == kGalileo,
+               "feedback is reserved unless the provider is Galileo");
+  codec.Expect(field.received_automatic || field.returned_message == 0,
+               "it copies a return link message that it has not received");
+  codec.Spare(192, 202);
 }
 
 void Layout(FieldCodec& codec, NationalField& field) {
@@ -86,10 +108,10 @@ void Layout(FieldCodec& codec, NationalField& field) {
 }
 
 void Layout(FieldCodec& codec, TwoWayField& field) {
-  codec.Choice(159, 161, "two-way provider", field.provider, kProviders);
+  ProviderField(codec, 159, "two-way provider", field.provider);
   codec.Number(162, 166, "message database version", field.database_version);
   codec.Flag(167, "acknowledgement received", field.acknowledgement_received);
-  codec.Show(168, 169, "spare");
+  codec.Spare(168, 169);
   int first = 170;
   for (TwoWayField::Exchange& exchange : field.exchanges) {
     codec.Number(first, first + 6, "question or instruction", exchange.question);
@@ -103,11 +125,13 @@ void Layout(FieldCodec& codec, CancellationField& field) {
       "spare", "automatic, by external means", "manual"};
   field.fixed_bits_right = codec.Fixed(159, 200, "fixed", Ones(42));
   codec.Choice(201, 202, "deactivation", field.method, kMethods);
+  codec.Expect(field.method == 1 || field.method == 2, "the means of deactivation is a spare code");
 }
 
 void Layout(FieldCodec& codec, UnknownField& field) {
   codec.Require(field.identifier >= 5 && field.identifier < kCancellation,
                 "the rotating field is not a spare one");
+  codec.Expect(false, "the rotating field is a spare one");
   codec.Number(159, 202, "unknown content", field.bits);
 }
 
