@@ -36,11 +36,12 @@ bool MayHoldFrame(std::string_view text) {
   return false;
 }
 
-// Without BCH bits, a second-generation message has only its fixed bits and its coding to vouch for
-// it, which random digits pass less often than they pass BCH-1 with one repair.
+// Without BCH bits, a second-generation message has only its fixed bits and its country to vouch
+// for it, which random digits pass less often than they pass BCH-1 with one repair.
 bool IsWellFormed(const sgb::Frame& frame) {
   const absl::StatusOr<sgb::Message> message = sgb::Decode(frame);
-  return message.ok() && !message->caveats.Has(Caveat::kIrregularCoding) &&
+  const uint64_t spare = frame.bits.Get(141, 154);
+  return message.ok() && (spare == 0 || spare == Ones(14)) &&
          !message->caveats.Has(Caveat::kUnallocatedCountry) &&
          (!message->caveats.Has(Caveat::kMixedSigns) || frame.self_test);
 }
