@@ -16,6 +16,8 @@ struct Position {
 // What we allow for a satellite fix itself: the 95 % accuracy that T.018 asks of a beacon.
 inline constexpr double kFixErrorM = 30;
 
+// Of latitude, at the equator.
+inline constexpr double kShortestDegreeM = 110'574;
 inline constexpr double kMetresPerNauticalMile = 1852;
 inline constexpr double kMetresPerSecondPerKnot = kMetresPerNauticalMile / 3600;
 

@@ -7,12 +7,15 @@
 
 namespace beaconwatch::location {
 
+// Of measurements, by a fit's degrees of freedom, which need not be whole.
+inline bool HasNoneToSpare(double freedom) { return freedom < 0.5; }
+
 // The sigmas are most likely right, but may all be too small by any one factor.
 class Misfit {
  public:
   Misfit(double chi_square, double freedom) {
     // With no measurement to spare there are no residuals, and the sigmas are taken as given.
-    if (freedom < 0.5) {
+    if (HasNoneToSpare(freedom)) {
       shares_[0] = 1;
       log_likelihood_ = -chi_square / 2;
       return;

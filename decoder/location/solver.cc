@@ -60,7 +60,7 @@ class Fits {
   // place along a line would do.
   static bool ExplainsNothing(const Fit& fit) {
     constexpr double kFourSigmasSquared = 16;
-    return (fit.freedom < 0.5 && fit.squares.ChiSquare() > kFourSigmasSquared) ||
+    return (HasNoneToSpare(fit.freedom) && fit.squares.ChiSquare() > kFourSigmasSquared) ||
            (fit.rejected > 0 && !(LinearEllipseOf(fit).semi_major_m <= kLongestAxisM));
   }
 
@@ -107,7 +107,7 @@ bool HasOnlyNoiseForBearings(const Problem& problem, const Fit& fit) {
                std::pow(fit.squares.rows()[i].residual * problem.rows[i].sigma, 2);
   }
   return std::sqrt(squares / std::max(fit.freedom, 1.0)) > kFurthestOut ||
-         (fit.freedom < 0.5 && fit.squares.ChiSquare() > 1);
+         (HasNoneToSpare(fit.freedom) && fit.squares.ChiSquare() > 1);
 }
 
 Outcome OutcomeOf(const Fits& fits) {
@@ -156,12 +156,14 @@ std::optional<Outcome> OutcomeIfMoving(const Fits& at_rest) {
       fits.TryFrom(at_rest.all()[i].spot());
     if (fits.all().empty()) continue;
     const Fit& fit = fits.all().front();
-    if (fit.log_evidence <= best || fit.misfit().LikeliestFactor() > 2 || fit.freedom < 0.5)
+    if (fit.log_evidence <= best || fit.misfit().LikeliestFactor() > 2 ||
+        HasNoneToSpare(fit.freedom))
       continue;
     best = fit.log_evidence;
     outcome = OutcomeOf(fits);
     const double speed_mps = fit.squares.estimate().unknowns.segment<2>(kSpeedEast).norm();
     for (Solution& solution : outcome->solutions) solution.speed_mps = speed_mps;
+    outcome->moving = true;
     outcome->reason =
         fmt::format("the measurements fit only a moving transmitter, at about {:.0f} kn{}{}",
                     std::ceil(speed_mps / kMetresPerSecondPerKnot),
@@ -198,6 +200,7 @@ Outcome Solve(const Problem& problem) {
   Outcome either = OutcomeOf(fits);
   if (either.solutions.empty()) return *std::move(moving);
   for (Solution& solution : either.solutions) TakeInNearest(moving->solutions, solution);
+  either.moving = true;
   either.reason =
       "the measurements fit only a moving transmitter, or one with an unsteady frequency";
   return either;

@@ -34,6 +34,7 @@ struct Outcome {
   std::vector<Solution> solutions;  // Likeliest first.
   // Why there are none; or else what to know about them, if anything. It is for people.
   std::string reason;
+  bool moving = false;  // Whether the measurements do not fit a transmitter at rest.
 };
 
 // What is known of the transmitter beforehand. Each sigma is a standard deviation.

@@ -40,7 +40,8 @@ struct Signs {
         title || paragraph || words.Has({"DISTRESS COSPAS", "SECURITY COSPAS", "TRACKING COSPAS"});
     body = paragraph || words.Has({"MSG NO", "DETECTED AT", "HEX ID"});
     end = words.Has({"END OF MESSAGE"});
-    trailer = closes_envelope || closes_header || words.IsAnyAt(0, {"QQQQ", "LASSIT", "LASTSIT"});
+    trailer =
+        closes_envelope || closes_header || words.IsAnyAt(0, {"QQQQ", "LASSIT", "LASTSIT", "BT"});
     // An AFTN address follows its priority.
     address = (words.IsAnyAt(0, {"SS", "DD", "FF", "GG", "KK"}) && words[1].text.size() == 8) ||
               (words.IsAnyAt(0, {"FROM", "FM", "TO", "DATE", "SUBJECT", "SUBJ", "ATTN"}) &&

@@ -159,13 +159,18 @@ std::optional<absl::Time> ReadTime(const Words& words, size_t& at) {
   static constexpr std::array<std::string_view, 12> kMonths = {
       "JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"};
   if (at >= words.size()) return std::nullopt;
-  const std::optional<int> day = words.IntegerAt(at);
-  const auto* month = std::ranges::find(kMonths, words[at + 1].text.substr(0, 3));
-  const std::optional<int> year = words.IntegerAt(at + 2);
-  if (!day || month == kMonths.end() || !year || words[at + 2].text.size() % 2 != 0)
+  const bool iso = words[at].text.size() == 4;
+  const size_t year_at = iso ? at : at + 2;
+  const std::optional<int> day = words.IntegerAt(iso ? at + 2 : at);
+  const std::optional<int> year = words.IntegerAt(year_at);
+  // A month by its number is read only after its year, as the other orders are ambiguous.
+  const auto month = static_cast<int>(
+      iso ? words.IntegerAt(at + 1).value_or(0)
+          : std::ranges::find(kMonths, words[at + 1].text.substr(0, 3)) - kMonths.begin() + 1);
+  if (!day || month < 1 || month > 12 || !year || words[year_at].text.size() % 2 != 0)
     return std::nullopt;
   std::string clock;
-  for (at += 3; clock.size() < 6 && words[at].is_number; ++at) {
+  for (at = words.Skip(at + 3, {"T"}); clock.size() < 6 && words[at].is_number; ++at) {
     // The next paragraph's number or a position may follow a time that has no "UTC".
     if (clock.size() >= 4 &&
         (words[at].text.size() != 2 || !(words.IsAnyAt(at + 1, {"UTC", "Z", "BY"}) ||
@@ -178,8 +183,7 @@ std::optional<absl::Time> ReadTime(const Words& words, size_t& at) {
   const auto part = [&](size_t first) {
     return (clock[first] - '0') * 10 + clock[first + 1] - '0';
   };
-  return TimeFrom(YearOf(*year), static_cast<int>(month - kMonths.begin()) + 1, *day, part(0),
-                  part(2), part(4));
+  return TimeFrom(YearOf(*year), month, *day, part(0), part(2), part(4));
 }
 
 // "/68205 00000/3660/21 159 1320", and then "/185/CNAM".

@@ -10,7 +10,7 @@ namespace beaconwatch::sit185 {
 // Only if the text begins with one.
 std::optional<Header> ReadHeader(const Words& words, size_t at);
 
-// "08 JUN 21 1319", with seconds or without, at `at`, which is moved past it.
+// "08 JUN 21 1319" or "2021-06-08 13:19", with seconds or without, at `at`, which is moved past it.
 std::optional<absl::Time> ReadTime(const Words& words, size_t& at);
 
 // The Hex ID, checked against what else the message says of the beacon.

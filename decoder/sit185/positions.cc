@@ -40,13 +40,14 @@ struct Angle {
   double step_deg;  // Of its last digit.
 };
 
-// "25 53.9N", "2553.9N", "25 53 54N" or "25.898N", at `at`, which is moved past it.
+// "25 53.9N", "N 25 53.9", "2553.9N", "25 53 54N" or "25.898N", at `at`, which is moved past it.
 std::optional<Angle> ReadAngle(const Words& words, size_t& at, bool latitude) {
   const size_t degree_digits = latitude ? 2 : 3;
   std::vector<std::pair<double, std::string_view>> parts;
+  std::string_view side = words[at].is_number ? "" : words[at++].text;
   for (; parts.size() < 3 && words.NumberAt(at) && !words[at].dotted; ++at)
     parts.emplace_back(*words.NumberAt(at), words[at].text);
-  const std::string_view side = words[at++].text;
+  if (side.empty()) side = words[at++].text;
   const bool positive = latitude ? side == "N" || side == "NORTH" : side == "E" || side == "EAST";
   const bool negative = latitude ? side == "S" || side == "SOUTH" : side == "W" || side == "WEST";
   if (parts.empty() || !(positive || negative)) return std::nullopt;
@@ -104,6 +105,10 @@ std::optional<double> ReadDetails(const Words& words, size_t at, size_t end,
     if (const std::optional<double> percent = words.NumberAt(at + 1);
         words.IsAnyAt(at, {"PROB", "PROBABILITY"}) && percent && *percent <= 100 &&
         !(words[at + 1].dotted && words[at + 1].starts_line))
+      position.probability = *percent / 100;
+    if (const std::optional<double> percent = words.NumberAt(at);
+        percent && *percent <= 100 && !error_m && !position.probability &&
+        (words.IsAt(at + 1, "PERCENT") || words[at].per_cent))
       position.probability = *percent / 100;
     if (!words.IsAnyAt(at, {"ERROR", "ACCURACY", "EHE", "EE"})) continue;
     const size_t value = words.Skip(at + 1, {"OVER", "GREATER THAN", "MORE THAN"});

@@ -85,6 +85,8 @@ Words::Words(std::string_view text) : plain_(PlainText(text)) {
       end = end_of(end + 1, absl::ascii_isdigit);
     next.text = plain.substr(at, end - at);
     next.dotted = end < plain.size() && plain[end] == '.';
+    const size_t sign = plain.find_first_not_of(' ', end);
+    next.per_cent = next.is_number && sign != kNone && plain[sign] == '%';
     words_.push_back(std::exchange(next, {}));
     at = end;
   }

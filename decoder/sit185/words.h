@@ -22,6 +22,7 @@ class Words {
     bool is_number = false;
     bool dotted = false;      // Whether a full stop follows, as after a paragraph's number.
     bool after_mark = false;  // Whether a dash, a colon or an equals sign comes before it.
+    bool per_cent = false;    // Whether that sign follows.
     bool starts_line = false;
   };
 

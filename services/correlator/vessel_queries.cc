@@ -76,7 +76,6 @@ void QueueVesselsNear(sql::Transaction& transaction, const engine::VesselSearch&
             UNION ALL SELECT * FROM ()" +
            nearest("$2", "$12") + ") far WHERE NOT (SELECT found FROM enough)) v";
   }();
-  constexpr double kShortestDegreeM = 110'574;
   constexpr double kLongestDegreeM = 111'694;
   constexpr double kRadians = std::numbers::pi / 180;
   constexpr int kSpare = 3;

@@ -105,6 +105,7 @@ location::Elements ElementsOf(const v1::Orbit& orbit) {
 v1::Location ToProto(const location::Outcome& outcome, absl::Time time) {
   v1::Location out;
   out.set_reason(outcome.reason);
+  out.set_moving(outcome.moving);
   const auto rounded_up = [](double metres) { return std::ceil(metres * 10) / 10; };
   for (const auto& [place, ellipse, probability, used, rejected, speed_mps] : outcome.solutions) {
     v1::Solution& solution = *out.add_solutions();

@@ -73,7 +73,6 @@ int GridCellOf(const Position& place) {
 }
 
 std::vector<int> GridCellsAround(const Position& place, double range_m) {
-  constexpr double kShortestDegreeM = 110'574;
   const double reach_deg = range_m / kShortestDegreeM;
   const double highest_deg = std::abs(place.latitude_deg) + reach_deg;
   const double sideways_deg =

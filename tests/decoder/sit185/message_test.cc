@@ -137,12 +137,22 @@ TEST(Sit185, SpacingWrappingAndCaseMakeNoDifference) {
 }
 
 TEST(Sit185, ReadsEachWayOfWritingAPlace) {
-  for (const char* place : {"4930.0N 00715.0W", "49 30 00N 007 15 00W", "49.500N 7.250W",
-                            "49 30.0 NORTH 007 15.0 WEST", "49-30.0N/007-15.0W"}) {
+  for (const char* place :
+       {"4930.0N 00715.0W", "49 30 00N 007 15 00W", "49.500N 7.250W", "49 30.0 NORTH 007 15.0 WEST",
+        "49-30.0N/007-15.0W", "N 49 30.0 W 007 15.0"}) {
     EXPECT_THAT(Changed("49 30.0N 007 15.0W", place).positions.at(0),
                 IsAt(Solution::kDopplerA, 49.5, -7.25))
         << place;
   }
+}
+
+TEST(Sit185, ReadsEachWayOfWritingAProbabilityOrATime) {
+  for (const char* words : {"PROBABILITY 60 PERCENT", "60 PERCENT", "(60%)", "60 %"})
+    EXPECT_EQ(Changed("PROB 60", words).positions.at(0).probability, 0.6) << words;
+  EXPECT_FALSE(Changed("PROB 60", "ERROR 2 NMS AT 95 PERCENT").positions.at(0).probability);
+  for (const char* time : {"09 OCT 2025 08:53", "2025-10-09 08:53:00", "2025-10-09T08:53"})
+    EXPECT_EQ(Changed("09 OCT 25 0853", time).last_detected, kDetected) << time;
+  EXPECT_FALSE(Changed("09 OCT 25 0853", "09/10/2025 08:53").last_detected);
 }
 
 TEST(Sit185, ADamagedPlaceIsReportedAndNotGuessed) {
@@ -203,8 +213,10 @@ TEST(Sit185, AMessageSentAgainUnderANewNumberIsARepeatButANewMessageIsNot) {
 
 TEST(Sit185, FindsEachMessageInAFileHoweverItIsFramed) {
   const std::vector<std::string> framed = {
-      kSix, "/00041 00000/2320/25 282 0900\n/185/2350\n/\n" + kSix + "QQQQ\n/LASSIT\n/ENDMSG\n",
+      kSix,
+      "/00041 00000/2320/25 282 0900\n/185/2350\n/\n" + kSix + "QQQQ\n/LASSIT\n/ENDMSG\n",
       "/00041 00000/2320/25 282 0900\n/915/2350\n/" + kSix + "QQQQ\n/LASSIT\n/ENDMSG\n",
+      "FROM EXAMPLEMCC\nTO EXAMPLE RCC\nBT\n" + kSix + "BT\nNNNN\n",
       "ZCZC ABC001\nSS AAAAYCYX\n090900 BBBBZSZX\n" + kSix + "\n\nNNNN\n",
       "\x01"
       "ABC001\r\r\nSS AAAAYCYX\r\r\n090900 BBBBZSZX\r\r\n\x02" +

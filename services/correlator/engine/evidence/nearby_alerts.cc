@@ -26,7 +26,6 @@ bool AreNearby(const AlertLocation& a, const AlertLocation& b, const Rules& rule
   // An EPIRB's two transmitters are two incidents until it gives its Hex ID on AIS.
   const bool halves =
       a.half != AlertLocation::kWhole && b.half != AlertLocation::kWhole && a.half != b.half;
-  constexpr double kShortestDegreeM = 110'574;
   return std::abs(a.place.latitude_deg - b.place.latitude_deg) * kShortestDegreeM <=
              rules.alerts_nearby_m &&
          a.id != b.id && !halves && a.first_heard - b.last_heard <= rules.alerts_nearby_within &&

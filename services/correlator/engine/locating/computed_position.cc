@@ -86,7 +86,7 @@ class Weighing : PositionChoice {
   void Run() {
     if (solved_.empty()) return ExplainFailure();
     const v1::Location& newest = solved_.front()->location();
-    if (newest.reason().find("moving") != std::string::npos)
+    if (newest.moving())
       Flag(v1::FLAG_MOVING, "Of the computed position: " + newest.reason() + '.');
     speed_kn_ = std::max(speed_kn_, 1.25 * newest.solutions(0).speed_kn());
     positions_ = PositionsOf(Lead());
