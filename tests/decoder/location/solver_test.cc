@@ -271,6 +271,7 @@ TEST(Solver, AMovingTransmitterIsSaidToMoveAndOneAtRestIsNot) {
   scene.HearBySatellites(3);
   const Outcome outcome = scene.Solve();
   EXPECT_THAT(outcome.reason, HasSubstr("moving"));
+  EXPECT_TRUE(outcome.moving);
   EXPECT_NEAR(outcome.solutions.at(0).speed_mps.value(), 60, 2);
   scene.place = Travel(kChannel, 90, 60 * 50);
   EXPECT_TRUE(scene.IsHeldBy(outcome.solutions[0]));
