@@ -169,10 +169,9 @@ absl::StatusOr<v1::Event> Act(const v1::UndoCorrectionRequest& request, const v1
                                            record.incident().id(),
                                            Printable(request.correction_id(), 40)));
   }
-  const v1::Correction correction = *found;
-  Undo(correction, record);
-  return RecordAction(v1::Event::TYPE_CORRECTED, by, EntryFor(correction, true), request.note(),
-                      record);
+  const std::string entry = EntryFor(*found, true);
+  Undo(v1::Correction(*found), record);  // A copy, as the original is erased.
+  return RecordAction(v1::Event::TYPE_CORRECTED, by, entry, request.note(), record);
 }
 
 v1::Event MirrorCorrection(v1::Correction correction, const std::string& own_id, bool undone,

@@ -9,7 +9,7 @@ namespace {
 absl::Status Correct(Timeline& t, const v1::Correction& correction) {
   v1::CorrectIncidentRequest request;
   *request.mutable_correction() = correction;
-  const absl::Status status = t.Do(request);
+  absl::Status status = t.Do(request);
   t.ReviewAll();
   return status;
 }
@@ -94,6 +94,44 @@ TEST(Corrections, RejectingOneOfADopplerPairLeavesTheOther) {
   ASSERT_TRUE(Correct(t, Rejecting(kHere)).ok());
   EXPECT_EQ(t.Only().position().longitude_deg(), 20);
   EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_POSITION_CONFIRMED));
+}
+
+TEST(Corrections, AnEnteredPositionOutlastsAMergeButNotClosingAndReopening) {
+  Timeline t;
+  t.Hear(0, Report());
+  t.Hear(10, Burst());
+  ASSERT_EQ(t.All().size(), 2U);
+  ASSERT_TRUE(Correct(t, Entering(Offset(3000))).ok());
+  t.Hear(20, Text("O" + kHexId));
+  EXPECT_EQ(t.Only().position().source(), v1::SOURCE_OFFICER);
+  t.Close(v1::OUTCOME_RESCUED, std::stoll(t.Only().id()));
+  t.Hear(4000, Burst());
+  EXPECT_EQ(t.Only().position().source(), v1::SOURCE_406_MHZ);
+  EXPECT_TRUE(t.Only().corrections().empty());
+}
+
+TEST(Corrections, ARejectionAndAControlCentresAlertOutlastHoursOfBursts) {
+  Timeline t;
+  t.Hear(0, Burst(Offset(400'000)));
+  t.Hear(10, Sit185(10, "MCC REFERENCE - 00 00.0N 010 00.0E"));
+  ASSERT_TRUE(Correct(t, Rejecting(Offset(400'000))).ok());
+  for (int second = 50; second < 40'000; second += 50) t.Hear(second, Burst(Offset(400'000)));
+  EXPECT_EQ(t.Only().position().source(), v1::SOURCE_MCC_REFERENCE);
+  EXPECT_FALSE(HasFlag(t.Only(), v1::FLAG_POSITION_CONFLICT));
+}
+
+TEST(Corrections, AnUnrelatedNeighbourNoLongerMakesItUrgentButAnotherDoes) {
+  Timeline t;
+  t.Hear(0, Burst());
+  t.Hear(10, Report(Offset(500), 972'000'001));
+  ASSERT_TRUE(t.At(1).urgent());
+  v1::Correction correction;
+  correction.set_unrelated_id("2");
+  ASSERT_TRUE(Correct(t, correction).ok());
+  EXPECT_FALSE(t.At(1).urgent());
+  t.Hear(20, Report(Offset(900), 972'000'002));
+  EXPECT_TRUE(t.At(1).urgent());
+  EXPECT_THAT(t.At(1).related_ids(), ::testing::ElementsAre("3"));
 }
 
 TEST(Corrections, WhatCannotBeMeantIsRefused) {
