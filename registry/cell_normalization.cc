@@ -7,6 +7,8 @@
 
 #include "absl/strings/ascii.h"
 #include "absl/strings/numbers.h"
+#include "absl/strings/str_join.h"
+#include "absl/strings/str_split.h"
 #include "decoder/country.h"
 #include "decoder/log/hex_message.h"
 #include "decoder/status_macros.h"
@@ -110,7 +112,9 @@ absl::StatusOr<std::string> SpellAddress(const std::string& text) {
 absl::StatusOr<std::string> SpellStatus(const std::string& text) {
   const std::string word = Folded(text);
   if (IsOneOf(word, {"active", "sold", "stolen", "disposed"})) return word;
-  if (IsOneOf(word, {"scrapped", "destroyed"})) return "disposed";
+  if (IsOneOf(word, {"new", "migrated", "registered", "current", "valid", "inuse", "inservice"}))
+    return "active";
+  if (IsOneOf(word, {"scrapped", "destroyed", "disposedof"})) return "disposed";
   return Wrong("is not a status: use active, sold, stolen or disposed");
 }
 
@@ -142,6 +146,18 @@ absl::StatusOr<std::string> SpellCount(const std::string& text) {
   return Wrong("is not a whole number of people");
 }
 
+absl::StatusOr<std::string> SpellPhones(const std::string& text) {
+  std::vector<std::string> phones;
+  for (const absl::string_view part : absl::StrSplit(text, ';')) {
+    ASSIGN_OR_RETURN(std::string phone,
+                     NormalizeCell(CellKind::kPhone, {part.data(), part.size()}, {}));
+    if (!phone.empty()) phones.push_back(std::move(phone));
+  }
+  std::string joined = absl::StrJoin(phones, "; ");
+  if (joined.size() > kMaxCellBytes) return Wrong("is too long a list");
+  return joined;
+}
+
 absl::StatusOr<std::string> Spell(CellKind kind, const std::string& text, const DateStyle& dates) {
   // 2.35999123E+08 has all nine of its digits.
   if (IsScientific(text) && text.size() == 14 &&
@@ -157,6 +173,8 @@ absl::StatusOr<std::string> Spell(CellKind kind, const std::string& text, const 
     case CellKind::kText:
     case CellKind::kPhone:
       break;
+    case CellKind::kPhones:
+      return SpellPhones(text);
     case CellKind::kHexId:
       return SpellHexId(text);
     case CellKind::kSelfId:
@@ -194,12 +212,30 @@ absl::StatusOr<std::string> NormalizeCell(CellKind kind, std::string_view cell,
     return "";
   }
   // Spreadsheet users keep a number as text with an apostrophe.
-  if (text.starts_with('\'') && kind != CellKind::kPhone && kind != CellKind::kCode)
+  if (text.starts_with('\'') && kind != CellKind::kPhone && kind != CellKind::kPhones &&
+      kind != CellKind::kCode)
     text.erase(0, 1);
   absl::StatusOr<std::string> clean = Spell(kind, text, dates);
   if (clean.ok()) return clean;
   return absl::Status(clean.status().code(),
                       fmt::format("\"{}\" {}", text, std::string(clean.status().message())));
+}
+
+bool IsBlankCell(const std::string& cell) {
+  return cell.find_first_not_of(" \t\r\n") == std::string::npos;
+}
+
+bool IsSpreadsheetError(std::string_view cell) {
+  if (cell.size() > 40 || cell.find_first_of("#:") == std::string_view::npos) return false;
+  const std::string text = TidyText(cell, 200).value_or("");
+  if (text.starts_with("Err:")) return IsDigits(text.substr(4));
+  if (text.size() < 3 || !text.starts_with('#')) return false;
+  // A column that is too narrow shows a row of them.
+  if (text.find_first_not_of('#') == std::string::npos) return true;
+  if (text.ends_with('!') || text.ends_with('?'))
+    return text.find(' ') == std::string::npos && !absl::ascii_isdigit(text[1]);
+  return IsOneOf(absl::AsciiStrToUpper(text),
+                 {"#N/A", "#N/D", "#N/B", "#NV", "#I/T", "#PUUTTUU", "#GETTING_DATA"});
 }
 
 absl::StatusOr<HexId> ParseRecordId(std::string_view text) {

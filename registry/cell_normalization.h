@@ -15,6 +15,11 @@ namespace beaconwatch::registry {
 absl::StatusOr<std::string> NormalizeCell(CellKind kind, std::string_view cell,
                                           const DateStyle& dates);
 
+bool IsBlankCell(const std::string& cell);
+
+// "#N/A", "#REF!" and their like, in any language: what a spreadsheet shows in place of a value.
+bool IsSpreadsheetError(std::string_view cell);
+
 // A Hex ID as someone would name a record by it: groups of digits are run together, and position
 // bits are put back to their default.
 absl::StatusOr<HexId> ParseRecordId(std::string_view text);

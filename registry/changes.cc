@@ -17,6 +17,8 @@ absl::Status Update(v1::Registration& record, const v1::Registration& values,
     }
     v1::Registration copy = values;
     reflection.SwapFields(&record, &copy, {field});
+    if (path == "contacts") *record.mutable_contact_places() = values.contact_places();
+    if (path == "other_uses") *record.mutable_other_use_places() = values.other_use_places();
   }
   return absl::OkStatus();
 }
@@ -44,9 +46,11 @@ absl::Status Transfer(v1::Registration& record, const v1::Registration& values) 
 void ErasePersonalData(v1::Registration& record) {
   record.clear_owner_name();
   record.clear_owner_phone();
+  record.clear_owner_other_phones();
   record.clear_owner_email();
   record.clear_owner_address();
   record.clear_contacts();
+  record.clear_contact_places();
   record.clear_trip_note();
   record.clear_land_use();
   for (v1::Use& use : *record.mutable_other_uses()) use.clear_land_use();

@@ -2,15 +2,16 @@
 
 #include <fmt/core.h>
 
+#include <algorithm>
 #include <array>
 #include <unordered_map>
 #include <vector>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_split.h"
 #include "decoder/status_macros.h"
 #include "registry/cell_normalization.h"
-#include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {
@@ -22,101 +23,100 @@ using K = CellKind;
 struct Heading {
   const char* field;
   CellKind kind;
-  const char* other_wordings;  // Folded, and separated by spaces.
 };
 
 constexpr auto kHeadings = std::to_array<Heading>({
-    {"hex_id", K::kHexId,
-     "hex uin beaconid beaconhexid beaconhex beaconuin hexadecimalid hexcode hexidentity 15hexid "
-     "15hex 23hexid hexid15 15digithexid uinhexid hexiduin uniqueidentificationnumber beaconcode"},
-    {"self_id", K::kSelfId, "aisselfid aisid aisidentity aisnumber beaconmmsi"},
-    {"mmsi", K::kMmsi, "mmsinumber mmsino vesselmmsi shipmmsi"},
-    {"call_sign", K::kCode, "radiocallsign vesselcallsign ircs"},
-    {"vessel_name", K::kText, "vessel shipname ship boatname boat nameofvessel nameofship"},
-    {"owner_name", K::kText, "owner ownersname nameofowner registeredowner name"},
-    {"owner_phone", K::kPhone,
-     "phone telephone tel mobile phonenumber phoneno telephonenumber ownersphone ownertelephone "
-     "ownertel ownermobile ownerphonenumber"},
-    {"status", K::kStatus, "beaconstatus registrationstatus"},
-    {"registration_expiry", K::kDate,
-     "registrationexpirydate registrationexpires registrationexpiration registrationexpirationdate "
-     "regexpiry regexpirydate renewaldate validuntil"},
-    {"battery_expiry", K::kDate,
-     "batteryexpirydate batteryexpires batteryexpiration batteryexpirationdate batterydate "
-     "batteryreplacementdate"},
-    {"beacon_type", K::kBeaconType, "typeofbeacon"},
-    {"maker", K::kText, "manufacturer make beaconmanufacturer brand"},
-    {"model", K::kText, "beaconmodel modelnumber modelno"},
-    {"serial_number", K::kText, "serial serialno beaconserialnumber"},
-    {"last_service", K::kDate, "lastserviced lastservicedate servicedate dateoflastservice"},
-    {"owner_email", K::kText, "email emailaddress ownersemail"},
-    {"owner_address", K::kText, "address postaladdress ownersaddress"},
-    {"imo_number", K::kImoNumber, "imo imono"},
-    {"vessel_type", K::kText, "shiptype boattype typeofvessel"},
-    {"length_m", K::kMetres, "length lengthmetres lengthmeters loa loam vessellength"},
-    {"colour", K::kText, "color hullcolour hullcolor vesselcolour vesselcolor"},
-    {"persons_aboard", K::kCount, "personsonboard pob peopleaboard peopleonboard"},
-    {"home_port", K::kText, "port"},
-    {"radios", K::kText, "radio radioequipment communications"},
-    {"aircraft_marking", K::kCode, "tailnumber aircraftregistration registrationmarking"},
-    {"aircraft_address", K::kAircraftAddress,
-     "24bitaddress icaoaddress aircraft24bitaddress modes"},
-    {"land_use", K::kText, "activity"},
-    {"trip_note", K::kText, "trip tripnotes tripdetails notes note"},
+    {"hex_id", K::kHexId},
+    {"self_id", K::kSelfId},
+    {"mmsi", K::kMmsi},
+    {"call_sign", K::kCode},
+    {"vessel_name", K::kText},
+    {"owner_name", K::kText},
+    {"owner_phone", K::kPhone},
+    {"status", K::kStatus},
+    {"registration_expiry", K::kDate},
+    {"battery_expiry", K::kDate},
+    {"beacon_type", K::kBeaconType},
+    {"maker", K::kText},
+    {"model", K::kText},
+    {"serial_number", K::kText},
+    {"last_service", K::kDate},
+    {"owner_email", K::kText},
+    {"owner_address", K::kText},
+    {"imo_number", K::kImoNumber},
+    {"vessel_type", K::kText},
+    {"length_m", K::kMetres},
+    {"colour", K::kText},
+    {"persons_aboard", K::kCount},
+    {"home_port", K::kText},
+    {"radios", K::kText},
+    {"aircraft_marking", K::kCode},
+    {"aircraft_address", K::kAircraftAddress},
+    {"land_use", K::kText},
+    {"trip_note", K::kText},
 });
 
 constexpr auto kContactHeadings = std::to_array<Heading>({
-    {"name", K::kText, ""},
-    {"phone", K::kPhone, "telephone tel mobile number phonenumber"},
-    {"relationship", K::kText, "relation"},
+    {"name", K::kText},
+    {"phone", K::kPhone},
+    {"relationship", K::kText},
 });
 
-struct Catalogue {
-  std::vector<Column> columns;
-  std::unordered_map<std::string, size_t> by_wording;
-
-  // The latest column, by each of its wordings behind `prefix`.
-  void Name(const std::string& prefix, const Heading& heading) {
-    by_wording.emplace(prefix + Folded(heading.field), columns.size() - 1);
-    for (const absl::string_view wording : absl::StrSplit(heading.other_wordings, ' ')) {
-      by_wording.emplace(prefix + std::string(wording), columns.size() - 1);
-    }
-  }
-};
-
-Catalogue MakeCatalogue() {
+// Columns that came later go last, so that the others keep their places in an export.
+std::vector<Column> MakeColumns() {
   const auto* record = v1::Registration::descriptor();
-  Catalogue all;
-  for (const Heading& heading : kHeadings) {
-    all.columns.push_back({heading.field, heading.kind, record->FindFieldByName(heading.field)});
-    all.Name("", heading);
-  }
+  std::vector<Column> all;
+  const auto add_contact = [&](int index, const Heading& heading) {
+    all.push_back({fmt::format("contact_{}_{}", index + 1, heading.field), heading.kind,
+                   v1::Contact::descriptor()->FindFieldByName(heading.field),
+                   record->FindFieldByName("contacts"), index});
+  };
+  all.reserve(kHeadings.size());
+  for (const Heading& heading : kHeadings)
+    all.push_back({heading.field, heading.kind, record->FindFieldByName(heading.field)});
   for (int index = 0; index < kMaxContacts; ++index) {
-    for (const Heading& heading : kContactHeadings) {
-      all.columns.push_back({fmt::format("contact_{}_{}", index + 1, heading.field), heading.kind,
-                             v1::Contact::descriptor()->FindFieldByName(heading.field),
-                             record->FindFieldByName("contacts"), index});
-      for (const std::string prefix : {"contact", "emergencycontact", "emergency", "nextofkin"}) {
-        all.Name(prefix + std::to_string(index + 1), heading);
-        if (index == 0) all.Name(prefix, heading);
-      }
-    }
+    for (const Heading& heading : kContactHeadings) add_contact(index, heading);
   }
   for (int index = 0; index < kMaxOtherUses; ++index) {
     for (const Heading& heading : kHeadings) {
       const FieldDescriptor* field = v1::Use::descriptor()->FindFieldByName(heading.field);
       if (field == nullptr) continue;
-      all.columns.push_back({fmt::format("use_{}_{}", index + 2, heading.field), heading.kind,
-                             field, record->FindFieldByName("other_uses"), index});
-      all.Name(fmt::format("use{}", index + 2), heading);
+      all.push_back({fmt::format("use_{}_{}", index + 2, heading.field), heading.kind, field,
+                     record->FindFieldByName("other_uses"), index});
     }
   }
+  all.push_back({"owner_other_phones", K::kPhones, record->FindFieldByName("owner_other_phones")});
+  for (int index = 0; index < kMaxContacts; ++index)
+    add_contact(index, {"other_phones", K::kPhones});
   return all;
 }
 
-const Catalogue& TheCatalogue() {
-  static const Catalogue kCatalogue = MakeCatalogue();
-  return kCatalogue;
+using Places = google::protobuf::RepeatedField<uint32_t>;
+
+// A client may have sent anything.
+bool AreSound(const Places& places, int entries, uint32_t most) {
+  return places.size() == entries && entries > 0 && places[0] >= 1 && places[entries - 1] <= most &&
+         std::adjacent_find(places.begin(), places.end(), std::greater_equal<>()) == places.end();
+}
+
+template <typename List>
+void Spread(List& list, Places& places, uint32_t most) {
+  if (AreSound(places, list.size(), most)) {
+    while (list.size() < static_cast<int>(places[places.size() - 1])) list.Add();
+    for (int at = places.size() - 1; at >= 0; --at)
+      list.SwapElements(at, static_cast<int>(places[at]) - 1);
+  }
+  places.Clear();
+}
+
+// Where the column's contact or use is in its list; past the end if there is none.
+int EntryOf(const v1::Registration& registration, const Column& column, int entries) {
+  const bool of_contact = column.list->number() == v1::Registration::kContactsFieldNumber;
+  const Places& places =
+      of_contact ? registration.contact_places() : registration.other_use_places();
+  if (!AreSound(places, entries, of_contact ? kMaxContacts : kMaxOtherUses)) return column.index;
+  return static_cast<int>(std::find(places.begin(), places.end(), column.index + 1U) -
+                          places.begin());
 }
 
 // "STATUS_SOLD" is "sold" in a file.
@@ -129,7 +129,12 @@ std::string EnumPrefix(const Column& column) {
 void Store(Message& holder, const Column& column, std::string value) {
   const auto& reflection = *holder.GetReflection();
   if (value.empty()) {
+    // Without a status a record is active, which would bring a stolen beacon back into use.
+    if (column.kind != K::kStatus) reflection.ClearField(&holder, column.field);
+  } else if (column.kind == K::kPhones) {
     reflection.ClearField(&holder, column.field);
+    for (const absl::string_view phone : absl::StrSplit(value, "; "))
+      reflection.AddString(&holder, column.field, std::string(phone));
   } else if (column.kind == K::kMetres) {
     reflection.SetDouble(&holder, column.field, std::stod(value));
   } else if (column.kind == K::kCount) {
@@ -145,28 +150,43 @@ void Store(Message& holder, const Column& column, std::string value) {
 
 }  // namespace
 
-std::span<const Column> Columns() { return TheCatalogue().columns; }
+std::span<const Column> Columns() {
+  static const std::vector<Column> kColumns = MakeColumns();
+  return kColumns;
+}
 
-const Column* ColumnHeaded(std::string_view heading) {
-  const Catalogue& all = TheCatalogue();
-  const auto find = [&](std::string_view wording) -> const Column* {
-    const auto found = all.by_wording.find(Folded(wording));
-    return found == all.by_wording.end() ? nullptr : &all.columns[found->second];
-  };
-  if (const Column* column = find(heading)) return column;
-  // A remark in brackets is passed over, except where it could be a unit, as in "Length (ft)".
-  const Column* column = find(heading.substr(0, heading.find('(')));
-  return column != nullptr && column->kind != K::kMetres ? column : nullptr;
+const Column* ColumnNamed(std::string_view name) {
+  static const auto kByName = [] {
+    std::unordered_map<std::string_view, const Column*> all;
+    for (const Column& column : Columns()) all[column.name] = &column;
+    return all;
+  }();
+  const auto found = kByName.find(name);
+  return found == kByName.end() ? nullptr : found->second;
+}
+
+void RestorePlaces(v1::Registration& registration) {
+  Spread(*registration.mutable_contacts(), *registration.mutable_contact_places(), kMaxContacts);
+  Spread(*registration.mutable_other_uses(), *registration.mutable_other_use_places(),
+         kMaxOtherUses);
 }
 
 std::string CellOf(const v1::Registration& registration, const Column& column) {
   const Message* holder = &registration;
   if (column.list != nullptr) {
     const auto& lists = *v1::Registration::GetReflection();
-    if (column.index >= lists.FieldSize(registration, column.list)) return "";
-    holder = &lists.GetRepeatedMessage(registration, column.list, column.index);
+    const int entries = lists.FieldSize(registration, column.list);
+    const int entry = EntryOf(registration, column, entries);
+    if (entry >= entries) return "";
+    holder = &lists.GetRepeatedMessage(registration, column.list, entry);
   }
   const auto& reflection = *holder->GetReflection();
+  if (column.kind == K::kPhones) {
+    std::vector<std::string> phones(reflection.FieldSize(*holder, column.field));
+    for (int at = 0; at < std::ssize(phones); ++at)
+      phones[at] = reflection.GetRepeatedString(*holder, column.field, at);
+    return absl::StrJoin(phones, "; ");
+  }
   if (!reflection.HasField(*holder, column.field)) return "";
   if (column.kind == K::kMetres)
     return fmt::format("{}", reflection.GetDouble(*holder, column.field));
@@ -182,6 +202,7 @@ absl::Status SetCell(v1::Registration& registration, const Column& column, std::
   Message* holder = &registration;
   if (column.list != nullptr) {
     const auto& lists = *v1::Registration::GetReflection();
+    RestorePlaces(registration);
     while (lists.FieldSize(registration, column.list) <= column.index) {
       if (value.empty()) return absl::OkStatus();
       lists.AddMessage(&registration, column.list);

@@ -12,11 +12,12 @@
 namespace beaconwatch::registry {
 
 inline constexpr int kMaxContacts = 4;
-inline constexpr int kMaxOtherUses = 2;
+inline constexpr int kMaxOtherUses = 4;
 
 enum class CellKind {
   kText,
   kPhone,
+  kPhones,  // Separated by semicolons.
   kHexId,
   kSelfId,
   kMmsi,
@@ -42,15 +43,21 @@ struct Column {
 // In the order of an export. The Hex ID is first.
 std::span<const Column> Columns();
 
+// The column with exactly this name. Null if none.
+const Column* ColumnNamed(std::string_view name);
+
 // The column that a heading means, in any case and in the usual wordings. Null if none.
 const Column* ColumnHeaded(std::string_view heading);
 
 // The cell as a clean file has it. Empty for a field that is not set.
 std::string CellOf(const v1::Registration& registration, const Column& column);
 
-// Sets the field from a cell in any usual spelling; an empty cell clears it. Otherwise fails with
-// what is wrong and, where one is likely, the fix.
+// Sets the field from a cell in any usual spelling; an empty cell clears it, unless it is the
+// status. Otherwise fails with what is wrong and, where one is likely, the fix.
 absl::Status SetCell(v1::Registration& registration, const Column& column, std::string_view cell,
                      const DateStyle& dates = {});
+
+// Puts back the empty contacts and uses that were dropped, so that each is at its own place.
+void RestorePlaces(v1::Registration& registration);
 
 }  // namespace beaconwatch::registry

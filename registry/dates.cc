@@ -38,6 +38,8 @@ bool IsFiller(std::string_view word) {
 struct DateParts {
   std::vector<std::string> numbers;
   int named_month = 0;
+  bool month_leads = false;
+  bool has_filler = false;  // Such as "th", which shows that a number is a day.
 };
 
 std::optional<DateParts> SplitDate(std::string_view text) {
@@ -58,7 +60,10 @@ std::optional<DateParts> SplitDate(std::string_view text) {
         parts.numbers.push_back(run);
       } else if (parts.named_month == 0 && MonthNamed(run) != 0) {
         parts.named_month = MonthNamed(run);
-      } else if (!IsFiller(run)) {
+        parts.month_leads = parts.numbers.empty();
+      } else if (IsFiller(run)) {
+        parts.has_filler = true;
+      } else {
         return std::nullopt;
       }
     }
@@ -107,6 +112,9 @@ absl::StatusOr<std::string> ParseDate(std::string_view text, const DateStyle& st
 
   if (parts->named_month != 0) {
     if (numbers.size() == 1 && is_year(0)) return MakeDate(numbers[0], parts->named_month, {});
+    // "Mar-27" is a month, but "27-Mar" a day with no year.
+    if (numbers.size() == 1 && numbers[0].size() == 2 && parts->month_leads && !parts->has_filler)
+      return MakeDate(numbers[0], parts->named_month, {});
     if (numbers.size() != 2) return NotADate();
     const size_t year = is_year(0) ? 0 : 1;
     return MakeDate(numbers[year], parts->named_month, number(1 - year));
@@ -118,6 +126,8 @@ absl::StatusOr<std::string> ParseDate(std::string_view text, const DateStyle& st
     const size_t year = is_year(0) ? 0 : 1;
     return MakeDate(numbers[year], number(1 - year), {});
   }
+  if (numbers.size() == 2 && numbers[0].size() <= 2 && numbers[1].size() == 2)
+    return MakeDate(numbers[1], number(0), {});
   if (numbers.size() != 3) return NotADate();
   if (is_year(0)) return MakeDate(numbers[0], number(1), number(2));
   return DayAndMonthInEitherOrder(numbers, style.day_first);

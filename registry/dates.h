@@ -17,7 +17,8 @@ struct DateStyle {
 
 // Gives YYYY-MM-DD. Reads year-first dates, named months, day and month in either order, and
 // spreadsheets' day numbers; a time of day is passed over. A month without a day, as on a battery
-// label, is its last day. A date that depends on an unknown order is FAILED_PRECONDITION.
+// label (Mar-27, 03/27), is its last day. A date that depends on an unknown order is
+// FAILED_PRECONDITION.
 absl::StatusOr<std::string> ParseDate(std::string_view text, const DateStyle& style);
 
 }  // namespace beaconwatch::registry

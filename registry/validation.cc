@@ -24,13 +24,25 @@ std::vector<std::string> ValuesInAllUses(const v1::Registration& registration, F
   return values;
 }
 
-// Repeats go too, or a file with only a second contact would add it again at each import.
-template <typename List>
-void DropEmpty(List& list) {
+// Repeats go too. If that moves an entry, `places` says where each was.
+template <typename List, typename Places>
+void DropEmpty(List& list, Places& places, uint32_t most) {
+  if (list.empty()) return;
   std::set<std::string> seen = {""};
-  for (auto next = list.begin(); next != list.end();) {
-    next = seen.insert(next->SerializeAsString()).second ? std::next(next) : list.erase(next);
+  uint32_t place = 1;
+  for (auto next = list.begin(); next != list.end(); ++place) {
+    const bool kept = seen.insert(next->SerializeAsString()).second;
+    if (kept) places.Add(place);
+    next = kept ? std::next(next) : list.erase(next);
   }
+  const uint32_t last = places.empty() ? 0 : places[places.size() - 1];
+  if (last == static_cast<uint32_t>(list.size()) || last > most) places.Clear();
+}
+
+void CloseGaps(v1::Registration& record) {
+  RestorePlaces(record);
+  DropEmpty(*record.mutable_contacts(), *record.mutable_contact_places(), kMaxContacts);
+  DropEmpty(*record.mutable_other_uses(), *record.mutable_other_use_places(), kMaxOtherUses);
 }
 
 // Digits weighted 7 down to 2 sum to a number that ends in the seventh.
@@ -83,8 +95,8 @@ void CheckCoding(const Identification& identification, v1::Registration& record)
     record.add_warnings(fmt::format("The Hex ID codes beacon type {}, but the record has {}.",
                                     NameOf(beacon.type), NameOf(record.beacon_type())));
   }
-  const int flag_state = CountryOfMmsi(record.mmsi());
-  if (CountriesDiffer(beacon.country_code, flag_state)) {
+  const int flag_state = ForeignFlagState(beacon.country_code, record);
+  if (flag_state != 0) {
     record.add_warnings(fmt::format("The Hex ID codes the country {}, but the MMSI is of {}.",
                                     CountryName(beacon.country_code), CountryName(flag_state)));
   }
@@ -118,8 +130,7 @@ void CheckNumbers(v1::Registration& record) {
 
 absl::Status Validate(v1::Registration& registration) {
   std::vector<std::string> errors;
-  DropEmpty(*registration.mutable_contacts());
-  DropEmpty(*registration.mutable_other_uses());
+  CloseGaps(registration);
   if (registration.contacts_size() > kMaxContacts)
     errors.push_back(fmt::format("contacts: at most {} are kept", kMaxContacts));
   if (registration.other_uses_size() > kMaxOtherUses)
@@ -136,8 +147,7 @@ absl::Status Validate(v1::Registration& registration) {
 }
 
 void Complete(v1::Registration& registration) {
-  DropEmpty(*registration.mutable_contacts());
-  DropEmpty(*registration.mutable_other_uses());
+  CloseGaps(registration);
   if (registration.status() == v1::Registration::STATUS_UNSPECIFIED) {
     registration.set_status(v1::Registration::STATUS_ACTIVE);
   }
@@ -162,6 +172,17 @@ bool CountriesDiffer(int code, int other_code) {
   const std::string_view name = CountryName(code);
   const std::string_view other_name = CountryName(other_code);
   return !name.empty() && !other_name.empty() && name != other_name;
+}
+
+int ForeignFlagState(int code, const v1::Registration& registration) {
+  int foreign = 0;
+  for (const std::string& mmsi : MmsisOf(registration)) {
+    const int flag_state = CountryOfMmsi(mmsi);
+    if (CountryName(flag_state).empty()) continue;
+    if (!CountriesDiffer(code, flag_state)) return 0;
+    if (foreign == 0) foreign = flag_state;
+  }
+  return foreign;
 }
 
 std::vector<std::string> MmsisOf(const v1::Registration& registration) {

@@ -25,6 +25,10 @@ int CountryOfMmsi(std::string_view mmsi);
 // Whether two codes are both allocated, and to different countries. Many have several codes.
 bool CountriesDiffer(int code, int other_code);
 
+// The country code of the registration's first MMSI that has one, if none of its MMSIs is of the
+// country with `code`. Otherwise 0.
+int ForeignFlagState(int code, const v1::Registration& registration);
+
 // The MMSIs, and the call signs without spaces, of all the registration's uses.
 std::vector<std::string> MmsisOf(const v1::Registration& registration);
 std::vector<std::string> CallSignsOf(const v1::Registration& registration);

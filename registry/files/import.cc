@@ -11,6 +11,7 @@
 #include "registry/cell_normalization.h"
 #include "registry/changes.h"
 #include "registry/files/layout_detection.h"
+#include "registry/files/row_reader.h"
 #include "registry/validation.h"
 
 namespace beaconwatch::registry {
@@ -19,24 +20,25 @@ namespace {
 constexpr size_t kBatchRows = 1000;
 constexpr size_t kBatchBytes = size_t{2} << 20;
 
-bool IsBlankCell(const std::string& cell) {
-  return cell.find_first_not_of(" \t\r\n") == std::string::npos;
-}
-
-// Takes off what keeps a spreadsheet from treating a cell as a formula or a number.
-std::string_view Unwrapped(std::string_view cell) {
-  if (cell.starts_with('\'') && NeedsApostrophe(cell)) return cell.substr(1);
-  if (cell.size() >= 3 && cell.starts_with("=\"") && cell.find('"', 2) == cell.size() - 1) {
-    return cell.substr(2, cell.size() - 3);
-  }
-  return cell;
+// What a row makes of its record, to tell a repeated row from a conflicting one.
+uint32_t ContentOf(v1::Registration record) {
+  record.clear_etag();
+  record.clear_update_time();
+  record.clear_updated_by();
+  record.clear_change();
+  return static_cast<uint32_t>(std::hash<std::string>()(record.SerializeAsString()));
 }
 
 class Importer {
  public:
-  Importer(TableLayout survey, const v1::ImportOptions& options, Records& records,
-           const ImportListener& listener)
-      : survey_(std::move(survey)), options_(options), records_(records), listener_(listener) {
+  Importer(TableLayout survey, const Mapping& mapping, const v1::ImportOptions& options,
+           Records& records, const ImportListener& listener)
+      : survey_(std::move(survey)),
+        reader_(survey_, mapping),
+        options_(options),
+        records_(records),
+        listener_(listener) {
+    *news_.mutable_layout() = survey_.report;
     for (v1::Finding& finding : survey_.findings) {
       file_refused_ |= finding.severity() == v1::Finding::SEVERITY_ERROR;
       *news_.add_findings() = std::move(finding);
@@ -55,12 +57,8 @@ class Importer {
   // Applies the rows in hand. Returns whether the listener wants more.
   bool Flush() {
     std::vector<std::string> short_ids;
-    for (TableRow& row : batch_) {
-      row.cells.resize(std::max(row.cells.size(), survey_.columns.size()));
-      short_ids.push_back(
-          ShortIdOf(NormalizeCell(CellKind::kHexId, Unwrapped(row.cells[survey_.hex_id_index]), {})
-                        .value_or("")));
-    }
+    short_ids.reserve(batch_.size());
+    for (const TableRow& row : batch_) short_ids.push_back(reader_.ShortIdIn(row));
     std::unordered_map<std::string, v1::Registration> stored;
     for (v1::Registration& record : records_.WithShortIds(short_ids))
       stored[ShortIdOf(record.hex_id())] = std::move(record);
@@ -108,39 +106,29 @@ class Importer {
 
   // Returns whether every cell is good.
   bool ReadCells(const TableRow& row, v1::Registration& record) {
-    const int findings_before = news_.findings_size();
-    for (size_t index = 0; index < row.cells.size(); ++index) {
-      const std::string& cell = row.cells[index];
-      if (index >= survey_.columns.size()) {
-        if (IsBlankCell(cell)) continue;
-        Note(v1::Finding::SEVERITY_ERROR, row, std::to_string(index + 1),
-             "the row has more cells than there are headings; put quotes around text with a "
-             "separator in it");
-        break;
-      }
-      const FileColumn& file_column = survey_.columns[index];
-      // An empty status would otherwise bring a stolen or scrapped beacon back into use.
-      if (file_column.column == nullptr ||
-          (file_column.column->kind == CellKind::kStatus && IsBlankCell(cell)))
-        continue;
-      const absl::Status status =
-          SetCell(record, *file_column.column, Unwrapped(cell), file_column.dates);
-      if (!status.ok()) {
-        Note(v1::Finding::SEVERITY_ERROR, row, file_column.heading, std::string(status.message()));
-      } else if (index == survey_.hex_id_index && record.hex_id().empty()) {
-        Note(v1::Finding::SEVERITY_ERROR, row, file_column.heading, "the Hex ID is missing");
-      }
+    bool good = true;
+    for (v1::Finding& finding : reader_.Read(row, record)) {
+      good &= finding.severity() != v1::Finding::SEVERITY_ERROR;
+      *news_.add_findings() = std::move(finding);
     }
-    return news_.findings_size() == findings_before;
+    // With no Hex ID, the file or the row has been refused already.
+    return good && !record.hex_id().empty();
+  }
+
+  void WarnOfCleared(const TableRow& row, const v1::Registration& record,
+                     std::vector<std::string> differences) {
+    std::erase_if(differences, [&](const std::string& name) {
+      return !CellOf(record, *ColumnNamed(name)).empty();
+    });
+    if (differences.empty()) return;
+    Note(v1::Finding::SEVERITY_WARNING, row, "",
+         fmt::format("the row clears what was stored for {}: {}", record.hex_id(),
+                     absl::StrJoin(differences, ", ")));
   }
 
   // The first row with the same Hex ID as this one, which may be this one.
   FirstRow FirstRowOf(const TableRow& row, const v1::Registration& record, bool& same_content) {
-    std::string content;
-    for (const FileColumn& file_column : survey_.columns) {
-      if (file_column.column != nullptr) content += CellOf(record, *file_column.column) + '\0';
-    }
-    const FirstRow here = {row.number, static_cast<uint32_t>(std::hash<std::string>()(content))};
+    const FirstRow here = {row.number, ContentOf(record)};
     const FirstRow first =
         seen_.try_emplace(std::stoull(ShortIdOf(record.hex_id()), nullptr, 16), here).first->second;
     same_content = first.content == here.content;
@@ -176,6 +164,7 @@ class Importer {
       progress_.set_unchanged(progress_.unchanged() + 1);
       return;
     }
+    WarnOfCleared(row, record, differences);
     is_new ? progress_.set_created(progress_.created() + 1)
            : progress_.set_updated(progress_.updated() + 1);
     if (options_.dry_run()) {
@@ -188,6 +177,7 @@ class Importer {
   }
 
   TableLayout survey_;
+  RowReader reader_;
   const v1::ImportOptions& options_;
   Records& records_;
   const ImportListener& listener_;
@@ -205,10 +195,11 @@ class Importer {
 
 absl::StatusOr<v1::ImportProgress> Import(const std::string& path, const v1::ImportOptions& options,
                                           Records& records, const ImportListener& listener) {
+  ASSIGN_OR_RETURN(const Mapping mapping, Mapping::Parse(options.mapping()));
   ASSIGN_OR_RETURN(const std::unique_ptr<Table> table, OpenTable(path, options.encoding()));
-  ASSIGN_OR_RETURN(TableLayout survey, DetectLayout(*table, options.date_order()));
+  ASSIGN_OR_RETURN(TableLayout survey, DetectLayout(*table, options, mapping));
   const size_t reading = survey.reading;
-  Importer importer(std::move(survey), options, records, listener);
+  Importer importer(std::move(survey), mapping, options, records, listener);
   RETURN_IF_ERROR(table->Read(reading, [&](const TableRow& row) { return importer.Add(row); }));
   if (!importer.wanted() || !importer.Flush())
     return absl::CancelledError("the import was stopped; nothing is stored");

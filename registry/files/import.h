@@ -14,7 +14,7 @@ namespace beaconwatch::registry {
 using ImportListener = std::function<bool(const v1::ImportRegistrationsResponse&)>;
 
 // Adds and updates records from the file at `path`. Columns that the file lacks are left as they
-// are; an empty cell clears its field.
+// are; an empty cell clears its field, with a warning.
 //
 // Rows are put in `records` as they are read. Unless the result is OK and says `committed`, the
 // caller must throw those away, as by rolling back. It is an error only if the file as a whole

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <functional>
+#include <map>
 #include <memory>
 #include <string>
 #include <vector>
@@ -20,7 +21,9 @@ inline constexpr uint32_t kMaxRows = 2'000'000;
 
 struct TableRow {
   uint32_t number = 0;             // From 1, as a spreadsheet would show it.
-  std::vector<std::string> cells;  // UTF-8.
+  std::vector<std::string> cells;  // UTF-8, as a spreadsheet would show them.
+  // By column, for a workbook's dates: YYYY-MM-DD, or YYYY-MM if only the month is shown.
+  std::map<size_t, std::string> dates;
 };
 
 // Reads its file afresh each time, in bounded memory. Not thread-safe.
@@ -35,6 +38,9 @@ class Table {
   virtual std::vector<std::string> Readings() const = 0;
   virtual absl::Status Read(size_t reading, const RowSink& sink) = 0;
 
+  virtual bool hidden(size_t /*reading*/) const { return false; }
+  // A sheet leaves out the empty cells at the end of a row. In text, that row is cut short.
+  virtual bool is_workbook() const { return false; }
   virtual bool days_from_1904() const { return false; }
   // A guess made in opening the file, which the user should hear of.
   virtual std::string assumption() const { return ""; }

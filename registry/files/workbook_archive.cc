@@ -10,8 +10,6 @@ namespace beaconwatch::registry {
 namespace {
 
 constexpr size_t kNone = std::string_view::npos;
-// Markup takes several times the room of the text in it.
-constexpr size_t kMaxElementBytes = 8 * kMaxRowBytes;
 
 absl::Status Damaged(std::string_view why) {
   return absl::InvalidArgumentError(
@@ -72,9 +70,9 @@ bool WorkbookArchive::Has(const std::string& part) const {
   return zip_name_locate(archive_.get(), part.c_str(), ZIP_FL_NOCASE) >= 0;
 }
 
-absl::Status WorkbookArchive::ForEach(
-    const std::string& part, std::string_view element,
-    const std::function<bool(const pugi::xml_node&)>& sink) const {
+absl::Status WorkbookArchive::ForEach(const std::string& part, std::string_view element,
+                                      const std::function<bool(const pugi::xml_node&)>& sink,
+                                      size_t max_element_bytes) const {
   zip_stat_t stated;
   const std::unique_ptr<zip_file_t, int (*)(zip_file_t*)> file(
       zip_fopen(archive_.get(), part.c_str(), ZIP_FL_NOCASE), zip_fclose);
@@ -100,7 +98,7 @@ absl::Status WorkbookArchive::ForEach(
       if (!sink(document.first_child())) return absl::OkStatus();
     }
     xml.erase(0, extent.start);
-    if (xml.size() > kMaxElementBytes) {
+    if (xml.size() > max_element_bytes) {
       return absl::InvalidArgumentError(fmt::format(
           "a row of the workbook is longer than the limit of {} KiB", kMaxRowBytes >> 10));
     }

@@ -8,6 +8,7 @@
 #include <string_view>
 
 #include "absl/status/statusor.h"
+#include "registry/files/table.h"
 
 struct zip;
 
@@ -18,6 +19,9 @@ std::string_view LocalName(const char* name);
 
 class WorkbookArchive {
  public:
+  // Markup takes several times the room of the text in it.
+  static constexpr size_t kMaxElementBytes = 8 * kMaxRowBytes;
+
   // Refuses an archive that would unpack to more than kMaxUnpackedBytes.
   static absl::StatusOr<WorkbookArchive> Open(const std::string& path);
 
@@ -26,7 +30,8 @@ class WorkbookArchive {
   // Gives each element of one local name in a part, until `sink` returns false. Each is parsed by
   // itself, so a sheet of any size takes the memory of one row.
   absl::Status ForEach(const std::string& part, std::string_view element,
-                       const std::function<bool(const pugi::xml_node&)>& sink) const;
+                       const std::function<bool(const pugi::xml_node&)>& sink,
+                       size_t max_element_bytes = kMaxElementBytes) const;
 
  private:
   explicit WorkbookArchive(zip* archive);

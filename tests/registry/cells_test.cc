@@ -28,13 +28,13 @@ TEST(Cells, ReadsADateInEveryUsualSpelling) {
     EXPECT_EQ(Spelt(CellKind::kDate, text), "2027-03-15") << text;
   }
   EXPECT_EQ(Spelt(CellKind::kDate, "44999", {.days_from_1904 = true}), "2027-03-15");
-  for (const char* text : {"02/2028", "2028-02", "Feb 2028"})
+  for (const char* text : {"02/2028", "2028-02", "Feb 2028", "Feb-28", "02/28", "2/28"})
     EXPECT_EQ(Spelt(CellKind::kDate, text), "2028-02-29") << text;
 }
 
 TEST(Cells, GuessesNoDate) {
-  for (const char* text : {"2027-02-29", "2027-13-01", "2027", "Mar-27", "soon", "0/0/2027",
-                           "15/03/202", "1/2/3/4", "99999999999999999999"}) {
+  for (const char* text : {"2027-02-29", "2027-13-01", "2027", "27-Mar", "Mar 27th", "27/03", "3/7",
+                           "soon", "0/0/2027", "15/03/202", "1/2/3/4", "99999999999999999999"}) {
     EXPECT_THAT(Spelt(CellKind::kDate, text), HasSubstr("not a date")) << text;
   }
   EXPECT_THAT(Spelt(CellKind::kDate, "01/02/2027"), HasSubstr("day-first or month-first"));

@@ -2,14 +2,17 @@
 #include <fmt/core.h>
 
 #include <filesystem>
+#include <fstream>
 
 #include "beaconwatch/v1/registry.grpc.pb.h"
 #include "registry/files/export.h"
+#include "registry/files/mapping.h"
 #include "registry/files/table.h"
 #include "services/cli/commands/commands.h"
 #include "services/cli/input/import_options.h"
 #include "services/cli/input/input.h"
 #include "services/common/api/quantity_format.h"
+#include "services/common/formats/page.h"
 #include "services/common/formats/text.h"
 #include "services/common/grpc/client.h"
 
@@ -26,6 +29,31 @@ std::string Verdict(const v1::ImportProgress& result, bool dry_run) {
       "Nothing was imported: {} of {} refused. Correct the file{}.\n", result.refused(),
       FormatCount(result.rows(), "row"),
       result.refused() < result.rows() ? ", or take the rest with --skip-bad-rows" : "");
+}
+
+std::string DescribeLayout(const v1::ImportLayout& layout) {
+  std::string text = fmt::format(
+      "Columns{}{}:\n", formats::IfAny(" of sheet \"", formats::OnOneLine(layout.sheet()), "\""),
+      layout.heading_row() > 0 ? fmt::format(", headed in row {}", layout.heading_row()) : "");
+  for (const v1::ImportColumn& column : layout.columns()) {
+    const std::string unused = column.ambiguous() ? "AMBIGUOUS" : "not imported";
+    text +=
+        fmt::format("  #{:<3}{:<36} -> {}\n", column.number(), formats::OnOneLine(column.heading()),
+                    column.field().empty() ? unused : column.field());
+    for (const v1::ImportValue& value : column.values()) {
+      const std::string unset = value.understood() ? "no value" : "NOT UNDERSTOOD";
+      text += fmt::format("        {:<34} -> {}\n", formats::OnOneLine(value.text()),
+                          value.value().empty() ? unset : value.value());
+    }
+  }
+  return text;
+}
+
+absl::Status SaveMapping(const std::string& path, const std::string& text) {
+  std::ofstream file(path, std::ios::binary);
+  if (file << text << std::flush) return absl::OkStatus();
+  return absl::InvalidArgumentError(
+      fmt::format("cannot write {}: {}", path, std::generic_category().message(errno)));
 }
 
 // Errors and warnings go to standard error, and what a dry run would change to standard output.
@@ -70,8 +98,13 @@ absl::Status ImportFile(const Invocation& call) {
   in_time([&] { return stream->WritesDone(); });
 
   v1::ImportProgress progress;
+  v1::ImportLayout layout;
   absl::Time next_report = absl::Now() + absl::Seconds(2);
   for (v1::ImportRegistrationsResponse news; in_time([&] { return stream->Read(&news); });) {
+    if (news.has_layout()) {
+      layout = news.layout();
+      if (call.Has("--dry-run")) call.Print(layout, [&] { return DescribeLayout(layout); });
+    }
     PrintFindings(call, news);
     if (news.has_progress()) progress = news.progress();
     if (absl::Now() < next_report || progress.finished()) continue;
@@ -80,6 +113,10 @@ absl::Status ImportFile(const Invocation& call) {
   }
   RETURN_IF_ERROR(service.Outcome(deadline.Explain(stream->Finish())));
   call.Print(progress, [&] { return Verdict(progress, piece.options().dry_run()); });
+  if (call.Has("--save-mapping")) {
+    RETURN_IF_ERROR(SaveMapping(call.Text("--save-mapping"),
+                                registry::MappingText(layout, piece.options().mapping())));
+  }
   const bool done = progress.refused() == 0 && (progress.committed() || piece.options().dry_run());
   return done ? absl::OkStatus() : AlreadyReported();
 }
@@ -101,11 +138,15 @@ Commands RegistryFileCommands() {
       {"registry import",
        "Add and update registrations from a file: all of it, or none",
        {"registry import --dry-run beacons.xlsx",
+        "registry import --map 'Name=vessel_name' ships.csv",
         "registry import --date-order day-first beacons.csv"},
        kClientSettings,
-       WithImportOptions({{"FILE", "CSV, TSV or xlsx; or - for standard input"},
-                          {"--dry-run", "Show what would change, and change nothing"},
-                          kJson}),
+       WithImportOptions(
+           {{"FILE", "CSV, TSV or xlsx; or - for standard input"},
+            {"--dry-run", "Show how each column is read and what would change; change nothing"},
+            {"--save-mapping FILE",
+             "Write how each column was read, to edit and use with --mapping"},
+            kJson}),
        ImportFile},
       {"registry export",
        "Write every registration as CSV",

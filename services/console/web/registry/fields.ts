@@ -10,7 +10,7 @@ export interface Field {
   index?: number;
   key?: keyof Contact | keyof Use;
   label: string;
-  kind?: "date" | "decimal" | "whole" | "lines" | Record<string, string>;
+  kind?: "date" | "decimal" | "whole" | "lines" | "phones" | Record<string, string>;
 }
 
 export interface Group {
@@ -27,6 +27,8 @@ const STATUSES = {
   STATUS_DISPOSED: "Disposed of",
 };
 
+const OTHER_PHONES = "Other telephones, with ; between";
+
 const USE: Array<[keyof Use, string, Field["kind"]?]> = [
   ["vessel_name", "Vessel name"],
   ["mmsi", "MMSI"],
@@ -42,9 +44,10 @@ const USE: Array<[keyof Use, string, Field["kind"]?]> = [
   ["aircraft_address", "Aircraft address"],
   ["land_use", "Use on land"],
 ];
-const CONTACT: Array<[keyof Contact, string]> = [
+const CONTACT: Array<[keyof Contact, string, Field["kind"]?]> = [
   ["name", "Name"],
   ["phone", "Telephone"],
+  ["other_phones", OTHER_PHONES, "phones"],
   ["relationship", "Relationship"],
 ];
 
@@ -68,6 +71,7 @@ export const GROUPS: Group[] = [
     fields: [
       { top: "owner_name", label: "Name" },
       { top: "owner_phone", label: "Telephone" },
+      { top: "owner_other_phones", label: OTHER_PHONES, kind: "phones" },
       { top: "owner_email", label: "Email" },
       { top: "owner_address", label: "Address", kind: "lines" },
       { top: "trip_note", label: "Trip", kind: "lines" },
@@ -77,11 +81,11 @@ export const GROUPS: Group[] = [
   ...[0, 1, 2, 3].map(
     (index): Group => ({
       title: `Contact ${index + 1}`,
-      fields: CONTACT.map(([key, label]) => ({ top: "contacts", index, key, label })),
+      fields: CONTACT.map(([key, label, kind]) => ({ top: "contacts", index, key, label, kind })),
       seldom: index > 0,
     }),
   ),
-  ...[0, 1].map(
+  ...[0, 1, 2, 3].map(
     (index): Group => ({
       title: `Use ${index + 2}`,
       fields: USE.map(([key, label, kind]) => ({ top: "other_uses", index, key, label, kind })),
@@ -92,18 +96,21 @@ export const GROUPS: Group[] = [
 
 type Cells = Record<string, unknown>;
 
-export function cellOf(record: Registration, { top, index, key }: Field): string {
-  const value = key ? (record[top] as Cells[] | undefined)?.[index ?? 0]?.[key] : record[top];
-  return String(value ?? "");
+export function cellOf(record: Registration, { top, index = 0, key }: Field): string {
+  const places = top === "contacts" ? record.contact_places : record.other_use_places;
+  const entry = places?.length ? places.indexOf(index + 1) : index;
+  const value = key ? (record[top] as Cells[] | undefined)?.[entry]?.[key] : record[top];
+  return Array.isArray(value) ? value.join("; ") : String(value ?? "");
 }
 
-function parsed({ kind, label }: Field, text: string): string | number {
+function parsed({ kind, label }: Field, text: string): string | string[] | number {
+  if (kind === "phones") return text.split(";");
   if (kind !== "decimal" && kind !== "whole") return text;
   if ((kind === "whole" ? /^\d{1,9}$/ : /^\d+(\.\d+)?$/).test(text)) return Number(text);
   throw new Error(`${label}: "${text}" is not a ${kind === "whole" ? "whole " : ""}number.`);
 }
 
-/** Empty cells are left out, and so are contacts and uses that have no others. */
+/** Empty cells are left out. An empty contact or use holds the place of those after it. */
 export function recordOf(cells: Array<[Field, string]>): Registration {
   const record: Cells = {};
   const lists: Record<string, Cells[]> = {};
@@ -115,7 +122,7 @@ export function recordOf(cells: Array<[Field, string]>): Registration {
       lists[top] ??= [];
       lists[top][index] = { ...lists[top][index], [key]: value };
     }
-    record[top] = lists[top]?.filter(Boolean) ?? value;
+    record[top] = key ? Array.from(lists[top] ?? [], (entry) => entry ?? {}) : value;
   }
   return record;
 }

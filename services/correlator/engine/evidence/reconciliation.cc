@@ -77,8 +77,9 @@ void CompareIdentity(const v1::Facts& facts, v1::Incident& incident) {
     compare(v1::FLAG_SELF_ID_MISMATCH, "a self-ID ending in", facts.self_id_digits(),
             {registration.self_id().substr(5)});
   }
-  const int flag_state = registry::CountryOfMmsi(registration.mmsi());
-  if (registry::CountriesDiffer(static_cast<int>(incident.country_code()), flag_state)) {
+  const int flag_state =
+      registry::ForeignFlagState(static_cast<int>(incident.country_code()), registration);
+  if (flag_state != 0) {
     Raise(incident, v1::FLAG_COUNTRY_MISMATCH,
           fmt::format("The beacon is coded for {}, but its registered vessel's MMSI is of {}.",
                       incident.country(), CountryName(flag_state)));
