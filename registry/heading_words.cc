@@ -25,7 +25,7 @@ constexpr auto kVocabulary = std::to_array<const char*>({
     "7",
     "8",
     "9",
-    "old previous prev former prior original replaced superseded obsolete ex",
+    "old previous previously prev former formerly prior original replaced superseded obsolete ex",
     "other alternative alternate alt additional backup",
     "number numbers no nos num nr",
     // Whose it is.

@@ -190,6 +190,7 @@ HeadingMeaning OfPerson(Phrase phrase) {
 HeadingMeaning OfWords(const HeadingWords& words) {
   const Phrase phrase(words);
   if (phrase.terms.contains("old")) return {.superseded = true};
+  if (phrase.terms.contains("?")) return {};
   const HeadingMeaning thing = OfThing(phrase);
   return thing.field != nullptr ? thing : OfPerson(phrase);
 }

@@ -6,11 +6,16 @@
 #include <map>
 #include <set>
 
+#include "registry/cell_normalization.h"
 #include "registry/heading_words.h"
 #include "registry/text.h"
 
 namespace beaconwatch::registry {
 namespace {
+
+bool IsOfContact(const Field* field) {
+  return field != nullptr && field->name.starts_with("contact_");
+}
 
 // "Emergency contact 2", "Owner" or "Vessel details", and nothing more.
 bool IsGroupTitle(const std::string& cell) {
@@ -24,12 +29,34 @@ bool IsGroupTitle(const std::string& cell) {
   return party;
 }
 
-bool IsPhone(const Field& field) {
-  return field.column->kind == CellKind::kPhone || field.column->kind == CellKind::kPhones;
+// A title such as "Beacons" stands alone in the first cell, and says nothing about the columns.
+bool IsMereTitle(const std::vector<std::string>& above) {
+  return !above.empty() && std::all_of(above.begin() + 1, above.end(), IsBlankCell) &&
+         !IsOfContact(MeaningOf(above.front()).field);
 }
 
-bool IsOfContact(const Field* field) {
-  return field != nullptr && field->name.starts_with("contact_");
+// A group decides only what a heading leaves open. A contact's email then has no field, which is
+// better than being the owner's.
+bool GroupDecides(const HeadingMeaning& alone, const HeadingMeaning& grouped) {
+  if (alone.ownerless) return true;
+  if (grouped.field == nullptr) return false;
+  return alone.field == nullptr || grouped.field->name.ends_with('_' + alone.field->name);
+}
+
+bool IsOfShips(const FileColumn& column) {
+  static const std::set<std::string> kWords = {"mmsi",    "callsign", "ircs", "imo",    "flag",
+                                               "tonnage", "grt",      "gt",   "loa",    "draught",
+                                               "draft",   "hull",     "ship", "vessel", "boat"};
+  static const std::set<std::string> kFields = {
+      "mmsi", "call_sign", "imo_number", "vessel_type", "home_port", "length_m", "length_ft"};
+  if (column.field != nullptr) return kFields.contains(column.field->name);
+  const std::vector<std::string> words = FoldedWords(column.heading);
+  return std::any_of(words.begin(), words.end(),
+                     [](const auto& word) { return kWords.contains(word); });
+}
+
+bool IsPhone(const Field& field) {
+  return field.column->kind == CellKind::kPhone || field.column->kind == CellKind::kPhones;
 }
 
 class Assigner {
@@ -37,11 +64,13 @@ class Assigner {
   Assigner(const std::vector<std::string>& headings, const std::vector<std::string>& above,
            const Mapping& mapping) {
     std::string group;
+    const size_t titles = IsMereTitle(above) ? 0 : above.size();
     for (size_t index = 0; index < headings.size(); ++index) {
-      if (index < above.size() && !above[index].empty())
+      if (index < titles && !above[index].empty())
         group = above[index] != headings[index] && IsGroupTitle(above[index]) ? above[index] : "";
       Add(headings[index], group, mapping);
     }
+    lists_ships_ = std::any_of(columns_.begin(), columns_.end(), IsOfShips);
   }
 
   std::vector<FileColumn> Settle() && {
@@ -62,15 +91,11 @@ class Assigner {
     FileColumn& column = columns_.emplace_back();
     column.heading = TidyText(cell, 200).value_or(Printable(cell, 40));
     HeadingMeaning& meaning = meanings_.emplace_back(MeaningOf(column.heading));
-    if (!group.empty() && !column.heading.empty()) {
+    if (!group.empty() && !column.heading.empty() && !meaning.superseded) {
       const std::string whole = TidyText(group, 200).value_or("") + ": " + column.heading;
-      const HeadingMeaning grouped = MeaningOf(whole);
-      // A contact's email has no field, and must not become the owner's.
-      if (grouped.field != meaning.field || meaning.ownerless) {
-        if (grouped.field != nullptr || meaning.ownerless) {
-          meaning = grouped;
-          column.heading = whole;
-        }
+      if (const HeadingMeaning grouped = MeaningOf(whole); GroupDecides(meaning, grouped)) {
+        meaning = grouped;
+        column.heading = whole;
       }
     }
     column.field = meaning.field;
@@ -107,9 +132,9 @@ class Assigner {
   void Ask(size_t index, const std::string& why) {
     FileColumn& column = columns_[index];
     column.why_left_out = fmt::format(
-        "ambiguous: {}. Say what it holds with a mapping, such as --map '#{}={}' or --map "
-        "'#{}=ignore'",
-        why, index + 1, column.field->name, index + 1);
+        "ambiguous: {0}. Say what it holds with a mapping: --map '#{1}=FIELD' or --map "
+        "'#{1}=ignore'",
+        why, index + 1);
     column.ambiguous = true;
     column.field = nullptr;
   }
@@ -132,10 +157,7 @@ class Assigner {
       field = FieldNamed(Has("owner_last_name") ? "owner_first_name" : "owner_last_name");
       return;
     }
-    const bool ship_unnamed =
-        !Has("vessel_name") &&
-        (Has("mmsi") || Has("call_sign") || Has("imo_number") || Has("vessel_type") ||
-         Has("home_port") || Has("length_m") || Has("length_ft"));
+    const bool ship_unnamed = lists_ships_ && !Has("vessel_name");
     const Field* next = index + 1 < meanings_.size() ? meanings_[index + 1].field : nullptr;
     const bool like_a_person =
         next != nullptr && meanings_[index + 1].ownerless && (IsPhone(*next) || IsOfContact(next));
@@ -179,7 +201,10 @@ class Assigner {
         if (earlier->column->index != field.column->index)
           Ask(index, "it does not say which contact it is about");
       } else if (!IsBareName(index)) {
-        Ask(index, "it follows a contact's column, so it could be that contact's or the owner's");
+        Ask(index,
+            fmt::format(
+                "it follows a contact's column, so it could be that contact's or the owner's ({})",
+                field.name));
       }
       return;
     }
@@ -231,6 +256,7 @@ class Assigner {
   std::vector<HeadingMeaning> meanings_;
   std::vector<size_t> understood_;
   std::set<std::string> named_;
+  bool lists_ships_ = false;
 };
 
 }  // namespace

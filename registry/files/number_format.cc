@@ -68,7 +68,8 @@ void NumberFormat::Parse(std::string_view section) {
     if (letter == '"') {
       tokens_.push_back({0, 1, up_to('"', at)});
     } else if (letter == '[') {
-      up_to(']', at);  // A colour or a locale.
+      // A colour or a locale, unless it counts hours that have elapsed.
+      if (up_to(']', at).find_first_not_of("hmsHMS") == std::string::npos) return tokens_.clear();
     } else if (letter == '\\' || letter == '_' || letter == '*') {
       // The last two pad with the character that follows, which may be of several bytes.
       const size_t start = ++at;

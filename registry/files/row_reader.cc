@@ -109,7 +109,8 @@ class RowReader::Pass {
   bool Set(size_t index, const Column& column, std::string_view cell) {
     const absl::Status status = SetCell(record_, column, cell, columns_[index].dates);
     if (status.ok())
-      return cell.find('#') == std::string::npos || !RefusedAsError(index, CellOf(record_, column));
+      return cell.find_first_of("#:") == std::string::npos ||
+             !RefusedAsError(index, CellOf(record_, column));
     const bool is_word = column.kind == CellKind::kStatus || column.kind == CellKind::kBeaconType;
     Refuse(index, std::string(status.message()) +
                       (is_word ? fmt::format(", or say what it means with --map-values '{} {}=...'",

@@ -20,6 +20,7 @@ using ImportStream =
 bool SendNews(ImportStream& stream, const v1::ImportRegistrationsResponse& news) {
   constexpr int kFindingsAtOnce = 500;
   v1::ImportRegistrationsResponse piece;
+  if (news.has_layout()) *piece.mutable_layout() = news.layout();
   for (const v1::Finding& finding : news.findings()) {
     *piece.add_findings() = finding;
     if (piece.findings_size() == kFindingsAtOnce && !stream.Write(std::exchange(piece, {})))

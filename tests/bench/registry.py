@@ -115,7 +115,7 @@ def time_queries(stack, mmsis):
     time_each(
         "search by part of a Hex ID",
         registry.ListRegistrations,
-        searching(hex_id(m)[4:10] for m in pick.sample(mmsis, 20)),
+        searching(hex_id(m)[n % 8 :][: 5 + n % 3] for n, m in enumerate(pick.sample(mmsis, 300))),
     )
 
 

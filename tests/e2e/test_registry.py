@@ -1,6 +1,7 @@
 """Records, their history and their privacy."""
 
 import datetime
+import random
 
 import grpc
 import pytest
@@ -198,3 +199,31 @@ def test_the_report_lists_what_is_due_with_the_last_self_test(stack):
     assert due["last_self_test_time"] == "2025-10-09T08:53:20Z"
     assert len(stack.objects("registry", "report")) == 2
     assert stack.run("registry", "report", "--all").stdout.count("no self-test heard") == 2
+
+
+def test_a_search_gives_every_match_in_order_whether_matches_are_common_or_rare(stack):
+    pick = random.Random(1)
+    owners = {SGB_ID: "Rare Walker"}
+    for serial in pick.sample(range(1 << 20), 2600):
+        owners[f"ADCD0{serial:05X}40401"] = " ".join(
+            pick.choices(["Common", "Commoner", "Middling", "Rare"], [60, 30, 9, 0.3], k=2)
+        )
+    # These fill the first sample, and then stop.
+    owners.update({hex_id: "Early Common" for hex_id in sorted(owners)[1:700]})
+    text = "hex_id,owner_name\n" + "".join(f"{key},{name}\n" for key, name in owners.items())
+    stack.run("registry", "import", "-", stdin=text)
+    stack.sql("ANALYZE registrations")
+
+    def found(query):
+        return [record["hex_id"] for record in stack.objects("registry", "list", query)]
+
+    for query in ["commoner", "early", "midd", "rare", "comm rare", "rare nobody"]:
+        assert found(query) == [
+            hex_id
+            for hex_id, name in sorted(owners.items())
+            if all(f" {word}" in f" {name.lower()}" for word in query.split())
+        ], query
+    one = sorted(owners)[2000]
+    parts = [one[start : start + 6] for start in range(9)]
+    for part in [*parts, "40401", SGB_ID[1:20], SGB_ID[3:], SGB_ID[-6:], "0123456"]:
+        assert found(part) == sorted(hex_id for hex_id in owners if part in hex_id), part

@@ -1,4 +1,4 @@
-// Any bytes as a registry file, and as the sheet and the shared text of a sound workbook.
+// Any bytes as a registry file, and as the sheet, styles and shared text of a sound workbook.
 #include <unistd.h>
 #include <zip.h>
 
@@ -62,7 +62,7 @@ std::vector<v1::Registration> ImportAsSheet(std::string_view xml) {
       const auto& [name, text] : std::initializer_list<std::pair<const char*, std::string_view>>{
           {"xl/workbook.xml", R"(<w><sheet name="A" r:id="1"/></w>)"},
           {"xl/_rels/workbook.xml.rels",
-           R"(<r><Relationship Id="1" Type="/worksheet" Target="a"/><Relationship Type="/sharedStrings" Target="a"/></r>)"},
+           R"(<r><Relationship Id="1" Type="/worksheet" Target="a"/><Relationship Type="/sharedStrings" Target="a"/><Relationship Type="/styles" Target="a"/></r>)"},
           {"xl/a", xml}}) {
     zip_set_file_compression(
         archive,

@@ -62,6 +62,7 @@ TEST(Headings, ANameIsTheOwnersOnlyWhereNothingElseCouldHaveIt) {
   EXPECT_EQ(FieldsOf("Name,Phone"), "owner_name,owner_phone");
   EXPECT_EQ(FieldsOf("Name,Vessel,MMSI"), "owner_name,vessel_name,mmsi");
   EXPECT_EQ(FieldsOf("Name,Call Sign"), "?,call_sign");
+  EXPECT_EQ(FieldsOf("Name,Gross tonnage"), "?,-");
   EXPECT_EQ(FieldsOf("Name,MMSI,Owner"), "vessel_name,mmsi,owner_name");
   EXPECT_EQ(FieldsOf("Owner,Vessel,Name"), "owner_name,vessel_name,?");
   EXPECT_EQ(FieldsOf("Name,Surname,MMSI"), "owner_first_name,owner_last_name,mmsi");
@@ -81,6 +82,13 @@ TEST(Headings, ATelephoneIsNotGivenToSomeoneWhoMayNotHaveIt) {
   EXPECT_EQ(FieldsOf("Phone,Mobile,Phone"), "owner_phone,owner_phone,?");
   EXPECT_EQ(FieldsOf("Name,Phone,Name,Phone,Email", "", "Owner,,Emergency contact,,"),
             "owner_name,owner_phone,contact_1_name,contact_1_phone,-");
+}
+
+TEST(Headings, AGroupSaysWhoseAColumnIsButATitleDoesNot) {
+  EXPECT_EQ(FieldsOf("Name,Type,Name,MMSI", "", "Vessel,,Vessel 2,"),
+            "vessel_name,vessel_type,use_2_vessel_name,use_2_mmsi");
+  EXPECT_EQ(FieldsOf("UIN,Name,Vessel", "", ",Owner,"), "hex_id,owner_name,vessel_name");
+  EXPECT_EQ(FieldsOf("UIN,MMSI,Phone", "", "EPIRBs,,"), "hex_id,mmsi,owner_phone");
 }
 
 TEST(Headings, OneColumnHoldsTheHexId) {

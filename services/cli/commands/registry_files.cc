@@ -103,7 +103,9 @@ absl::Status ImportFile(const Invocation& call) {
   for (v1::ImportRegistrationsResponse news; in_time([&] { return stream->Read(&news); });) {
     if (news.has_layout()) {
       layout = news.layout();
-      if (call.Has("--dry-run")) call.Print(layout, [&] { return DescribeLayout(layout); });
+      // With --json, every line of output is a finding or the summary.
+      if (call.Has("--dry-run"))
+        fmt::print(call.Has("--json") ? stderr : stdout, "{}", DescribeLayout(layout));
     }
     PrintFindings(call, news);
     if (news.has_progress()) progress = news.progress();

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <set>
 
-#include "absl/strings/str_split.h"
 #include "absl/time/clock.h"
 #include "decoder/hex_id.h"
 #include "proto/support/timestamps.h"
 #include "registry/changes.h"
 #include "registry/text.h"
+#include "services/common/registrations/search.h"
 
 namespace beaconwatch::registry {
 namespace {
@@ -16,37 +16,6 @@ namespace {
 constexpr const char* kAllVersions = R"(
     (SELECT version, updated_at, body FROM registrations WHERE short_id = $1
      UNION ALL SELECT version, updated_at, body FROM registration_history WHERE short_id = $1) v)";
-
-// Folded words are letters and digits alone, so they need no escaping. One that is cut must be cut
-// between characters.
-std::string Lexeme(const std::string& word) {
-  size_t size = std::min<size_t>(word.size(), 100);
-  while (size < word.size() && (word[size] & 0xC0) == 0x80) --size;
-  return '\'' + word.substr(0, size) + '\'';
-}
-
-// "O'Brien" is found as "brien" and as "obrien".
-std::string WordsOf(const v1::Registration& record) {
-  std::string vector;
-  const auto add = [&](const std::string& text) {
-    for (const absl::string_view token : absl::StrSplit(text, ' ', absl::SkipEmpty())) {
-      std::vector<std::string> words = FoldedWords({token.data(), token.size()});
-      if (words.size() > 1) words.push_back(Folded({token.data(), token.size()}));
-      for (const std::string& word : words) vector += Lexeme(word) + ' ';
-    }
-  };
-  const auto add_use = [&](const auto& use) {
-    for (const std::string* text : {&use.vessel_name(), &use.mmsi(), &use.call_sign(),
-                                    &use.aircraft_marking(), &use.aircraft_address()}) {
-      add(*text);
-    }
-  };
-  add(record.owner_name());
-  add(record.self_id());
-  add_use(record);
-  for (const v1::Use& use : record.other_uses()) add_use(use);
-  return vector;
-}
 
 std::optional<std::string> NextExpiry(const v1::Registration& record) {
   if (record.status() != v1::Registration::STATUS_ACTIVE) return std::nullopt;
@@ -63,13 +32,15 @@ void Store::BeginChange() { sql_.Run("UPDATE registry SET revision = revision + 
 
 void Store::BeginBulkChange() {
   BeginChange();
-  // The index of words then takes its entries in large sorted runs.
+  // The search indexes then take their entries in large sorted runs.
   sql_.Run("SET LOCAL gin_pending_list_limit = '32MB'; SET LOCAL work_mem = '64MB'");
 }
 
 void Store::AfterBulkChange(size_t records) {
   if (records >= 10'000) {
-    sql_.Run("SELECT gin_clean_pending_list('registrations_by_word'); ANALYZE registrations");
+    sql_.Run(
+        "SELECT gin_clean_pending_list('registrations_by_word'), "
+        "gin_clean_pending_list('registrations_by_hex_run'); ANALYZE registrations");
   }
 }
 
@@ -158,49 +129,20 @@ void Store::EraseHistory(const std::string& short_id) {
 
 std::vector<v1::Registration> Store::Search(const std::string& query, const std::string& after,
                                             int limit) {
-  std::vector<std::string> parameters = {after, sql::Value(limit)};
-  const auto page = [&](const std::string& source) {
+  if (query.empty()) {
     return sql::Bodies<v1::Registration>(
-        sql_.Query(source + " ORDER BY short_id LIMIT $2", parameters));
-  };
-  if (query.empty()) return page("SELECT body FROM registrations WHERE short_id > $1");
-  std::string words;
-  for (const std::string& word : FoldedWords(query))
-    words += (words.empty() ? "" : " & ") + Lexeme(word) + ":*";
-  if (words.empty()) return {};
-
+        sql_.Query("SELECT body FROM registrations WHERE short_id > $1 ORDER BY short_id LIMIT $2",
+                   {after, sql::Value(limit)}));
+  }
   const absl::StatusOr<HexId> copied = HexId::Parse(query);
   const std::string hex = copied.ok() ? copied->ToString() : HexDigitsOf(query).value_or("");
   if (hex.size() == HexId::kShortDigits || hex.size() == HexId::kLongDigits) {
     std::vector<v1::Registration> whole = WithShortIds({ShortIdOf(hex)});
     if (!whole.empty()) return ShortIdOf(hex) > after ? whole : std::vector<v1::Registration>();
   }
-  parameters.push_back(words);
-  // Looking inside Hex IDs reads the whole table, so it is not done for a name such as "Decca", or
-  // for a number that is someone's MMSI or self-ID.
-  const bool is_known_number =
-      hex.size() == 9 && IsDigits(hex) &&
-      sql::Boolean(sql_.Query("SELECT count(*) > 0 FROM registrations WHERE words @@ $1::tsquery",
-                              {words})[0][0]);
-  if (hex.size() >= 5 && hex.find_first_of("0123456789") != std::string::npos && !is_known_number) {
-    parameters.push_back(hex);
-    return page(R"(
-        WITH found AS MATERIALIZED (
-          SELECT short_id, body FROM registrations WHERE words @@ $3::tsquery
-          UNION SELECT short_id, body FROM registrations WHERE strpos(hex_id, $4) > 0)
-        SELECT body FROM found WHERE short_id > $1)");
-  }
-  // The planner cannot tell a common word from a rare one. A common one fills the page from the
-  // next few thousand records; otherwise there are few enough matches to fetch and sort them all.
-  std::vector<v1::Registration> common = page(R"(
-      SELECT body FROM (SELECT short_id, words, body FROM registrations WHERE short_id > $1
-                        ORDER BY short_id LIMIT 50 * $2::bigint) next
-      WHERE words @@ $3::tsquery)");
-  if (std::ssize(common) == limit) return common;
-  return page(R"(
-      WITH found AS MATERIALIZED (SELECT short_id FROM registrations WHERE words @@ $3::tsquery),
-        chosen AS (SELECT short_id FROM found WHERE short_id > $1 ORDER BY short_id LIMIT $2)
-      SELECT body FROM chosen JOIN registrations USING (short_id))");
+  // A name such as "Decca" is not looked for inside Hex IDs.
+  const bool is_part = hex.size() >= 5 && hex.find_first_of("0123456789") != std::string::npos;
+  return FindRecords(sql_, query, is_part ? hex : "", after, limit);
 }
 
 std::vector<v1::Registration> Store::ExpiringBy(const std::string& day, const std::string& after,
