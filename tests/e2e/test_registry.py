@@ -206,7 +206,7 @@ def test_a_search_gives_every_match_in_order_whether_matches_are_common_or_rare(
     owners = {SGB_ID: "Rare Walker"}
     for serial in pick.sample(range(1 << 20), 2600):
         owners[f"ADCD0{serial:05X}40401"] = " ".join(
-            pick.choices(["Common", "Commoner", "Middling", "Rare"], [60, 30, 9, 0.3], k=2)
+            pick.choices(["Common", "Commoner", "Middling", "Rare"], [60, 30, 9, 0.5], k=2)
         )
     # These fill the first sample, and then stop.
     owners.update({hex_id: "Early Common" for hex_id in sorted(owners)[1:700]})
@@ -223,6 +223,14 @@ def test_a_search_gives_every_match_in_order_whether_matches_are_common_or_rare(
             for hex_id, name in sorted(owners.items())
             if all(f" {word}" in f" {name.lower()}" for word in query.split())
         ], query
+    # Short pages of a rare word come from one stretch of the table at a time.
+    registry = registry_pb2_grpc.RegistryServiceStub(stack.channel("registry"))
+    request, paged = registry_pb2.ListRegistrationsRequest(query="rare", page_size=1), []
+    while not paged or request.page_token:
+        page = registry.ListRegistrations(request)
+        paged += [record.hex_id for record in page.registrations]
+        request.page_token = page.next_page_token
+    assert paged == sorted(hex_id for hex_id, name in owners.items() if "Rare" in name)
     one = sorted(owners)[2000]
     parts = [one[start : start + 6] for start in range(9)]
     for part in [*parts, "40401", SGB_ID[1:20], SGB_ID[3:], SGB_ID[-6:], "0123456"]:

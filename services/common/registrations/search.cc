@@ -10,6 +10,7 @@
 
 // A page is the first matches in order of Hex ID. Where matches are common it is quickest to walk
 // the table in that order, and where they are rare to fetch them all by an index and sort them.
+// In between, it is quickest to fetch only those in the next stretch of the table.
 // The planner cannot tell which, so a sample of the next records does.
 
 namespace beaconwatch::registry {
@@ -20,6 +21,11 @@ constexpr int64_t kSampleRows = 2000;
 constexpr double kFetchCost = 2;
 // And about as much as reading this many entries of the index.
 constexpr int64_t kEntriesPerFetch = 15;
+
+// Above one match in this many records, a walk beats a stretch.
+constexpr int64_t kRowsPerCommonMatch = 80;
+// Fewer matches in the sample say too little about how long a stretch must be.
+constexpr int64_t kFewestForStretch = 6;
 
 // In every statement, $1 is the short ID to start after, $2 the words and $3 the hex digits.
 constexpr const char* kMatches = "(words @@ $2::tsquery OR ($3 <> '' AND strpos(hex_id, $3) > 0))";
@@ -89,6 +95,25 @@ Lookup PlanLookup(const std::vector<std::string>& prefixes, const Sample& sample
   return {absl::StrJoin(chosen, " & "), kFetchCost * fetches * sample.table_rows / kSampleRows};
 }
 
+// The matches among about the next `share` of the table, whose end the planner's statistics tell.
+// Both indexes narrow the search before any record is fetched.
+std::vector<v1::Registration> InNextStretch(sql::Transaction& sql, const std::string& words,
+                                            const std::string& after, int limit, double share) {
+  const sql::Rows end = sql.Query(R"(
+      SELECT (SELECT bound FROM unnest(bounds) AS bound WHERE bound COLLATE "C" > $1
+              ORDER BY bound COLLATE "C" OFFSET ceil($2::float8 * cardinality(bounds))::bigint LIMIT 1)
+      FROM pg_stats, LATERAL (SELECT histogram_bounds::text::text[] AS bounds) histogram
+      WHERE schemaname = current_schema AND tablename = 'registrations' AND attname = 'short_id')",
+                                  {after, sql::Value(share)});
+  if (end.empty() || end[0][0].empty()) return {};
+  return sql::Bodies<v1::Registration>(sql.Query(R"(
+      WITH found AS (SELECT short_id FROM registrations
+                     WHERE words @@ $2::tsquery AND short_id > $1 AND short_id <= $3 OFFSET 0)
+      SELECT body FROM (SELECT short_id FROM found ORDER BY short_id LIMIT $4) page
+        JOIN registrations USING (short_id) ORDER BY short_id)",
+                                                 {after, words, end[0][0], sql::Value(limit)}));
+}
+
 }  // namespace
 
 // "O'Brien" is found as "brien" and as "obrien".
@@ -129,8 +154,16 @@ std::vector<v1::Registration> FindRecords(sql::Transaction& sql, const std::stri
   parameters.push_back(sql::Value(limit));
 
   const Lookup lookup = PlanLookup(prefixes, sample);
-  if (lookup.steps * static_cast<double>(sample.matches) >
-      static_cast<double>(kSampleRows * limit)) {
+  // Twice as many records as the sample says that a page takes.
+  const double stretch =
+      2.0 * kSampleRows * limit / static_cast<double>(std::max<int64_t>(sample.matches, 1));
+  if (hex.empty() && prefixes.size() == 1 && sample.matches >= kFewestForStretch &&
+      sample.matches * kRowsPerCommonMatch < kSampleRows && stretch < sample.table_rows / 2) {
+    std::vector<v1::Registration> page =
+        InNextStretch(sql, lookup.words, after, limit, stretch / sample.table_rows);
+    if (std::ssize(page) == limit) return page;
+  } else if (lookup.steps * static_cast<double>(sample.matches) >
+             static_cast<double>(kSampleRows * limit)) {
     // The sample may mislead, so the walk gives up at three times the length that it foretells.
     parameters.push_back(sql::Value(3 * kSampleRows * limit / sample.matches));
     std::vector<v1::Registration> page =
