@@ -169,7 +169,7 @@ ShownNumber NumberFormat::AsDate(double days, bool from_1904) const {
 }
 
 std::string NumberFormat::AsDigits(double number) const {
-  const std::string general = General(number);
+  std::string general = General(number);
   const size_t dot = std::min(general.find('.'), general.size());
   std::string whole = general.substr(0, dot);
   std::string fraction = general.substr(std::min(dot + 1, general.size()));
