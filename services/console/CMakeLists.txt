@@ -1,5 +1,6 @@
 # The pages are bundled by esbuild, from packages that npm installs in the build folder.
 find_program(NPM npm REQUIRED)
+find_program(NODE node REQUIRED)
 set(web ${CMAKE_CURRENT_SOURCE_DIR}/web)
 set(modules ${CMAKE_CURRENT_BINARY_DIR}/node_modules)
 set(bundle ${CMAKE_CURRENT_BINARY_DIR}/bundle)
@@ -12,12 +13,15 @@ endforeach()
 # Those whose code or data is in the bundle, and whose notices must go with it.
 set(licences leaflet topojson-client world-atlas)
 list(TRANSFORM licences REPLACE ".+" "${modules}/\\0/LICENSE")
-add_custom_command(OUTPUT ${bundle}/land.json ${bundle}/licences.txt
+list(APPEND licences ${web}/chart/places_notice.txt)
+add_custom_command(OUTPUT ${bundle}/land.json ${bundle}/places.json ${bundle}/licences.txt
   COMMAND ${CMAKE_COMMAND} -E copy ${web}/package.json ${web}/package-lock.json .
   COMMAND ${NPM} ci --omit=dev --ignore-scripts --prefer-offline --no-audit --no-fund --loglevel=error
   COMMAND ${CMAKE_COMMAND} -E copy ${modules}/world-atlas/land-10m.json ${bundle}/land.json
+  COMMAND ${NODE} ${web}/chart/pack_places.mjs ${modules}/city-timezones/data/cityMap.json
+          ${bundle}/places.json
   COMMAND ${CMAKE_COMMAND} -E cat ${licences} > ${bundle}/licences.txt
-  DEPENDS web/package-lock.json
+  DEPENDS web/package-lock.json web/chart/pack_places.mjs web/chart/places_notice.txt
   COMMENT "Installing the console's npm packages" VERBATIM)
 add_custom_command(OUTPUT ${bundle}/main.js ${bundle}/style.css
   COMMAND ${CMAKE_COMMAND} -E env NODE_PATH=${modules} ${modules}/.bin/esbuild ${web}/main.ts
@@ -27,7 +31,7 @@ add_custom_command(OUTPUT ${bundle}/main.js ${bundle}/style.css
   COMMENT "Bundling the console's pages" VERBATIM)
 
 set(assets ${web}/index.html ${web}/icon.svg ${bundle}/main.js ${bundle}/style.css
-  ${bundle}/land.json ${bundle}/licences.txt)
+  ${bundle}/land.json ${bundle}/places.json ${bundle}/licences.txt)
 foreach(asset IN LISTS assets)
   cmake_path(GET asset FILENAME name)
   string(MAKE_C_IDENTIFIER "console_${name}" symbol)

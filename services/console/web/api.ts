@@ -4,6 +4,7 @@ import type * as access from "proto/access";
 import type * as alerts from "proto/alerts";
 import type * as ingest from "proto/ingest";
 import type { DecodedMessage, Position } from "proto/message";
+import type * as notifier from "proto/notifier";
 import type * as registry from "proto/registry";
 import { type Credentials, currentSession } from "./session";
 
@@ -27,6 +28,15 @@ interface Methods {
   CreateRegistration: [registry.CreateRegistrationRequest, registry.CreateRegistrationResponse];
   UpdateRegistration: [Update, registry.UpdateRegistrationResponse];
   ListVersions: [registry.ListVersionsRequest, registry.ListVersionsResponse];
+  TransferRegistration: [
+    registry.TransferRegistrationRequest,
+    registry.TransferRegistrationResponse,
+  ];
+  ErasePersonalData: [registry.ErasePersonalDataRequest, registry.ErasePersonalDataResponse];
+  PutRecipient: [notifier.PutRecipientRequest, notifier.PutRecipientResponse];
+  ListRecipients: [notifier.ListRecipientsRequest, notifier.ListRecipientsResponse];
+  DeleteRecipient: [notifier.DeleteRecipientRequest, notifier.DeleteRecipientResponse];
+  TestRecipient: [notifier.TestRecipientRequest, notifier.TestRecipientResponse];
   // The server's own.
   GetTrack: [alerts.ListObservationsRequest, { positions: Position[] }];
   GetTiles: [object, { url: string; attribution: string }];

@@ -35,7 +35,9 @@ export function fill(parent: HTMLElement, ...children: Child[]): void {
   const focused = controls().find((control) => control === document.activeElement);
   parent.replaceChildren(...draft.childNodes);
   if (!focused) return;
-  const successor = controls().find((control) => control.textContent === focused.textContent);
+  const nameOf = (control: HTMLElement) =>
+    control.getAttribute("aria-label") ?? control.textContent;
+  const successor = controls().find((control) => nameOf(control) === nameOf(focused));
   successor?.focus({ preventScroll: true });
 }
 
@@ -51,6 +53,10 @@ export function button(
 
 export function labelled(label: string, control: HTMLElement): HTMLElement {
   return h("label", {}, h("span", {}, label), control);
+}
+
+export function tickBox(label: string, control: HTMLElement): HTMLElement {
+  return h("label", { class: "tick" }, control, label);
 }
 
 export function choice(options: Record<string, string>, attributes: Attributes = {}) {
@@ -89,6 +95,20 @@ export function table(headings: string[], body: HTMLElement | HTMLElement[]): HT
   return h("table", {}, h("thead", {}, head), Array.isArray(body) ? h("tbody", {}, body) : body);
 }
 
+/** On a narrow screen each row becomes a list, with the headings beside the cells. */
+export function stackingTable(headings: string[], rows: Child[][]): HTMLElement {
+  const lines = rows.map((cells) =>
+    h(
+      "tr",
+      {},
+      cells.map((cell, at) => h("td", { "data-heading": headings[at] }, h("div", {}, cell))),
+    ),
+  );
+  const element = table(headings, lines);
+  element.className = "stacking";
+  return element;
+}
+
 export function badge(text: string, tone: "alarm" | "caution" | "plain" = "plain"): HTMLElement {
   return h("span", { class: `badge ${tone}` }, text);
 }
@@ -124,6 +144,41 @@ export function onSubmit(
     form.setAttribute("aria-busy", "true");
     await attempt(problem, work);
     form.removeAttribute("aria-busy");
+  });
+}
+
+/** It lasts until it is closed, or `within` leaves the page. */
+export function showDialog(within: HTMLElement, title: string, content: HTMLElement) {
+  const dialog = h("dialog", { "aria-label": title }, h("h2", {}, title), content);
+  dialog.addEventListener("close", () => dialog.remove());
+  within.append(dialog);
+  dialog.showModal();
+  return dialog;
+}
+
+/** Asks in a dialog, which stays open with what was typed if `work` fails. */
+export function askThen(
+  within: HTMLElement,
+  title: string,
+  fields: Child,
+  work: () => Promise<unknown>,
+): void {
+  const problem = problemLine();
+  const buttons = [
+    h("button", { class: "primary" }, title),
+    button("Cancel", () => dialog.close()),
+  ];
+  const form = h(
+    "form",
+    { autocomplete: "off" },
+    fields,
+    problem,
+    h("div", { class: "buttons" }, buttons),
+  );
+  const dialog = showDialog(within, title, form);
+  onSubmit(form, problem, async () => {
+    await work();
+    dialog.close();
   });
 }
 

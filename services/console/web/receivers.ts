@@ -2,7 +2,17 @@
 
 import type { Receiver } from "proto/ingest";
 import { pages } from "./api";
-import { attempt, badge, fill, h, inTurn, problemLine, repeat, row, table } from "./dom";
+import {
+  attempt,
+  badge,
+  type Child,
+  fill,
+  h,
+  inTurn,
+  problemLine,
+  repeat,
+  stackingTable,
+} from "./dom";
 import type { View } from "./view";
 import { span, utc } from "./wording";
 
@@ -14,9 +24,9 @@ function isSilent(receiver: Receiver): boolean {
   return !receiver.last_heard_time || (receiver.silence_s ?? 0) > SILENT_AFTER_S;
 }
 
-function receiverRow(receiver: Receiver): HTMLElement {
+function receiverRow(receiver: Receiver): Child[] {
   const { name, last_heard_time: heard, silence_s = 0, clock_offset_s: offset = 0 } = receiver;
-  return row([
+  return [
     name,
     isSilent(receiver) ? badge(heard ? "✕ SILENT" : "✕ NEVER HEARD", "alarm") : badge("✓ heard"),
     heard && [`${span(silence_s)} ago `, h("span", { class: "aside" }, utc(heard))],
@@ -24,7 +34,7 @@ function receiverRow(receiver: Receiver): HTMLElement {
       (receiver.clock_wrong
         ? badge(`WRONG: ${span(Math.abs(offset))} ${offset > 0 ? "ahead" : "behind"}`, "caution")
         : "right"),
-  ]);
+  ];
 }
 
 export const receiversView: View = ({ page, signal }) => {
@@ -52,7 +62,7 @@ export const receiversView: View = ({ page, signal }) => {
     fill(
       list,
       all.length > 0
-        ? table(
+        ? stackingTable(
             ["Receiver", "State", "Last heard", "Clock"],
             [...silent, ...heard].map(receiverRow),
           )

@@ -12,10 +12,12 @@ export function signIn(): Promise<Session> {
   });
   const name = h("input", { name: "actor", maxlength: "60", autocomplete: "username" });
   const problem = problemLine();
+  const linked = /^#\/incident\/(\d+)$/.exec(location.hash)?.[1];
   const form = h(
     "form",
     { class: "sign-in" },
     h("h1", {}, "Beaconwatch"),
+    linked && h("p", {}, `Sign in to open incident ${linked}.`),
     labelled("Token", token),
     labelled("Your name, for the record (optional)", name),
     problem,

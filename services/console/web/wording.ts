@@ -2,7 +2,7 @@
 
 import type { BeaconType, Position, Source } from "proto/message";
 
-const METRES_PER_NM = 1852;
+export const METRES_PER_NM = 1852;
 
 export function join(parts: Array<string | false | undefined>, separator = ", "): string {
   return parts.filter(Boolean).join(separator);

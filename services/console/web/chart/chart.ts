@@ -1,4 +1,4 @@
-// What every chart has: the coastline, any tile server's map over it, a scale and controls.
+// What every chart has: the coastline, any tile server's map over it, a grid, towns and controls.
 
 import * as L from "leaflet";
 import type { Position } from "proto/message";
@@ -6,6 +6,9 @@ import { call } from "../api";
 import { button, fill, h } from "../dom";
 import { degreesMinutes } from "../wording";
 import { Coastline } from "./coastline";
+import { addGrid } from "./grid";
+import { measuringTool } from "./measure";
+import { addPlaces } from "./places";
 
 // The projection ends here, and Leaflet would draw what is beyond at the edge.
 const HIGHEST_LATITUDE = 85;
@@ -29,8 +32,12 @@ export function makeChart(frame: HTMLElement, signal: AbortSignal, fit: () => vo
     role: "application",
     "aria-label": "Chart. Arrow keys move it; plus and minus zoom.",
   });
-  const pointer = h("span", { class: "figures" });
-  const credit = h("span", {}, "Coastline: Natural Earth. Not for navigation.");
+  const pointer = h("span", { class: "figures screen-only" });
+  const credit = h(
+    "span",
+    {},
+    "Coastline: Natural Earth. Towns: city-timezones. Not for navigation.",
+  );
   const fault = h("strong");
   frame.classList.add("chart");
   frame.append(
@@ -58,7 +65,11 @@ export function makeChart(frame: HTMLElement, signal: AbortSignal, fit: () => vo
     .on("tileerror", () => fill(fault, "The coastline could not be loaded."))
     .on("tileload", () => fill(fault))
     .addTo(map);
-  L.control.scale({ imperial: false }).addTo(map);
+  addGrid(map);
+  addPlaces(map, signal);
+  const { control, answer } = measuringTool(map);
+  frame.querySelector(".chart-controls")?.append(control);
+  canvas.after(answer);
   map.on("mousemove click", (event) => {
     const { lat, lng } = (event as L.LeafletMouseEvent).latlng.wrap();
     fill(pointer, `Pointer ${degreesMinutes({ latitude_deg: lat, longitude_deg: lng })}`);
@@ -72,7 +83,13 @@ export function makeChart(frame: HTMLElement, signal: AbortSignal, fit: () => vo
     // The coastline does for a chart.
     () => {},
   );
-  const resizing = new ResizeObserver(() => map.invalidateSize());
+  const resizing = new ResizeObserver(() => {
+    if (matchMedia("print").matches) return;
+    map.invalidateSize();
+    // Nothing can be drawn afresh for paper, so the chart is printed as it is, scaled to fit.
+    frame.style.setProperty("--width", String(canvas.offsetWidth));
+    frame.style.setProperty("--height", String(canvas.offsetHeight));
+  });
   resizing.observe(canvas);
   signal.addEventListener("abort", () => {
     resizing.disconnect();

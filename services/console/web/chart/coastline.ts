@@ -1,4 +1,4 @@
-// Natural Earth's land and a graticule, drawn into tiles. Tiles repeat around the world by
+// Natural Earth's land, drawn into tiles. Tiles repeat around the world by
 // themselves, so the land is whole on both sides of 180°.
 
 import * as L from "leaflet";
@@ -6,7 +6,6 @@ import { feature } from "topojson-client";
 import type { GeometryCollection, Topology } from "topojson-specification";
 
 const TILE = 256;
-const GRATICULE_DEGREES = [30, 10, 5, 2, 1, 1 / 2, 1 / 6, 1 / 12, 1 / 30, 1 / 60];
 
 /** In pixels at zoom 0. It may run past the edge of the world, where it crosses 180°. */
 interface Ring {
@@ -80,20 +79,6 @@ function drawLand(pen: CanvasRenderingContext2D, rings: Ring[], area: L.Bounds, 
   pen.stroke();
 }
 
-function drawGraticule(pen: CanvasRenderingContext2D, area: L.Bounds, scale: number): void {
-  const step = GRATICULE_DEGREES.findLast((degrees) => degrees * scale >= 150) ?? 90;
-  const origin = area.getTopLeft();
-  const northWest = L.CRS.EPSG3857.pointToLatLng(origin, 0);
-  const southEast = L.CRS.EPSG3857.pointToLatLng(area.getBottomRight(), 0);
-  pen.fillStyle = "rgb(140 170 200 / 18%)";
-  for (let n = Math.ceil(northWest.lng / step - 1e-6); n * step < southEast.lng; ++n) {
-    pen.fillRect(Math.round((project(0, n * step).x - origin.x) * scale), 0, 1, TILE);
-  }
-  for (let n = Math.ceil(southEast.lat / step); n * step <= northWest.lat + 1e-9; ++n) {
-    pen.fillRect(0, Math.round((project(n * step, 0).y - origin.y) * scale), TILE, 1);
-  }
-}
-
 export class Coastline extends L.GridLayer {
   protected override createTile(coords: L.Coords, done: L.DoneCallback): HTMLElement {
     const tile = document.createElement("canvas");
@@ -112,7 +97,6 @@ export class Coastline extends L.GridLayer {
           if (!pen || !tile.isConnected) return;
           pen.scale(tile.width / TILE, tile.width / TILE);
           drawLand(pen, rings, area, scale);
-          drawGraticule(pen, area, scale);
           done(undefined, tile);
         }),
       (error) => {

@@ -3,11 +3,13 @@
 import * as L from "leaflet";
 import type { Bearing, Incident, VesselReport } from "proto/incident";
 import type { Position, Source } from "proto/message";
-import { button, fill, h } from "../dom";
+import { button, fill, h, repeat } from "../dom";
 import { ageAndRadius, searchRadius } from "../incident/age";
+import { timeToArrive } from "../incident/vessels";
 import {
   bearing,
   degreesMinutes,
+  distance,
   join,
   likelihood,
   sourceName,
@@ -17,6 +19,7 @@ import {
 } from "../wording";
 import { makeChart, placeOf, tip } from "./chart";
 import { bearingLine, ellipseOutline } from "./located";
+import { fromNearestTown } from "./places";
 
 const SOURCES: Array<[Source, string]> = [
   ["SOURCE_STATION", "station"],
@@ -36,6 +39,7 @@ const LEGEND = {
 };
 // The line goes through every fix, but only so many are marked.
 const MOST_MARKS = 60;
+const RADIUS_SECONDS = 2;
 
 function symbol(kind: string): HTMLElement {
   return h("span", { class: `symbol ${kind}` });
@@ -115,7 +119,12 @@ function vesselLayers(vessel: VesselReport | undefined, kind: string, around: nu
   // A pointed shape would claim a course.
   const shape = symbol(vessel.course_deg === undefined ? `${kind} no-course` : kind);
   shape.style.rotate = `${vessel.course_deg ?? 0}deg`;
-  const labelled = h("span", {}, shape, h("span", { class: "name" }, name));
+  const labelled = h(
+    "span",
+    {},
+    shape,
+    h("span", { class: "name" }, join([name, kind === "ship" && timeToArrive(vessel)])),
+  );
   return [mark(place, labelled, `${name}: ${describe(vessel.position)}`, 500)];
 }
 
@@ -127,6 +136,7 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
   const search = L.featureGroup();
   let shown: L.LatLng | undefined;
   let fitted = false;
+  let drawn: Incident = {};
   let candidatesShown = 0;
 
   function fit(...groups: L.FeatureGroup[]): boolean {
@@ -138,16 +148,33 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
 
   const map = makeChart(frame, signal, () => fit(beacon, ships));
   map.addLayer(search).addLayer(beacon).addLayer(ships);
-  frame.querySelector(".chart-controls")?.append(button("Track", () => fit(beacon)));
+  frame.querySelector(".chart-controls")?.lastElementChild?.before(
+    button("Track", () => fit(beacon)),
+    button("Radius", () => fit(search)),
+  );
+  const town = h("p", { id: "town" });
+  const radiusKey = h("span");
   const absent = h("p", { class: "banner caution" });
   frame.append(
     absent,
+    town,
     h(
       "ul",
       { class: "legend" },
-      Object.entries(LEGEND).map(([kind, text]) => h("li", {}, symbol(kind), text)),
+      Object.entries(LEGEND).map(([kind, text]) =>
+        h("li", {}, symbol(kind), text, kind === "search" && radiusKey),
+      ),
     ),
   );
+
+  function drawSearchRadius(): void {
+    const radius = searchRadius(drawn);
+    search.clearLayers();
+    if (shown)
+      search.addLayer(L.circle(shown, { radius, className: "search", interactive: false }));
+    fill(radiusKey, shown && distance(radius));
+  }
+  repeat(signal, RADIUS_SECONDS, drawSearchRadius);
 
   return (incident: Incident, track: Position[]): void => {
     // Everything is drawn on the same side of 180° as the beacon first was.
@@ -168,7 +195,6 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
     );
     beacon.clearLayers();
     ships.clearLayers();
-    search.clearLayers();
     const onTrack = track.filter((fix) => !isStray(fix, incident));
     for (const layer of [
       ...trackLayers(onTrack, around),
@@ -179,8 +205,6 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
     }
     if (best && incident.position) {
       beacon.addLayer(uncertainty(best, incident.position, "best"));
-      const radius = searchRadius(incident);
-      search.addLayer(L.circle(best, { radius, className: "search", interactive: false }));
       const text = join([describe(incident.position), ageAndRadius(incident)]);
       beacon.addLayer(mark(best, symbol("best"), `Best position: ${text}`, 1000));
     }
@@ -198,6 +222,13 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
     )
       fitted = fit(beacon, ships);
     shown = best;
+    drawn = incident;
+    drawSearchRadius();
+    if (!best) fill(town);
+    else
+      void fromNearestTown(best).then(
+        (text) => best === shown && fill(town, text && `Best position: ${text}.`),
+      );
     candidatesShown = candidates.length;
   };
 }

@@ -3,7 +3,17 @@
 
 import type { Incident, Outcome } from "proto/incident";
 import { call, hasCode } from "../api";
-import { attempt, button, type Child, choice, h, labelled, onSubmit, problemLine } from "../dom";
+import {
+  askThen,
+  attempt,
+  button,
+  type Child,
+  choice,
+  h,
+  labelled,
+  onSubmit,
+  problemLine,
+} from "../dom";
 import { otherCentre } from "../session";
 import { isDelivered } from "./summary";
 
@@ -26,41 +36,22 @@ async function act(subject: Subject, send: () => Promise<unknown>): Promise<void
   }
 }
 
-/** Asks in a dialog, which stays open with what was typed if the action fails. */
-function ask(
+/** `send` is given the incident as it was when the dialog opened, or when it last failed. */
+export function ask(
   within: HTMLElement,
   subject: Subject,
-  verb: string,
+  title: string,
   fields: Child,
   send: (seen: Incident) => Promise<unknown>,
 ) {
   let seen = subject.incident();
-  const problem = problemLine();
-  const title = `${verb} incident ${seen.id}`;
-  const buttons = [
-    h("button", { class: "primary" }, title),
-    button("Cancel", () => dialog.close()),
-  ];
-  const form = h(
-    "form",
-    {},
-    h("h2", {}, title),
-    fields,
-    problem,
-    h("div", { class: "buttons" }, buttons),
-  );
-  const dialog = h("dialog", { "aria-label": title }, form);
-  onSubmit(form, problem, async () => {
+  askThen(within, title, fields, async () => {
     try {
       await act(subject, () => send(seen));
-      dialog.close();
     } finally {
       seen = subject.incident();
     }
   });
-  dialog.addEventListener("close", () => dialog.remove());
-  within.append(dialog);
-  dialog.showModal();
 }
 
 function noteBox(): HTMLTextAreaElement {
@@ -77,7 +68,7 @@ async function handOver(within: HTMLElement, subject: Subject): Promise<void> {
   ask(
     within,
     subject,
-    "Hand over",
+    `Hand over incident ${subject.incident().id}`,
     [labelled("To", centre), labelled("Note", note)],
     ({ id, etag }) =>
       call("HandOverIncident", { id, etag, centre: centre.value, note: note.value }),
@@ -105,7 +96,7 @@ function close(within: HTMLElement, subject: Subject): void {
     labelled("Note", note),
     h("p", { class: "aside" }, "It will alert again if the beacon is still transmitting."),
   ];
-  ask(within, subject, "Close", fields, ({ id, etag }) =>
+  ask(within, subject, `Close incident ${subject.incident().id}`, fields, ({ id, etag }) =>
     call("CloseIncident", {
       id,
       etag,

@@ -1,12 +1,19 @@
-// A position's age and search radius. Both go on growing after the service has sent them.
+// Ages and the search radius, which go on growing after the service has sent them.
 
 import type { Incident } from "proto/incident";
 import { now } from "../api";
 import { type Child, h } from "../dom";
-import { distance, span } from "../wording";
+import { distance, join, span, utc } from "../wording";
 
 const TICK_MS = 1000;
-const shownFor = new WeakMap<Element, Incident>();
+const TICKS_FOR_ALL = 15;
+const shownFor = new WeakMap<Element, () => string>();
+
+export function dated(time: string | undefined): string {
+  if (!time) return "";
+  const age = (now() - Date.parse(time)) / 1000;
+  return join([utc(time), age >= 120 && `${span(age)} ago`]);
+}
 
 function ageSeconds({ position }: Incident): number {
   return Math.max(0, (now() - Date.parse(position?.time ?? "")) / 1000);
@@ -24,18 +31,34 @@ export function ageAndRadius(incident: Incident): string {
   return `${age} old, search radius ${distance(searchRadius(incident))}`;
 }
 
-/** The same, kept up to date for as long as it is on the page. */
-export function ageing(incident: Incident): Child {
-  if (!incident.position) return undefined;
-  const element = h("span", { class: "ageing", "aria-live": "off" }, ageAndRadius(incident));
-  shownFor.set(element, incident);
+/** Text that is kept up to date for as long as it is on the page. */
+function ticking(text: () => string): HTMLElement {
+  const element = h("span", { class: "ageing", "aria-live": "off" }, text());
+  shownFor.set(element, text);
   return element;
 }
 
-setInterval(() => {
+export function ageing(incident: Incident): Child {
+  return incident.position && ticking(() => ageAndRadius(incident));
+}
+
+/** The stream does not tell of every burst, so a beacon that is still sending may have been heard since. */
+export function sinceHeard({ last_heard_time, state }: Incident): Child {
+  if (!last_heard_time) return undefined;
+  const age = () => span((now() - Date.parse(last_heard_time)) / 1000);
+  const sending = state === "STATE_OPEN" || state === "STATE_ACKNOWLEDGED";
+  return ticking(() => (sending ? `in the last ${age()}` : `${age()} ago`));
+}
+
+function tick(all: boolean): void {
   for (const element of document.querySelectorAll(".ageing")) {
-    const incident = shownFor.get(element);
-    const text = incident && ageAndRadius(incident);
+    // Of a thousand rows, all but a screenful are skipped by the browser, and can wait.
+    if (!all && element.checkVisibility?.({ contentVisibilityAuto: true }) === false) continue;
+    const text = shownFor.get(element)?.();
     if (text && text !== element.textContent) element.textContent = text;
   }
-}, TICK_MS);
+}
+
+let ticks = 0;
+setInterval(() => tick(++ticks % TICKS_FOR_ALL === 0), TICK_MS);
+addEventListener("beforeprint", () => tick(true));

@@ -5,7 +5,9 @@ import type { Flag } from "proto/message";
 import { badge, type Child, h } from "../dom";
 import { otherCentre } from "../session";
 import { beaconType, degreesMinutes, join, prefixed, within, word } from "../wording";
-import { ageing } from "./age";
+import { ageing, sinceHeard } from "./age";
+
+const MOST_RELATED = 3;
 
 export function isFlagged(incident: Incident, code: Flag): boolean {
   return incident.flags?.some((flag) => flag.code === code) ?? false;
@@ -14,12 +16,6 @@ export function isFlagged(incident: Incident, code: Flag): boolean {
 /** Tests are not on the distress stream, unless they are drills. */
 export function isDelivered(incident: Incident): boolean {
   return incident.mode === "MODE_DISTRESS" || isFlagged(incident, "FLAG_DRILL");
-}
-
-/** Unacknowledged, then urgent, then the oldest. Signs of a false alert put nothing lower. */
-export function byPriority(a: Incident, b: Incident): number {
-  const rank = (incident: Incident) => (incident.acknowledged ? 2 : 0) + (incident.urgent ? 0 : 1);
-  return rank(a) - rank(b) || Number(a.id) - Number(b.id);
 }
 
 export function kindOf(incident: Incident): string {
@@ -44,7 +40,7 @@ export function nameOf({ registration, vessel, ...sent }: Incident): string {
   );
 }
 
-function identityOf(incident: Incident): string {
+export function identityOf(incident: Incident): string {
   return (
     incident.hex_id ?? (prefixed("Self-ID", incident.self_id) || prefixed("MMSI", incident.mmsi))
   );
@@ -55,12 +51,30 @@ function possiblePositions({ position, candidate_positions = [] }: Incident): st
   return count > 0 ? `${count + (position ? 1 : 0)} possible positions` : "";
 }
 
+export function titleOf(incident: Incident): string {
+  const drill = isFlagged(incident, "FLAG_DRILL") ? "DRILL, " : "";
+  return join([`Incident ${incident.id}: ${drill}${kindOf(incident)}`, nameOf(incident)]);
+}
+
+export function whereabouts(incident: Incident): string {
+  return degreesMinutes(incident.position) || possiblePositions(incident) || "position not known";
+}
+
 export function headline(incident: Incident): string {
-  return join([
-    `Incident ${incident.id}: ${isFlagged(incident, "FLAG_DRILL") ? "DRILL, " : ""}${kindOf(incident)}`,
-    nameOf(incident),
-    degreesMinutes(incident.position) || possiblePositions(incident) || "position not known",
+  return join([titleOf(incident), whereabouts(incident)]);
+}
+
+export function relatedLinks({ related_ids = [] }: Incident): Child {
+  return related_ids.map((id, at) => [
+    at > 0 && ", ",
+    h("a", { href: `#/incident/${id}` }, `Incident ${id}`),
   ]);
+}
+
+function related({ related_ids: ids = [] }: Incident): string {
+  const more = ids.length - MOST_RELATED;
+  const named = join(ids.slice(0, MOST_RELATED)) + (more > 0 ? ` and ${more} more` : "");
+  return prefixed("related to", named);
 }
 
 export function badges(incident: Incident): Child {
@@ -77,6 +91,10 @@ export function badges(incident: Incident): Child {
     isFlagged(incident, "FLAG_SHIP_SECURITY") && badge("DO NOT CALL THE VESSEL", "caution"),
     !closed && isFlagged(incident, "FLAG_UNREADABLE_ALERT") && badge("READ THE TEXT", "caution"),
     isFlagged(incident, "FLAG_SHARED_IDENTITY") && badge("shared identity", "caution"),
+    !closed && isFlagged(incident, "FLAG_IMPOSSIBLE_JUMP") && badge("position jumped", "caution"),
+    !closed &&
+      isFlagged(incident, "FLAG_POSITION_CONFLICT") &&
+      badge("positions conflict", "caution"),
     !closed && isFlagged(incident, "FLAG_OLD_FIX") && badge("old fix", "caution"),
     !closed &&
       isFlagged(incident, "FLAG_CANCELLATION_UNCONFIRMED") &&
@@ -89,24 +107,30 @@ export function badges(incident: Incident): Child {
       badge(join([incident.merged_into ? "merged" : "closed", word(incident.outcome)], ": ")),
     !closed && incident.possible_false_alert && badge("possible false alert"),
     !closed && centre && badge(`in the charge of ${centre}`),
+    incident.related_ids && badge(related(incident)),
   );
 }
 
-export const SUMMARY_HEADINGS = ["Incident", "State", "Who", "Position", "First heard"];
+export const SUMMARY_HEADINGS = ["Incident", "State", "Who", "Position", "Last heard"];
 
 export function summaryCells(incident: Incident): Child[] {
-  const lines = (first: Child, second: string | undefined) => [
+  const lines = (first: Child, second: Child) => [
     h("div", {}, first),
     h("div", { class: "aside" }, second),
   ];
-  const heard = incident.first_heard_time;
+  const heard = incident.last_heard_time;
   const ofReceiver = incident.position?.source === "SOURCE_RECEIVER";
   return [
     lines(
       h("a", { href: `#/incident/${incident.id}` }, `Incident ${incident.id}`),
       kindOf(incident),
     ),
-    badges(incident),
+    [
+      badges(incident),
+      incident.state !== "STATE_CLOSED" &&
+        incident.alarm_reason &&
+        h("div", { class: "reason" }, incident.alarm_reason),
+    ],
     lines(nameOf(incident) || incident.country, identityOf(incident) || "No identity"),
     [
       lines(
@@ -120,6 +144,11 @@ export function summaryCells(incident: Incident): Child[] {
       ),
       h("div", { class: "aside" }, ageing(incident)),
     ],
-    lines(heard?.slice(11, 19).concat(" UTC"), heard?.slice(0, 10)),
+    lines(
+      heard?.slice(11, 19).concat(" UTC"),
+      incident.state === "STATE_CLOSED" || !isDelivered(incident)
+        ? heard?.slice(0, 10)
+        : sinceHeard(incident),
+    ),
   ];
 }

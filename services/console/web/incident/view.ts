@@ -4,12 +4,15 @@ import type { Incident } from "proto/incident";
 import type { Position } from "proto/message";
 import { call, hasCode } from "../api";
 import { incidentChart } from "../chart/incident";
-import { attempt, fill, h, inTurn, messageOf, problemLine, repeat, section } from "../dom";
+import { attempt, button, fill, h, inTurn, messageOf, problemLine, repeat, section } from "../dom";
 import type { View } from "../view";
 import { join } from "../wording";
 import { actionButtons, noteForm, type Subject } from "./actions";
-import { details, timeline, vessels } from "./details";
+import { details } from "./details";
+import { offerSit185 } from "./sit185";
 import { badges, kindOf, nameOf } from "./summary";
+import { timeline } from "./timeline";
+import { vessels } from "./vessels";
 
 // Bursts that change nothing else are not on the stream.
 const REFRESH_SECONDS = 30;
@@ -23,7 +26,12 @@ export const incidentView: View = ({ page, signal, argument: id, live }) => {
   const buttons = h("div", { class: "buttons" });
   const merged = h("p", { class: "banner caution" });
   const [stale, trackProblem, refused] = [problemLine(), problemLine(), problemLine()];
-  const [facts, chart, ships, events] = [h("div"), h("div"), h("div"), h("div")];
+  const [facts, chart, ships, events] = [
+    h("div"),
+    h("div"),
+    h("div"),
+    h("div", {}, h("p", {}, "It has not been read yet.")),
+  ];
   const history = section("Timeline", noteForm(subject), events);
   const columns = h(
     "div",
@@ -38,7 +46,12 @@ export const incidentView: View = ({ page, signal, argument: id, live }) => {
     incident = latest;
     fill(title, join([`Incident ${id}`, kindOf(latest), nameOf(latest)], " · "));
     fill(state, badges(latest));
-    fill(buttons, actionButtons(page, refused, subject));
+    fill(
+      buttons,
+      actionButtons(page, refused, subject),
+      !latest.merged_into && button("SIT 185…", () => offerSit185(page, id)),
+      button("Print", () => print()),
+    );
     const into = latest.merged_into;
     fill(
       merged,

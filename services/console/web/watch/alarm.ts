@@ -3,18 +3,18 @@
 
 import type { Incident } from "proto/incident";
 import { button, fill, h } from "../dom";
-import { ageAndRadius } from "../incident/age";
-import { byPriority, headline } from "../incident/summary";
+import { ageing } from "../incident/age";
+import { titleOf, whereabouts } from "../incident/summary";
 import { otherCentre } from "../session";
 import { count, join, utc } from "../wording";
-import type { LiveIncidents } from "./live_incidents";
+import { isAlerting, type LiveIncidents } from "./live_incidents";
+import { leaders } from "./order";
 import { Sound } from "./sound";
 
 // These are timed by performance.now(), which no change of clock can stretch.
 const HUSH_MS = 60_000;
 // Long enough for a service to be restarted.
 const QUIET_OUTAGE_MS = 5000;
-const ALERTING = ["TYPE_OPENED", "TYPE_REOPENED", "TYPE_HANDED_OVER"];
 
 // Asks the browser not to freeze the tab or let the screen sleep. Each needs HTTPS or loopback.
 function stayAwake(): void {
@@ -22,6 +22,23 @@ function stayAwake(): void {
   const keepScreenOn = () => navigator.wakeLock?.request("screen").catch(() => {});
   document.addEventListener("visibilitychange", keepScreenOn);
   void keepScreenOn();
+}
+
+function named(label: string, incident: Incident): HTMLElement {
+  return h(
+    "p",
+    {},
+    label && h("span", { class: "which" }, `${label} `),
+    h("a", { href: `#/incident/${incident.id}` }, titleOf(incident)),
+    h(
+      "span",
+      { class: "where" },
+      ` ${whereabouts(incident)}`,
+      incident.position && ", ",
+      ageing(incident),
+    ),
+    incident.alarm_reason && h("span", { class: "where" }, `. ${incident.alarm_reason}`),
+  );
 }
 
 export function alarmBanners(live: LiveIncidents): HTMLElement {
@@ -34,7 +51,7 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
   const warnings = h("p", { id: "warnings", class: "banner caution", role: "status" });
   const muted = h("p", { id: "muted", class: "banner caution", role: "alert" });
   const distress = h("p", { role: "alert" });
-  const hush = button("Hush for a minute", () => {
+  const hush = button("Hush", () => {
     for (const incident of live.unacknowledged()) {
       // Only the centre in charge can end the alarm, so any other may hush it for good.
       hushedUntil.set(
@@ -45,9 +62,11 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
     outageHushedUntil = live.outage ? performance.now() + HUSH_MS : 0;
     show();
   });
-  // Apart from the alert, which would be read out again each time that it changed.
-  const age = h("p");
-  const alarm = h("div", { id: "alarm", class: "banner alarm" }, distress, age);
+  hush.append(h("span", { class: "roomy" }, " for a minute"));
+  // Apart from the alert, which would be read out again each time that an age changed.
+  const names = h("div");
+  let shown: unknown[] = [];
+  const alarm = h("div", { id: "alarm", class: "banner alarm" }, distress, names);
   const sound = new Sound(show);
 
   function isHushed(incident: Incident): boolean {
@@ -57,8 +76,9 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
   }
 
   function show(): void {
-    const waiting = live.unacknowledged().sort(byPriority);
-    const [first] = waiting;
+    const waiting = live.unacknowledged();
+    const { newest: first, mostUrgent } = leaders(waiting, live);
+    const second = mostUrgent === first ? undefined : mostUrgent;
     const lost = live.outage;
     if (!lost) outageQuietUntil = undefined;
     else if (outageQuietUntil === undefined) {
@@ -78,11 +98,19 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
       distress,
       first && [
         h("strong", {}, `${count(waiting.length, "distress alert")} NOT ACKNOWLEDGED`),
-        h("a", { href: `#/incident/${first.id}` }, headline(first)),
-        first.alarm_reason && ` ${first.alarm_reason}`,
+        h("span", { class: "spoken" }, ` ${titleOf(first)}`),
       ],
     );
-    fill(age, first && ageAndRadius(first));
+    const label =
+      waiting.length < 2 ? "" : first === mostUrgent ? "Newest, and most urgent:" : "Newest:";
+    // A link that was replaced every second could not be pressed.
+    if ([first, second, label].some((each, at) => each !== shown[at])) {
+      shown = [first, second, label];
+      names.replaceChildren(
+        first ? named(label, first) : "",
+        second ? named("Most urgent:", second) : "",
+      );
+    }
     fill(
       outage,
       lost && [
@@ -117,7 +145,7 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
         incident?.acknowledged ||
         incident?.state === "STATE_CLOSED" ||
         event?.alarms ||
-        ALERTING.includes(event?.type ?? "")
+        isAlerting(event)
       ) {
         hushedUntil.delete(incident?.id ?? "");
       }
@@ -127,5 +155,10 @@ export function alarmBanners(live: LiveIncidents): HTMLElement {
   setInterval(show, 1000);
   stayAwake();
   show();
-  return h("div", { class: "banners" }, h("div", {}, outage, alarm, warnings, muted), hush);
+  return h(
+    "aside",
+    { class: "banners", "aria-label": "Alarms" },
+    h("div", { tabindex: "0" }, outage, alarm, warnings, muted),
+    hush,
+  );
 }

@@ -80,7 +80,15 @@ export function incidentList(live: LiveIncidents, problem: HTMLElement) {
     return fresh;
   }
 
-  function show(incidents: Incident[]): void {
+  function show(groups: Incident[][]): void {
+    for (const group of groups) {
+      for (const [place, incident] of group.entries()) {
+        const { classList } = rowOf(incident);
+        classList.toggle("grouped", group.length > 1);
+        classList.toggle("follows", place > 0);
+      }
+    }
+    const incidents = groups.flat();
     const ids = incidents.filter((each) => !each.acknowledged).map(({ id }) => id);
     if (ids.some((id, place) => (waiting[place] ?? id) !== id)) movedAt = performance.now();
     waiting = ids;

@@ -1,7 +1,7 @@
 // The open incidents, kept up to date from the distress stream for as long as the page is open.
 
 import type { WatchIncidentsResponse } from "proto/alerts";
-import type { Incident } from "proto/incident";
+import type { Event, Incident } from "proto/incident";
 import { hasCode, now, watchIncidents } from "../api";
 import { messageOf } from "../dom";
 
@@ -14,6 +14,11 @@ const RETRY_MS = 1000;
 /** Is given the messages that have just been applied, which may be none. */
 type Listener = (news: WatchIncidentsResponse[]) => void;
 
+/** Whether it calls for an officer anew. */
+export function isAlerting(event: Event | undefined): boolean {
+  return ["TYPE_OPENED", "TYPE_REOPENED", "TYPE_HANDED_OVER"].includes(event?.type ?? "");
+}
+
 export class LiveIncidents {
   /** By id. A changed incident is a new object. */
   readonly open = new Map<string, Incident>();
@@ -24,6 +29,8 @@ export class LiveIncidents {
 
   private toldAt = 0;
   private cursor = "";
+  private alarms = 0;
+  private readonly alarmNumbers = new Map<string | undefined, number>();
   /** Held from before the stream began afresh, and not yet sent again. */
   private unconfirmed = new Set<string>();
   private connection = new AbortController();
@@ -36,6 +43,11 @@ export class LiveIncidents {
 
   unacknowledged(): Incident[] {
     return [...this.open.values()].filter((incident) => !incident.acknowledged);
+  }
+
+  /** Greater for an alarm that reached this page later. */
+  alarmNumber({ id }: Incident): number {
+    return this.alarmNumbers.get(id) ?? 0;
   }
 
   /** Asks again for all that is open, as when an action has shown the list to be wrong. */
@@ -89,11 +101,18 @@ export class LiveIncidents {
     this.outage = { since: this.outage?.since ?? now(), cause };
   }
 
-  private apply({ incident, cursor, path }: WatchIncidentsResponse): void {
+  private apply({ incident, event, cursor, path }: WatchIncidentsResponse): void {
     if (incident?.id) {
       this.unconfirmed.delete(incident.id);
-      if (incident.state === "STATE_CLOSED") this.open.delete(incident.id);
-      else this.open.set(incident.id, incident);
+      // A new alert makes its neighbours urgent, and they must not then pass for newer than it.
+      const anew = isAlerting(event) && event?.alarms?.join() !== "ALARM_URGENT";
+      // Those that a fresh stream begins with have no event, and share a number.
+      if (anew || !this.open.has(incident.id))
+        this.alarmNumbers.set(incident.id, event ? ++this.alarms : this.alarms);
+      if (incident.state === "STATE_CLOSED") {
+        this.open.delete(incident.id);
+        this.alarmNumbers.delete(incident.id);
+      } else this.open.set(incident.id, incident);
     } else {
       for (const id of this.unconfirmed) this.open.delete(id);
       this.unconfirmed.clear();

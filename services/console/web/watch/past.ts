@@ -3,7 +3,7 @@
 import type { ListIncidentsRequest } from "proto/alerts";
 import type { Incident } from "proto/incident";
 import { now, pages } from "../api";
-import { choice, fill, h, labelled, onSubmit, problemLine, row, table } from "../dom";
+import { choice, fill, h, labelled, onSubmit, problemLine, stackingTable } from "../dom";
 import { SUMMARY_HEADINGS, summaryCells } from "../incident/summary";
 import type { View } from "../view";
 import { count, utc } from "../wording";
@@ -62,10 +62,7 @@ function pastView(
       fill(
         list,
         found > 0
-          ? table(
-              SUMMARY_HEADINGS,
-              latest.map((each) => row(summaryCells(each))),
-            )
+          ? stackingTable(SUMMARY_HEADINGS, latest.map(summaryCells))
           : h("p", { class: "empty" }, "None in that time."),
       );
     });

@@ -3,10 +3,11 @@
 import type { Incident } from "proto/incident";
 import { overviewChart } from "../chart/overview";
 import { button, choice, fill, h, inTurn, labelled, problemLine } from "../dom";
-import { byPriority, kindOf, nameOf } from "../incident/summary";
+import { kindOf, nameOf } from "../incident/summary";
 import type { View } from "../view";
 import { count, join } from "../wording";
 import { incidentList } from "./list";
+import { byLongestWaiting, byPriority } from "./order";
 
 const FILTERS: Record<string, (incident: Incident) => unknown> = {
   All: () => true,
@@ -30,6 +31,10 @@ export const watchView: View = ({ page, signal, live }) => {
   const filter = choice(Object.fromEntries(Object.keys(FILTERS).map((name) => [name, name])), {
     name: "show",
   });
+  const order = choice(
+    { priority: "Newest and most urgent", waiting: "Longest waiting" },
+    { name: "order" },
+  );
   const total = h("span", { id: "total", class: "aside" });
   const concealed = h("p", { id: "concealed", class: "banner caution", role: "alert" });
   const problem = problemLine();
@@ -44,6 +49,7 @@ export const watchView: View = ({ page, signal, live }) => {
       total,
       labelled("Search", search),
       labelled("Show", filter),
+      labelled("Order", order),
     ),
     h("div", { class: "notices" }, concealed, problem),
     h("div", { class: "incident-list" }, list.table, empty),
@@ -59,14 +65,12 @@ export const watchView: View = ({ page, signal, live }) => {
 
   function draw(): void {
     const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
-    const shown = [...live.open.values()]
-      .filter(
-        (each) =>
-          FILTERS[filter.value]?.(each) && words.every((word) => searchText(each).includes(word)),
-      )
-      .sort(byPriority);
+    const shown = [...live.open.values()].filter(
+      (each) =>
+        FILTERS[filter.value]?.(each) && words.every((word) => searchText(each).includes(word)),
+    );
     const hidden = live.unacknowledged().length - shown.filter((each) => !each.acknowledged).length;
-    list.show(shown);
+    list.show(order.value === "waiting" ? byLongestWaiting(shown) : byPriority(shown, live));
     fill(
       total,
       shown.length < live.open.size && `${shown.length} of `,
@@ -92,5 +96,6 @@ export const watchView: View = ({ page, signal, live }) => {
   live.listen(redraw, signal);
   search.addEventListener("input", redraw);
   filter.addEventListener("change", redraw);
+  order.addEventListener("change", redraw);
   draw();
 };
