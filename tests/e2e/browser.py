@@ -1,7 +1,13 @@
 """Chromium on the console, used as a person would use it."""
 
+import base64
+import functools
 import os
+import pathlib
+import re
 import shutil
+import subprocess
+import tempfile
 
 import pytest
 from selenium import webdriver
@@ -9,7 +15,34 @@ from selenium.common.exceptions import StaleElementReferenceException
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.select import Select
-from support import eventually
+from support import ROOT, eventually
+
+WEB = ROOT / "services/console/web"
+# In CSS pixels. Paper is A4 within its margins.
+SIZES = {
+    "telephone": (390, 844),
+    "tablet": (768, 1024),
+    "desktop": (1440, 900),
+    "print": (703, 1017),
+}
+
+# What is wider than its box, or sticks out of the window. A chart clips its own content.
+OVERFLOWS = """
+const boxes = "html, header, main, dialog, .banners > div, .incident-list, section, article, td, dd";
+const wide = [...document.querySelectorAll(boxes)].filter(each => !each.closest(arguments[0])
+  && each.clientWidth && each.scrollWidth > each.clientWidth + 1);
+const outside = [...document.querySelectorAll("button, input, select, textarea, dialog, .leaflet-container")]
+  .filter(each => !each.closest(arguments[0]) && each.getBoundingClientRect().right > arguments[1] + 1);
+return [...wide, ...outside].map(each => "overflows: " + each.outerHTML.slice(0, 150));
+"""
+AXE_FAILURES = """
+const done = arguments[1];
+axe.run({exclude: [arguments[0]]}, {resultTypes: ["violations"]}).then(
+  ({violations}) => done(violations.map(({id, nodes}) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`)),
+  error => done([String(error)]));
+"""
+# A thousand rows take minutes to check, and differ only in their figures.
+MIDDLE_ROWS = ":is(tbody tr, article):nth-child(n + 13):nth-last-child(n + 4)"
 
 # Listens in on whatever the page sends to the loudspeaker.
 EAR = """
@@ -27,6 +60,19 @@ window.pitch = () => {
   return loudest < -40 ? 0 : (levels.indexOf(loudest) * ear.context.sampleRate) / ear.fftSize;
 };
 """
+
+
+@functools.cache
+def axe_source():
+    script = "node_modules/axe-core/axe.min.js"
+    if (WEB / script).exists():
+        return (WEB / script).read_text()
+    with tempfile.TemporaryDirectory(prefix="beaconwatch-") as folder:
+        for name in ["package.json", "package-lock.json"]:
+            shutil.copy(WEB / name, folder)
+        install = "npm ci --omit=optional --ignore-scripts --prefer-offline --no-audit --no-fund"
+        subprocess.run(install.split(), cwd=folder, check=True, timeout=600)
+        return pathlib.Path(folder, script).read_text()
 
 
 def start_chromium():
@@ -47,7 +93,9 @@ def start_chromium():
         *(["no-sandbox"] if os.geteuid() == 0 else []),
     ]:
         options.add_argument(f"--{flag}")
-    return webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    driver = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
+    driver.set_script_timeout(120)
+    return driver
 
 
 class Console:
@@ -124,6 +172,52 @@ class Console:
             ".map(each => each.getBoundingClientRect().toJSON())",
             selector,
         )
+
+    def resize(self, size):
+        width, height = SIZES[size]
+        self.size = size
+        touch = size in ["telephone", "tablet"]
+        metrics = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": touch}
+        command = self.driver.execute_cdp_cmd
+        command("Emulation.setEmulatedMedia", {"media": "print" if size == "print" else ""})
+        command("Emulation.setDeviceMetricsOverride", metrics)
+        command("Emulation.setTouchEmulationEnabled", {"enabled": touch})
+        if size == "print":
+            self.script("dispatchEvent(new Event('beforeprint'))")
+        self.driver.execute_async_script(
+            "requestAnimationFrame(() => requestAnimationFrame(arguments[0]))"
+        )
+        return self
+
+    def faults(self):
+        """What overflows, or fails an axe-core check, at the size last set."""
+        if self.script("return !window.axe"):
+            self.driver.execute_cdp_cmd("Runtime.evaluate", {"expression": axe_source()})
+        return [
+            *self.script(OVERFLOWS, MIDDLE_ROWS, SIZES[self.size][0]),
+            *self.driver.execute_async_script(AXE_FAILURES, MIDDLE_ROWS),
+        ]
+
+    def in_view(self, selector):
+        """Whether each is on the screen, with nothing over the start or the end of it."""
+        return self.script(
+            """
+            return [...document.querySelectorAll(arguments[0])].map(each => {
+              const lines = [...each.getClientRects()];
+              return lines.length > 0 && lines.every(({left, right, top, bottom}) =>
+                [left + 2, right - 2].every(x =>
+                  each.contains(document.elementFromPoint(x, (top + bottom) / 2))));
+            });
+            """,
+            selector,
+        )
+
+    def pdf(self):
+        a4 = {"paperWidth": 8.27, "paperHeight": 11.69}
+        return base64.b64decode(self.driver.execute_cdp_cmd("Page.printToPDF", a4)["data"])
+
+    def printed_pages(self):
+        return len(re.findall(rb"/Type /Page\b", self.pdf()))
 
     def sounds(self, low, high):
         eventually(lambda: low < self.script("return pitch()") < high)

@@ -119,17 +119,23 @@ def test_the_order_the_filter_and_the_view_of_tests(stack, console):
     stack.send(*simulated("--beacon", "sart", "--duration", "30s", "--position", "51,-6"))
     stack.send(*simulated("--beacon", "mob", "--duration", "30s", "--position", "52,-6"))
     console.sign_in()
+    eventually(lambda: listed(console) == [4, 3, distress])
+    console.choose("order", "Longest waiting")
     eventually(lambda: listed(console) == [distress, 3, 4])
+    console.choose("order", "Newest and most urgent")
+    eventually(lambda: listed(console) == [4, 3, distress])
+    console.skip_ahead(1)
     console.press(f"Acknowledge incident {distress}")
-    eventually(lambda: listed(console) == [3, 4, distress])
+    console.shows("2 distress alerts", "#alarm")
+    assert listed(console) == [4, 3, distress]
 
     # Two beacons of one vessel make each other urgent.
     stack.run("registry", "create", HEX_ID, "mmsi=235999123")
     stack.run("registry", "create", "ADCD00800440401", "mmsi=235999123")
     stack.send(*simulated("--hex-id", "ADCD00800440401", "--no-ais", "--duration", "1m"))
-    eventually(lambda: listed(console) == [distress, 5, 3, 4])  # That is worse news.
+    eventually(lambda: listed(console) == [5, distress, 4, 3])  # That is worse news.
     stack.run("incidents", "acknowledge", distress)
-    eventually(lambda: listed(console) == [5, 3, 4, distress])
+    eventually(lambda: listed(console) == [5, 4, 3, distress])
     assert "URGENT" in console.texts(ROWS)[0]
 
     console.type("search", "sart")
@@ -164,11 +170,11 @@ def test_a_click_does_not_fall_on_a_row_that_has_just_moved_under_it(stack, cons
           .observe(body, {childList: true});
         """
     )
-    stack.run("incidents", "acknowledge", 1)
+    stack.run("incidents", "acknowledge", 2)
     console.shows("nothing was acknowledged", ".problem")
-    assert listed(console) == [2, 1] and "acknowledged" not in stack.incidents()[1]
+    assert listed(console) == [1, 2] and "acknowledged" not in stack.incidents()[0]
     console.skip_ahead(1)
-    console.press("Acknowledge incident 2")
+    console.press("Acknowledge incident 1")
     eventually(lambda: console.texts("#alarm") == [])
 
 
@@ -222,7 +228,15 @@ def test_a_centre_hands_over_and_is_told_when_its_token_is_revoked(stack, consol
     stack.run("centres", "put", "east")
     stack.send(FRAME)
     console.sign_in(stack.token("west desk", "centre", "--centre", "west"))
-    assert console.texts("nav a") == ["Watch", "Closed", "Tests", "Receivers", "Decoder"]
+    assert console.texts("nav a") == [
+        "Watch",
+        "Hand-over sheet",
+        "Closed",
+        "Tests",
+        "Paste alert",
+        "Receivers",
+        "Decoder",
+    ]
     console.press("Incident 1")
     console.press("Hand over…")
     console.choose("centre", "east")
@@ -237,7 +251,7 @@ def test_a_centre_hands_over_and_is_told_when_its_token_is_revoked(stack, consol
     console.press("Hand over incident 1")
     console.shows("west desk (Example Officer): Handed over to east. Nearer to you", ".timeline")
     console.shows("in the charge of east", "#state")
-    assert console.texts(".toolbar button") == []
+    assert console.texts(".toolbar button") == ["SIT 185…", "Print"]
 
     (token,) = [each for each in stack.objects("tokens", "list") if each["name"] == "west desk"]
     stack.run("tokens", "revoke", token["id"])
@@ -264,17 +278,17 @@ def test_an_incident_is_worked_by_keyboard_alone_on_a_tablet(stack, console):
         )
 
     assert fits()
-    tab_to("Incident 1")
+    tab_to("Incident 2")
     console.keys(Keys.TAB, Keys.ENTER)
-    eventually(lambda: listed(console) == [2, 1])
+    eventually(lambda: listed(console) == [1, 2])
     # The focus is on the next one's link, and not on its button.
-    assert console.focused() == "Incident 2"
+    assert console.focused() == "Incident 1"
     console.keys(Keys.ARROW_DOWN, Keys.ENTER)
     console.shows("Whom to call")
     assert fits()
     tab_to("Close…")
     console.keys(Keys.ENTER, "R")
-    tab_to("Close incident 1")
+    tab_to("Close incident 2")
     console.keys(Keys.ENTER)
     console.shows("closed: rescued", "#state")
     assert [each["state"] for each in stack.incidents()] == ["STATE_OPEN"]

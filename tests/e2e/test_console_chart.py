@@ -2,6 +2,8 @@
 
 import time
 
+from selenium import webdriver
+from selenium.webdriver.common.keys import Keys
 from support import FRAME, HEX_ID, eventually, simulated, summed, tagged
 
 
@@ -75,6 +77,8 @@ def test_an_incident_on_180_degrees_is_drawn_in_one_piece(stack, console):
     for track in tracks:
         assert west < track["left"] and track["right"] < east
         assert 0.2 < track["width"] / (east - west) < 0.4
+    labels = console.texts(".meridian span")
+    assert "180°00'" in labels and labels[0][:3] + labels[0][-1] == "179E" and labels[-1][-1] == "W"
 
 
 def is_land_at_the_beacon(console):
@@ -127,3 +131,50 @@ def test_positions_are_written_and_charted_where_they_are(stack, console):
     console.shows("88°00.000'N 010°00.000'E", "#position")
     console.shows("beyond 85°", ".chart")
     assert console.boxes(".mark") == []
+
+
+def middle(box):
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_the_grid_the_scale_the_towns_and_the_ruler_agree_with_the_positions(stack, console):
+    # A minute of latitude is a mile, to 0.1 %: 12 NM north at 12 knots, and 6 NM south.
+    stack.send(*ship(235999001, "NORTH", 50.4, -4.25), *ship(235999002, "SOUTH", 50.1, -4.25))
+    stack.send(*simulated("--beacon", "sart", "--position=50.2,-4.25", "--duration", "30s"))
+    console.sign_in().go("incident/1")
+    console.shows("SOUTH, 30 min", ".chart")
+    console.shows("60 min", "[aria-label=Vessels]")
+    # Plymouth is at 50.385 N 4.160 W: 11.1' north, and 5.4' of longitude or 3.45 NM east.
+    console.shows("11.6 NM, 197° true from Plymouth", "#town")
+    console.shows("Plymouth", ".place")
+    console.shows("Search radius\n", ".legend")
+
+    (x, y), (_, north) = middle(console.boxes(".mark .best")[0]), min(
+        map(middle, console.boxes(".mark .ship")), key=lambda point: point[1]
+    )
+    mile = (y - north) / 12
+    miles, unit = console.text(".scale").split()
+    assert (
+        unit == "NM" and abs(console.boxes(".scale")[0]["width"] / float(miles) / mile - 1) < 0.03
+    )
+    lines = dict(zip(console.texts(".parallel, .meridian"), console.boxes(".parallel, .meridian")))
+    assert abs(lines["50°20'N"]["y"] - (y - 8 * mile)) < 3
+    assert abs(lines["004°30'W"]["x"] - (x - 15 * 0.640 * mile)) < 3
+
+    console.press("Measure")
+    chart = console.find(".leaflet-container")
+    centre = middle(console.boxes(".leaflet-container")[0])
+    # A little off each mark, as a finger is.
+    for down in [y, north]:
+        pointer = webdriver.ActionChains(console.driver)
+        pointer.move_to_element_with_offset(chart, x - centre[0] + 6, down - centre[1] - 4)
+        pointer.click().perform()
+    console.shows("12.0 NM, 000° true", ".measurement")
+    console.keys(Keys.ENTER, Keys.ARROW_RIGHT)
+    console.shows("Pick the second point", ".measurement")
+    eventually(lambda: middle(console.boxes(".mark .best")[0])[0] < x - 79)
+    console.keys(Keys.ENTER)
+    console.shows("090° true", ".measurement")
+    assert abs(float(console.text(".measurement").split()[0]) - 80 / mile) < 0.2
+    console.keys(Keys.ESCAPE)
+    assert console.boxes("path.measured") == []

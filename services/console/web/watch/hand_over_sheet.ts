@@ -99,7 +99,7 @@ export const handOverSheetView: View = ({ page, signal, live }) => {
     const lacking = open.filter((each) => failed.has(each)).length;
     fill(
       total,
-      `${count(open.length, "open incident")}, ${live.unacknowledged().length} not acknowledged`,
+      `${count(open.length, "open incident")}, ${live.unacknowledged().length.toLocaleString("en")} not acknowledged`,
       toRead > 0 && `. Reading the notes of ${toRead}…`,
     );
     fill(problem, lacking > 0 && `The notes of ${count(lacking, "incident")} could not be read.`);
