@@ -19,6 +19,9 @@ interface Methods {
   NoteIncident: [alerts.NoteIncidentRequest, alerts.NoteIncidentResponse];
   HandOverIncident: [alerts.HandOverIncidentRequest, alerts.HandOverIncidentResponse];
   CloseIncident: [alerts.CloseIncidentRequest, alerts.CloseIncidentResponse];
+  CorrectIncident: [alerts.CorrectIncidentRequest, alerts.CorrectIncidentResponse];
+  UndoCorrection: [alerts.UndoCorrectionRequest, alerts.UndoCorrectionResponse];
+  RedactNote: [alerts.RedactNoteRequest, alerts.RedactNoteResponse];
   ListCentres: [alerts.ListCentresRequest, alerts.ListCentresResponse];
   ExportIncident: [alerts.ExportIncidentRequest, alerts.ExportIncidentResponse];
   SubmitAlertText: [ingest.SubmitAlertTextRequest, ingest.SubmitAlertTextResponse];

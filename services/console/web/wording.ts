@@ -85,6 +85,7 @@ const SOURCES: Partial<Record<Source, string>> = {
   SOURCE_AIS: "AIS",
   SOURCE_COMPUTED: "receivers' measurements",
   SOURCE_DOPPLER: "a satellite pass (Doppler)",
+  SOURCE_OFFICER: "an officer",
   SOURCE_DOA: "several satellites (DOA)",
   SOURCE_MCC_REFERENCE: "the control centre (reference position)",
 };

@@ -5,6 +5,7 @@ import type { Bearing, Incident, VesselReport } from "proto/incident";
 import type { Position, Source } from "proto/message";
 import { button, fill, h, repeat } from "../dom";
 import { ageAndRadius, searchRadius } from "../incident/age";
+import { isRejected } from "../incident/corrections";
 import { timeToArrive } from "../incident/vessels";
 import {
   bearing,
@@ -195,7 +196,7 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
     );
     beacon.clearLayers();
     ships.clearLayers();
-    const onTrack = track.filter((fix) => !isStray(fix, incident));
+    const onTrack = track.filter((fix) => !isStray(fix, incident) && !isRejected(fix, incident));
     for (const layer of [
       ...trackLayers(onTrack, around),
       ...candidates.flatMap((candidate) => candidateLayers(candidate, around)),

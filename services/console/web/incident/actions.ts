@@ -54,7 +54,7 @@ export function ask(
   });
 }
 
-function noteBox(): HTMLTextAreaElement {
+export function noteBox(): HTMLTextAreaElement {
   return h("textarea", { name: "note", rows: "2" });
 }
 
@@ -107,11 +107,14 @@ function close(within: HTMLElement, subject: Subject): void {
   );
 }
 
+export function mayAct(incident: Incident): boolean {
+  return incident.state !== "STATE_CLOSED" && isDelivered(incident) && !otherCentre(incident);
+}
+
 /** The buttons that apply now. Dialogs open within `page`, and failures go to `problem`. */
 export function actionButtons(page: HTMLElement, problem: HTMLElement, subject: Subject): Child {
   const incident = subject.incident();
-  if (incident.state === "STATE_CLOSED" || !isDelivered(incident) || otherCentre(incident))
-    return [];
+  if (!mayAct(incident)) return [];
   const acknowledge = () => {
     const { id, etag } = subject.incident();
     return act(subject, () => call("AcknowledgeIncident", { id, etag }));
@@ -131,7 +134,7 @@ export function noteForm(subject: Subject): HTMLElement {
   const form = h(
     "form",
     { class: "note" },
-    labelled("Note. It cannot be erased, so keep personal data out of it", note),
+    labelled("Note. Only an administrator can redact it, so keep personal data out of it", note),
     h("button", {}, "Add note"),
     problem,
   );

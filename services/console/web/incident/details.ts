@@ -34,6 +34,15 @@ function whereSection(incident: Incident): Child {
     "Position",
     h("p", { id: "position", class: "figures" }, degreesMinutes(position) || "NOT KNOWN"),
     position && h("p", {}, join([within(position), whence(position)])),
+    position?.source === "SOURCE_OFFICER" &&
+      h(
+        "p",
+        {},
+        prefixed(
+          "Source:",
+          incident.corrections?.findLast((each) => each.entered_position)?.origin,
+        ),
+      ),
     position?.ellipse && h("p", {}, ellipseOf(position)),
     position && h("p", { id: "age" }, h("strong", {}, ageing(incident))),
     facts([

@@ -137,6 +137,7 @@ export function summaryCells(incident: Incident): Child[] {
         h("span", { class: "figures" }, degreesMinutes(incident.position) || "NOT KNOWN"),
         join([
           possiblePositions(incident),
+          incident.position?.source === "SOURCE_OFFICER" && "entered by an officer",
           ofReceiver && "the receiver's own",
           within(incident.position),
           incident.position?.time?.slice(11, 16).concat(" UTC"),

@@ -8,6 +8,7 @@ import { attempt, button, fill, h, inTurn, messageOf, problemLine, repeat, secti
 import type { View } from "../view";
 import { join } from "../wording";
 import { actionButtons, noteForm, type Subject } from "./actions";
+import { correctionsSection, redactButton } from "./corrections";
 import { details } from "./details";
 import { offerSit185 } from "./sit185";
 import { badges, kindOf, nameOf } from "./summary";
@@ -32,12 +33,13 @@ export const incidentView: View = ({ page, signal, argument: id, live }) => {
     h("div"),
     h("div", {}, h("p", {}, "It has not been read yet.")),
   ];
-  const history = section("Timeline", noteForm(subject), events);
+  const history = section("Timeline", noteForm(subject), events, redactButton(page, subject));
+  const corrections = h("div");
   const columns = h(
     "div",
     { class: "columns" },
     facts,
-    h("div", {}, chart, trackProblem, ships, history),
+    h("div", {}, chart, trackProblem, ships, corrections, history),
   );
   page.append(h("div", { class: "toolbar" }, title, state, buttons), merged, stale, refused);
   let plot: ReturnType<typeof incidentChart> | undefined;
@@ -63,6 +65,7 @@ export const incidentView: View = ({ page, signal, argument: id, live }) => {
         ),
     );
     fill(facts, details(latest));
+    fill(corrections, correctionsSection(page, subject));
     fill(ships, vessels(latest));
     if (!plot) page.append(columns);
     plot ??= incidentChart(chart, signal);
