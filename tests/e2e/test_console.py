@@ -122,7 +122,7 @@ def test_the_order_the_filter_and_the_view_of_tests(stack, console):
     eventually(lambda: listed(console) == [4, 3, distress])
     console.choose("order", "Longest waiting")
     eventually(lambda: listed(console) == [distress, 3, 4])
-    console.choose("order", "Newest and most urgent")
+    console.choose("order", "Priority")
     eventually(lambda: listed(console) == [4, 3, distress])
     console.skip_ahead(1)
     console.press(f"Acknowledge incident {distress}")

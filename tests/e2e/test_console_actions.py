@@ -25,10 +25,10 @@ def test_a_position_is_entered_or_rejected_and_each_is_undone(stack, console):
     console.type("uncertainty", "0.5")
     console.type("age", "3")
     console.type("origin", "<b>Lifeboat's</b> radar")
-    console.type("longitude", "4 30 W")
+    console.type("longitude", "4 15 W")
     for typed in ["50 12 n", "N50°12.0'", "50°11'60\"N", "50.2N", "+50.2", "50 11 59.99 N"]:
         console.type("latitude", typed)
-        wanted = "" if "60" in typed else "50°12.000'N 004°30.000'W, 5.3 NM 030° true"
+        wanted = "" if "60" in typed else "50°12.000'N 004°15.000'W, 13.1 NM 069° true"
         assert console.text("#read-back").split(" from")[0] == wanted, typed
     for typed, why in [
         ("50 12", "either N or S"),
@@ -44,11 +44,11 @@ def test_a_position_is_entered_or_rejected_and_each_is_undone(stack, console):
     assert faults_at(console, SCREENS) == {}
     console.type("latitude", "50 12 N")
     console.press("Enter the position")
-    console.shows("50°12.000'N 004°30.000'W", "#position")
+    console.shows("50°12.000'N 004°15.000'W", "#position")
     stack.send(tagged(FRAME, heard + 50))
     (incident,) = stack.incidents()
     position = incident["position"]
-    assert (position["longitude_deg"], position["uncertainty_m"]) == (-4.5, 926)
+    assert (position["longitude_deg"], position["uncertainty_m"]) == (-4.25, 926)
     assert 179 <= incident["position_age_s"] < 300
     console.shows("Source: <b>Lifeboat's</b> radar")
     console.shows("Example Officer: Correction", ".timeline")

@@ -159,7 +159,7 @@ def test_the_grid_the_scale_the_towns_and_the_ruler_agree_with_the_positions(sta
     )
     lines = dict(zip(console.texts(".parallel, .meridian"), console.boxes(".parallel, .meridian")))
     assert abs(lines["50°20'N"]["y"] - (y - 8 * mile)) < 3
-    assert abs(lines["004°30'W"]["x"] - (x - 15 * 0.640 * mile)) < 3
+    assert abs(lines["004°40'W"]["x"] - (x - 25 * 0.640 * mile)) < 3
 
     console.press("Measure")
     chart = console.find(".leaflet-container")

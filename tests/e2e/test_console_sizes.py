@@ -1,5 +1,6 @@
 """The console on a telephone, a tablet, a desktop and paper, with one incident and a thousand."""
 
+import pprint
 import time
 
 import pytest
@@ -57,7 +58,8 @@ def test_no_view_overflows_or_fails_axe_with_one_incident(stack, console):
         console.press(dialog)
         found[dialog] = faults_at(console, SCREENS)
         console.press(leave)
-    assert {view: faults for view, faults in found.items() if faults} == {}
+    found = {view: faults for view, faults in found.items() if faults}
+    assert not found, pprint.pformat(found)
 
     # The checks can fail.
     console.script(

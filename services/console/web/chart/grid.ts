@@ -5,7 +5,7 @@ import { h } from "../dom";
 import { METRES_PER_NM } from "../wording";
 import { between } from "./great_circle";
 
-const STEPS_MINUTES = [3600, 1800, 600, 300, 120, 60, 30, 10, 5, 2, 1, 0.5, 0.2, 0.1];
+const STEPS_MINUTES = [3600, 1800, 600, 300, 120, 60, 30, 20, 10, 5, 2, 1, 0.5, 0.2, 0.1];
 const LEAST_SPACING_PX = 110;
 const LONGEST_SCALE_PX = 140;
 // Room for the controls above, and the longitudes and the scale below.

@@ -148,6 +148,18 @@ export function incidentChart(frame: HTMLElement, signal: AbortSignal) {
   }
 
   const map = makeChart(frame, signal, () => fit(beacon, ships));
+  // As when a telephone is turned. A view that the officer has chosen is left alone.
+  let touched = false;
+  for (const gesture of ["pointerdown", "keydown", "wheel"]) {
+    frame.addEventListener(
+      gesture,
+      () => {
+        touched = true;
+      },
+      { capture: true, passive: true },
+    );
+  }
+  map.on("resize", () => touched || fit(beacon, ships));
   map.addLayer(search).addLayer(beacon).addLayer(ships);
   frame.querySelector(".chart-controls")?.lastElementChild?.before(
     button("Track", () => fit(beacon)),

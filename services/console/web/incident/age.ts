@@ -51,11 +51,15 @@ export function sinceHeard({ last_heard_time, state }: Incident): Child {
 }
 
 function tick(all: boolean): void {
-  for (const element of document.querySelectorAll(".ageing")) {
-    // Of a thousand rows, all but a screenful are skipped by the browser, and can wait.
-    if (!all && element.checkVisibility?.({ contentVisibilityAuto: true }) === false) continue;
+  // Of a thousand rows, all but a screenful are skipped by the browser, and can wait. They are
+  // picked before any is changed, as asking after each change would lay the page out each time.
+  const due = [...document.querySelectorAll(".ageing")].filter(
+    (element) => all || element.checkVisibility?.({ contentVisibilityAuto: true }) !== false,
+  );
+  for (const element of due) {
     const text = shownFor.get(element)?.();
-    if (text && text !== element.textContent) element.textContent = text;
+    if (text && element.firstChild && text !== element.textContent)
+      element.firstChild.nodeValue = text;
   }
 }
 

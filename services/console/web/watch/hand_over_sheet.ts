@@ -31,7 +31,7 @@ function entry(incident: Incident, actions: Child): HTMLElement {
           position
             ? [
                 h("strong", { class: "figures" }, degreesMinutes(position)),
-                ` ${join([within(position), whence(position)])}; `,
+                h("div", {}, join([within(position), whence(position)])),
                 ageing(incident),
               ]
             : "NOT KNOWN",

@@ -86,6 +86,7 @@ export function incidentList(live: LiveIncidents, problem: HTMLElement) {
         const { classList } = rowOf(incident);
         classList.toggle("grouped", group.length > 1);
         classList.toggle("follows", place > 0);
+        classList.toggle("followed", place < group.length - 1);
       }
     }
     const incidents = groups.flat();

@@ -31,10 +31,7 @@ export const watchView: View = ({ page, signal, live }) => {
   const filter = choice(Object.fromEntries(Object.keys(FILTERS).map((name) => [name, name])), {
     name: "show",
   });
-  const order = choice(
-    { priority: "Newest and most urgent", waiting: "Longest waiting" },
-    { name: "order" },
-  );
+  const order = choice({ priority: "Priority", waiting: "Longest waiting" }, { name: "order" });
   const total = h("span", { id: "total", class: "aside" });
   const concealed = h("p", { id: "concealed", class: "banner caution", role: "alert" });
   const problem = problemLine();
