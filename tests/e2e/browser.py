@@ -36,13 +36,17 @@ const outside = [...document.querySelectorAll("button, input, select, textarea, 
 return [...wide, ...outside].map(each => "overflows: " + each.outerHTML.slice(0, 150));
 """
 AXE_FAILURES = """
-const done = arguments[1];
-axe.run({exclude: [arguments[0]]}, {resultTypes: ["violations"]}).then(
-  ({violations}) => done(violations.map(({id, nodes}) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`)),
-  error => done([String(error)]));
+// Even what axe leaves out takes it time to read, so those rows are emptied meanwhile.
+const held = [...document.querySelectorAll(arguments[0])].map(row => [row, [...row.childNodes]]);
+for (const [row] of held) row.replaceChildren();
+const wording = ({id, nodes}) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`;
+axe.run({exclude: [arguments[0]]}, {resultTypes: ["violations"]})
+  .then(({violations}) => violations.map(wording), error => [String(error)])
+  .finally(() => held.forEach(([row, cells]) => row.append(...cells)))
+  .then(arguments[1]);
 """
-# A thousand rows take minutes to check, and differ only in their figures.
-MIDDLE_ROWS = ":is(tbody tr, article):nth-child(n + 13):nth-last-child(n + 4)"
+# A thousand rows take minutes to check, and differ only in their figures. Fifteen are checked.
+MIDDLE_ROWS = ":is(.incident-list tr, article):nth-child(n + 13):nth-last-child(n + 4)"
 
 # Listens in on whatever the page sends to the loudspeaker.
 EAR = """

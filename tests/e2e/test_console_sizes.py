@@ -166,6 +166,9 @@ def test_a_new_man_overboard_is_in_view_over_a_thousand_at_every_size(stack, con
     assert faults_at(console, SIZES) == {}
 
     console.go("sheet")
+    console.shows("1,000 open incidents", "#total")
+    # In two waits, as that is a thousand calls.
+    eventually(lambda: int("0" + console.text("#total").partition("notes of ")[2][:-1]) < 500)
     eventually(lambda: console.text("#total") == "1,000 open incidents, 1,000 not acknowledged")
     assert faults_at(console, SIZES) == {}
     console.resize("print")

@@ -45,3 +45,16 @@ def test_a_row_gives_its_ages_and_why_it_alarms_again(stack, console):
     for wanted in ["ALARM AGAIN", "position jumped", reason]:
         console.shows(wanted, f"{ROWS}:first-child")
     console.shows(reason, "#alarm")
+
+
+def test_the_newest_leaves_its_group_sooner_than_bury_the_most_urgent(stack, console):
+    stack.send(*sart(1, "50,-10", kind="mob"))
+    for number in [2, 3, 4]:
+        stack.send(*sart(number, f"{10 * number},-30"))
+    console.sign_in()
+    eventually(lambda: listed(console) == [4, 1, 3, 2])
+    stack.run("incidents", "relate", 4, 3)
+    eventually(lambda: listed(console) == [4, 3, 1, 2])
+    stack.run("incidents", "relate", 3, 2)
+    eventually(lambda: listed(console) == [4, 1, 3, 2])
+    assert len(console.texts(f"{ROWS}.grouped")) == 2
