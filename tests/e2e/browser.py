@@ -119,7 +119,7 @@ class Console:
         self.type("token", token or self.stack.secret())
         self.type("actor", name)
         self.press("Sign in")
-        self.shows("Sign out")
+        self.shows("UTC", "header")
         return self
 
     def go(self, view):

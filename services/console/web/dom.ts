@@ -101,7 +101,7 @@ export function stackingTable(headings: string[], rows: Child[][]): HTMLElement 
     h(
       "tr",
       {},
-      cells.map((cell, at) => h("td", { "data-heading": headings[at] }, h("div", {}, cell))),
+      cells.map((cell, at) => h("td", { "data-heading": headings[at] }, h("span", {}, cell))),
     ),
   );
   const element = table(headings, lines);
