@@ -2,7 +2,7 @@
 
 import type { BeaconType, Position, Source } from "proto/message";
 
-const METRES_PER_NM = 1852;
+export const METRES_PER_NM = 1852;
 
 export function join(parts: Array<string | false | undefined>, separator = ", "): string {
   return parts.filter(Boolean).join(separator);
@@ -85,6 +85,7 @@ const SOURCES: Partial<Record<Source, string>> = {
   SOURCE_AIS: "AIS",
   SOURCE_COMPUTED: "receivers' measurements",
   SOURCE_DOPPLER: "a satellite pass (Doppler)",
+  SOURCE_OFFICER: "an officer",
   SOURCE_DOA: "several satellites (DOA)",
   SOURCE_MCC_REFERENCE: "the control centre (reference position)",
 };
