@@ -48,6 +48,16 @@ struct Span {
   double to_s = 0;
 };
 
+// When one point of a burst arrived, and the carrier's frequency then: the end of bit 40 in the
+// first generation, and the middle of the burst in the second. The sigmas are standard deviations
+// from the noise alone, with the receiver's clock and tuner taken to be right.
+struct BurstArrival {
+  double offset_s = 0;  // From the recording's first sample.
+  double time_sigma_s = 0;
+  std::optional<double> frequency_hz;  // If the centre is known.
+  double frequency_sigma_hz = 0;
+};
+
 struct Signal {
   double offset_s = 0;  // From the recording's first sample to the transmission's start.
   double duration_s = 0;
@@ -63,6 +73,13 @@ struct Signal {
   Span listened;
   std::vector<Span> tone;
   std::vector<Span> carrier;
+  // If no one burst could be read: how many were added up. The rest describes the latest.
+  int combined_bursts = 0;
+  // For a burst that was read by itself from complex samples.
+  std::optional<BurstArrival> arrival;
+  // How fast the receiver's oscillator runs, by a second-generation carrier. That may itself be
+  // 3 ppm out.
+  std::optional<double> tuner_error_ppm;
 };
 
 // The first-generation channels A to S (ETSI draft, table 2).

@@ -26,6 +26,8 @@ struct Tuning {
 inline constexpr double kLeastRateHz = 8000;
 inline constexpr double kMostRateHz = 20e6;
 
+inline constexpr double kMostTunerPpm = 100;
+
 struct Listening {
   bool first_generation = true;
   bool second_generation = true;
@@ -33,10 +35,12 @@ struct Listening {
   bool rising_sweeps = true;  // Take a tone that sweeps upward for a homing signal too.
   // Measure each signal in full, and give long carriers and rising sweeps in any case.
   bool measure = false;
+  // The most that the tuner may be off, from 0 to kMostTunerPpm. Less takes less time to search.
+  double tuner_ppm = kMostTunerPpm;
 };
 
-// Not thread-safe. Each detection comes once, at most two seconds of samples after its start, or
-// for a homing signal every ten seconds.
+// Not thread-safe. Each detection comes once, at most three seconds of samples after its start,
+// or for a homing signal every ten seconds.
 class Receiver {
  public:
   // The rate must be within the limits above, and samples finite.

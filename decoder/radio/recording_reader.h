@@ -9,6 +9,8 @@
 
 namespace beaconwatch::radio {
 
+inline constexpr double kMostClockSigmaS = 0.01;
+
 class ReceiverBank;
 
 // Reads one source, in bounded memory. Not thread-safe, and the sink must not feed the reader.
@@ -24,6 +26,9 @@ class RecordingReader {
     Listening listening;
     Site site;  // For homing signals.
     bool list_fields = false;
+    // Declares that every sample's time is right to this standard deviation. Each burst's arrival
+    // is then a measurement for locating, given the recording's start and the site's position.
+    std::optional<double> clock_sigma_s;
   };
   // Each entry has a `signal`, and the time heard if the recording's start is known. A long carrier
   // comes as a Rejection.
@@ -40,7 +45,7 @@ class RecordingReader {
   // For live streams, when they pause: gives what the samples so far hold.
   void CatchUp();
   // Ends the input. If it was cut off, or any of it was left unsearched, gives what there was and
-  // then fails with DATA_LOSS.
+  // then fails with DATA_LOSS. So it does if arrivals were wanted and could not be dated or placed.
   absl::Status Finish();
 
   double seconds_read() const;
@@ -54,6 +59,7 @@ class RecordingReader {
   void ReadPastDeclaredSize(std::string_view bytes);
   void ReadSamples(std::string_view bytes);
   void Give(Detections detections);
+  void AddMeasurement(Entry& entry);
   uint64_t SampleBytes() const {
     return uint64_t{1} * recording_->numbers * recording_->format.bytes;
   }
@@ -72,6 +78,8 @@ class RecordingReader {
   Capture run_;  // What the receiver is working on: one capture, or several that follow on.
   std::unique_ptr<ReceiverBank> receiver_;
   bool caught_up_ = true;
+  double clock_step_s_ = 0;  // The most that a capture's time stamp has differed from the run's.
+  bool arrivals_unusable_ = false;
 };
 
 }  // namespace beaconwatch::radio

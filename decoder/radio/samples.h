@@ -36,6 +36,12 @@ class Tape {
     return copy;
   }
 
+  // Adds to what is still held.
+  void Add(int64_t first, std::span<const T> more) {
+    for (int64_t i = std::max(first, first_); i < std::min(first + std::ssize(more), end()); ++i)
+      held_[i - first_] += more[i - first];
+  }
+
   // Lets go of what is earlier, once that is enough to be worth moving the rest.
   void ForgetBefore(double time_s) {
     const int64_t count = std::min(IndexAt(time_s), end()) - first_;

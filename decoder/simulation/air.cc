@@ -3,7 +3,29 @@
 #include <cmath>
 #include <utility>
 
+#include "decoder/simulation/transmitter.h"
+
 namespace beaconwatch::simulation {
+
+// Clarke's model, in a table that is fine enough to interpolate.
+Waveform RayleighFaded(Waveform waveform, double doppler_hz, std::mt19937_64& random) {
+  constexpr int kPaths = 25;
+  const double rate_hz = 100 * (doppler_hz + 1);
+  radio::Samples gains(static_cast<size_t>(waveform.duration_s * rate_hz) + 3);
+  for (int path = 0; path < kPaths; ++path) {
+    const double shift_hz = doppler_hz * std::cos(Uniform(random, 0, radio::kTwoPi));
+    const double phase = Uniform(random, 0, 1);
+    for (size_t i = 0; i < gains.size(); ++i)
+      gains[i] += radio::Turn(phase + shift_hz * static_cast<double>(i) / rate_hz) /
+                  std::sqrt(1.0F * kPaths);
+  }
+  waveform.at = [sent = waveform.at, gains, rate_hz](double time_s) {
+    const auto whole = static_cast<size_t>(time_s * rate_hz);
+    const auto part = static_cast<float>(time_s * rate_hz - static_cast<double>(whole));
+    return sent(time_s) * (gains[whole] + part * (gains[whole + 1] - gains[whole]));
+  };
+  return waveform;
+}
 
 Air::Air(double rate_hz, std::optional<double> cn0_dbhz, uint64_t seed)
     : rate_hz_(rate_hz),

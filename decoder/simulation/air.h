@@ -19,6 +19,10 @@ struct Emission {
   double gain_db = 0;
 };
 
+// As it arrives by many paths of equal strength, with a Doppler shift of up to `doppler_hz` on
+// each. Its mean power is unchanged.
+Waveform RayleighFaded(Waveform waveform, double doppler_hz, std::mt19937_64& random);
+
 // Complex samples. The same seed gives the same ones.
 class Air {
  public:

@@ -65,6 +65,15 @@ radio::RecordingReader::Options OptionsOf(const RecordingRequest& request,
                    request.bearing_deg() >= 0 && request.bearing_deg() <= 360, "bearing_deg",
                    warnings))
     options.site.bearing_deg = request.bearing_deg();
+  if (UsableOrWarn(request.has_tuner_ppm(),
+                   request.tuner_ppm() >= 0 && request.tuner_ppm() <= radio::kMostTunerPpm,
+                   "tuner_ppm", warnings))
+    options.listening.tuner_ppm = request.tuner_ppm();
+  if (UsableOrWarn(
+          request.has_clock_sigma_s(),
+          request.clock_sigma_s() >= 0 && request.clock_sigma_s() <= radio::kMostClockSigmaS,
+          "clock_sigma_s", warnings))
+    options.clock_sigma_s = request.clock_sigma_s();
   return options;
 }
 

@@ -9,6 +9,7 @@
 #include "decoder/log/control_centre_text.h"
 #include "decoder/log/log_reader.h"
 #include "proto/support/timestamps.h"
+#include "services/common/api/decoded_message.h"
 #include "services/common/api/locations.h"
 #include "services/common/api/messages.h"
 
@@ -36,6 +37,9 @@ v1::Observation MeasurementsIn(const v1::Submission& submission,
     if (place.uncertainty_m == 0) place.uncertainty_m = kAssumedStationUncertaintyM;
     *measured.mutable_station_position() = ToProto(place, v1::SOURCE_STATION, std::nullopt);
   }
+  const uint32_t bursts = submission.combined_bursts();
+  if (UsableOrWarn(bursts > 0, bursts >= 2 && bursts <= 1000, "combined_bursts", warnings))
+    SetCombinedBursts(bursts, *measured.mutable_message());
   UsableOrWarn(submission.has_heard_time(), IsUsable(submission.heard_time()), "heard_time",
                warnings);
   return measured;

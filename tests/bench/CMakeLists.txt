@@ -3,6 +3,8 @@ add_executable(decoder_bench decoder_bench.cc)
 target_link_libraries(decoder_bench PRIVATE beaconwatch_decoder benchmark::benchmark)
 add_executable(radio_bench radio_bench.cc)
 target_link_libraries(radio_bench PRIVATE beaconwatch_decoder fmt::fmt)
+add_executable(radio_scenes radio_scenes.cc)
+target_link_libraries(radio_scenes PRIVATE beaconwatch_decoder fmt::fmt)
 add_executable(location_bench location_bench.cc)
 target_link_libraries(location_bench PRIVATE beaconwatch_decoder Eigen3::Eigen fmt::fmt)
 

@@ -71,11 +71,15 @@ Samples Excisor::Clean(Samples block) {
     const float power = 0.85F * powers_[bin] + std::norm(spectrum[bin]);
     powers_[bin] = power > 1e-30F ? power : 0;  // Smaller numbers are slow.
   }
-  // The level is taken within 19 kHz of the carrier, where a strong spread signal is itself flat.
-  std::vector<float> middle;
-  for (int bin = -kExcisionBlock / 8; bin < kExcisionBlock / 8; bin += 2)
-    middle.push_back(powers_[(bin + kExcisionBlock) % kExcisionBlock]);
-  const float most = 7 * Median(std::move(middle));
+  // A strong spread signal is itself flat within 19 kHz of its carrier, which the tuner may have
+  // put to either side.
+  float most = 0;
+  for (const int middle : {-3 * kExcisionBlock / 16, 0, 3 * kExcisionBlock / 16}) {
+    std::vector<float> near;
+    for (int bin = -kExcisionBlock / 8; bin < kExcisionBlock / 8; bin += 4)
+      near.push_back(powers_[(middle + bin + kExcisionBlock) % kExcisionBlock]);
+    most = std::max(most, 7 * Median(std::move(near)));
+  }
   bool cut = false;
   for (int bin = 0; bin < kExcisionBlock; ++bin) {
     const bool narrow = powers_[bin] > most;

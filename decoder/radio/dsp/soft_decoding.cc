@@ -47,6 +47,19 @@ bool AreCertain(Likelihoods likelihoods, int first_bit, int last_bit) {
   return odds < kMostOddsOfError;
 }
 
+Contradiction ContradictionOf(Likelihoods likelihoods, std::span<const uint64_t> message,
+                              int first_bit, int last_bit) {
+  Contradiction sum;
+  for (int bit = first_bit; bit <= last_bit; ++bit) {
+    const double size = std::abs(likelihoods[bit - 1]);
+    const double wrong = 1 / (1 + 1 / OddsAgainst(likelihoods, bit));
+    const bool against = (likelihoods[bit - 1] > 0) != (GetBits(message, bit, bit) != 0);
+    sum.excess += size * ((against ? 1 : 0) - wrong);
+    sum.variance += size * size * wrong * (1 - wrong);
+  }
+  return sum;
+}
+
 // Chase's second algorithm, with Forney's test of the answer against all the others.
 std::optional<int> DecodeSoftly(const ProtectedField& field, Likelihoods likelihoods,
                                 std::span<uint64_t> message) {

@@ -1,6 +1,7 @@
 // Soft-decision BCH decoding (Chase), with an estimate of how far its answer can be trusted.
 #pragma once
 
+#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <span>
@@ -22,6 +23,15 @@ struct ProtectedField {
 
 // Whether noise is most unlikely to have changed any of these bits.
 bool AreCertain(Likelihoods likelihoods, int first_bit, int last_bit);
+
+// The sum of the likelihoods that speak against a message, less what noise alone would give.
+struct Contradiction {
+  double excess = 0;
+  double variance = 0;
+  bool IsWithin(double sigmas) const { return excess <= sigmas * std::sqrt(variance); }
+};
+Contradiction ContradictionOf(Likelihoods likelihoods, std::span<const uint64_t> message,
+                              int first_bit, int last_bit);
 
 // `message` holds the hard decisions. Puts the likeliest codeword there and returns how many bits
 // that changed, or returns nothing if the odds that it is wrong are over 1 in 10,000. Bits that

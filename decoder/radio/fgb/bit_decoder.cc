@@ -134,17 +134,15 @@ std::pair<int, double> Align(std::span<const double> values, Levels levels) {
   return {scores[0].second, scores[0].first - scores[1].first};
 }
 
-// Doubt means distress: a self-test is claimed only at high odds, and lower odds give a pattern
-// that is neither, which the decoder flags.
-uint64_t LikeliestSync(Likelihoods likelihoods) {
+}  // namespace
+
+uint64_t LikeliestSync(std::span<const float> likelihoods) {
   double for_self_test = 0;
   for (int i = 16; i < kSyncBits; ++i)
     for_self_test += SignOf(fgb::kSelfTestSync, i) * likelihoods[i];
   if (for_self_test > 12) return fgb::kSelfTestSync;
   return for_self_test > 0 ? fgb::kNormalSync ^ 0x0F : fgb::kNormalSync;
 }
-
-}  // namespace
 
 Biphase::Biphase(std::span<const float> values, double rate_hz)
     : rate_hz_(rate_hz), sums_(values.size() + 1) {

@@ -54,6 +54,10 @@ struct SoftBits {
 // How well 24 values match a sync, with either sign: their sum with the signs of the better one.
 double SyncCorrelation(std::span<const float, kSyncBits> values);
 
+// Doubt means distress: a self-test is claimed only at high odds, and lower odds give a pattern
+// that is neither, which the decoder flags.
+uint64_t LikeliestSync(std::span<const float> likelihoods);
+
 // Finds a sync that starts between two times, follows the bit rate, and weighs each bit.
 std::optional<SoftBits> ReadSoftBits(const Biphase& waveform, double from_s, double to_s,
                                      Noise noise);
@@ -61,5 +65,11 @@ std::optional<SoftBits> ReadSoftBits(const Biphase& waveform, double from_s, dou
 // The frame, with its length and bit rate, if its first protected field can be trusted. It has no
 // tail if the second cannot. `origin_s` is the time in the recording of the waveform's start.
 std::optional<Detection> TrustedFrame(const SoftBits& bits, double origin_s);
+
+// Whether it is a long message whose second field could not be trusted.
+inline bool LacksTail(const Detection& detection) {
+  const auto* frame = std::get_if<fgb::Frame>(&detection.what);
+  return frame != nullptr && frame->bits.Get(25) && !frame->has_tail;
+}
 
 }  // namespace beaconwatch::radio

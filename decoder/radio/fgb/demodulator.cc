@@ -8,14 +8,14 @@
 namespace beaconwatch::radio {
 namespace {
 
-constexpr double kNarrowHz = 8000;
+constexpr double kNarrowHz = WeakBurst::kRateHz;
 constexpr int kFitBlock = 80;  // 10 ms, which lets the fit range over 50 Hz each way.
 constexpr double kFitBlockS = kFitBlock / kNarrowHz;
 // A beacon seen from low orbit drifts by about 100 Hz/s, and one on the ground by next to nothing.
 constexpr double kMostDriftHzS = 130;
 // From the first sample that is read: to the sighting, and to where that puts bit 1.
-constexpr double kSightingLeadS = 0.24;
-constexpr double kGuessedStartS = kSightingLeadS + kCarrierS / 2;
+constexpr double kSightingLeadS = WeakBurst::kStartS - kCarrierS / 2;
+constexpr double kGuessedStartS = WeakBurst::kStartS;
 
 // What is expected of each sample, for a carrier of phase zero.
 using Expectation = Samples;
@@ -126,11 +126,15 @@ struct BurstReading {
   double cn0;
 };
 
-// `origin_s` is the time of the first sample in the recording.
-std::optional<BurstReading> ReadBurst(Samples samples, double origin_s) {
-  Expectation expected = CarrierAlone(samples.size(), kGuessedStartS);
+// Takes out the carrier's frequency and drift, before anything is known of the bits.
+Chirp LockBlindly(Samples& samples) {
   Chirp chirp;
-  LockCarrier(samples, expected, 30, kMostDriftHzS, chirp);
+  LockCarrier(samples, CarrierAlone(samples.size(), kGuessedStartS), 30, kMostDriftHzS, chirp);
+  return chirp;
+}
+
+// Of samples that have had `chirp` taken out. `origin_s` is the time of the first in the recording.
+std::optional<BurstReading> ReadBurst(Samples samples, Chirp chirp, double origin_s) {
   // The sighting may be of the carrier's first part, or of what is left of it under the bits.
   Samples locked = Locked(samples, Expectation(samples.size(), 1),
                           CarrierToNoise(samples, kGuessedStartS - 0.02));
@@ -139,7 +143,7 @@ std::optional<BurstReading> ReadBurst(Samples samples, double origin_s) {
                    kGuessedStartS + 0.15, Noise::kGaussian);
   if (!bits) return std::nullopt;
 
-  expected = WithBits(samples.size(), *bits);
+  const Expectation expected = WithBits(samples.size(), *bits);
   LockCarrier(samples, expected, 2, 15, chirp);
   const double cn0 = CarrierToNoise(samples, bits->start_s);
   locked = Locked(std::move(samples), expected, cn0);
@@ -152,30 +156,59 @@ std::optional<BurstReading> ReadBurst(Samples samples, double origin_s) {
   return BurstReading{*std::move(found), *bits, chirp, cn0};
 }
 
-bool LacksTail(const BurstReading& reading) {
-  const auto& frame = std::get<fgb::Frame>(reading.detection.what);
-  return frame.bits.Get(25) && !frame.has_tail;
+// Of samples that are locked blindly: the burst, if its carrier is clear and only noise hides its
+// bits.
+std::optional<WeakBurst> WeakBurstIn(Samples samples, double origin_s, double frequency_hz) {
+  // The best of the lines that noise makes gives about 21 dB-Hz.
+  constexpr double kLeastCn0 = 150;
+  constexpr double kMostCn0 = 3000;
+  const Expectation expected = CarrierAlone(samples.size(), kGuessedStartS);
+  samples = Locked(std::move(samples), expected, 1);
+  double sum = 0;
+  double energy = 0;
+  for (size_t i = 0; i < samples.size(); ++i) {
+    sum += samples[i].real() * expected[i].real();
+    energy += std::norm(expected[i]);
+  }
+  constexpr int kBlock = 10;
+  const Samples blocks = BlockSums(samples, kBlock);
+  double noise = 0;  // In a block. The bits are at right angles to it.
+  for (size_t i = 1; i < blocks.size(); ++i)
+    noise +=
+        std::pow(blocks[i].real() - blocks[i - 1].real(), 2) / static_cast<double>(blocks.size());
+  const double cn0 = std::pow(sum / energy, 2) * kBlock * kNarrowHz / noise;
+  if (!(cn0 > kLeastCn0 && cn0 < kMostCn0)) return std::nullopt;
+  return WeakBurst{origin_s, std::move(samples), frequency_hz, cn0};
 }
 
 }  // namespace
 
 FgbDemodulator::FgbDemodulator(double rate_hz, bool measure)
-    : narrow_(rate_hz, kNarrowHz, 1400, 2900) {
+    : narrow_(rate_hz, kNarrowHz, 1400, 2900), for_replica_(FgbReplica::Filter(rate_hz)) {
   if (measure) wide_ = WideFilter(rate_hz);
 }
 
-std::optional<Detection> FgbDemodulator::Demodulate(const Tape<Sample>& tape,
-                                                    CarrierSighting sighting) const {
+FgbDemodulator::Outcome FgbDemodulator::Demodulate(const Tape<Sample>& tape,
+                                                   CarrierSighting sighting) const {
   const double origin_s = sighting.time_s - kSightingLeadS;
   const Samples samples =
       narrow_.Cut(tape, origin_s, std::llround(0.9 * kNarrowHz), sighting.frequency_hz);
-  std::optional<BurstReading> reading = ReadBurst(samples, origin_s);
-  if (!reading || LacksTail(*reading)) {
-    std::optional<BurstReading> steadied =
-        ReadBurst(Steadied(samples, static_cast<int>(6 * kBitS * kNarrowHz)), origin_s);
-    if (steadied && (!reading || !LacksTail(*steadied))) reading = std::move(steadied);
+  Samples plain = samples;
+  const Chirp blind = LockBlindly(plain);
+  std::optional<BurstReading> reading = ReadBurst(plain, blind, origin_s);
+  if (!reading || LacksTail(reading->detection)) {
+    Samples steady = Steadied(samples, static_cast<int>(6 * kBitS * kNarrowHz));
+    const Chirp of_steady = LockBlindly(steady);
+    std::optional<BurstReading> steadied = ReadBurst(std::move(steady), of_steady, origin_s);
+    if (steadied && (!reading || !LacksTail(steadied->detection))) reading = std::move(steadied);
   }
-  if (!reading) return std::nullopt;
+  if (!reading) {
+    std::optional<WeakBurst> weak =
+        WeakBurstIn(std::move(plain), origin_s,
+                    sighting.frequency_hz + blind.frequency_hz + blind.drift_hz_s * kGuessedStartS);
+    if (!weak) return {};
+    return *std::move(weak);
+  }
   auto& [found, bits, chirp, cn0] = *reading;
 
   // From here on, time is counted from bit 1.
@@ -188,7 +221,9 @@ std::optional<Detection> FgbDemodulator::Demodulate(const Tape<Sample>& tape,
   // Without its bare carrier, a burst is judged by its bits, which have four fifths of the power.
   signal.cn0_dbhz = 10 * std::log10(signal.offset_s > -0.1 && cn0 > 1 ? cn0 : bits.snr * 250);
   if (wide_) MeasureFgb(tape, *wide_, carrier, bits, found);
-  return std::move(found);
+  FgbReplica replica(tape, for_replica_, carrier, bits, found);
+  signal.arrival = replica.arrival();
+  return FgbBurst{std::move(found), std::move(replica)};
 }
 
 }  // namespace beaconwatch::radio

@@ -2,10 +2,13 @@
 #pragma once
 
 #include <optional>
+#include <variant>
 
 #include "decoder/radio/detection.h"
 #include "decoder/radio/dsp/estimators.h"
 #include "decoder/radio/fgb/bit_decoder.h"
+#include "decoder/radio/fgb/combiner.h"
+#include "decoder/radio/fgb/replica.h"
 #include "decoder/radio/resampler.h"
 
 namespace beaconwatch::radio {
@@ -14,6 +17,11 @@ namespace beaconwatch::radio {
 struct CarrierSighting {
   double time_s = 0;
   double frequency_hz = 0;
+};
+
+struct FgbBurst {
+  Detection detection;
+  FgbReplica replica;
 };
 
 // Its signal's frequency is counted from the middle of the tape's band.
@@ -25,10 +33,12 @@ class FgbDemodulator {
 
   FgbDemodulator(double rate_hz, bool measure);
 
-  std::optional<Detection> Demodulate(const Tape<Sample>& tape, CarrierSighting sighting) const;
+  using Outcome = std::variant<std::monostate, FgbBurst, WeakBurst>;
+  Outcome Demodulate(const Tape<Sample>& tape, CarrierSighting sighting) const;
 
  private:
   Resampler narrow_;
+  Resampler for_replica_;
   std::optional<Resampler> wide_;  // For measuring.
 };
 

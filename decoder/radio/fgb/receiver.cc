@@ -20,6 +20,24 @@ constexpr int kNoiseBins = 256;
 constexpr size_t kMostLines = 40;  // Two for each channel.
 // A line is new if it was far weaker so many spectra ago.
 constexpr size_t kOnsetSpectra = 3;
+// Enough to go back for a burst that ended just as one that has now been read began.
+constexpr double kHeldS = 1.8;
+constexpr double kLongestBurstS = 0.53;
+
+// Whether a burst could have hidden a carrier, or its modulation have looked like one.
+bool Covers(const FgbReplica& burst, CarrierSighting sighting) {
+  constexpr double kSidebandsHz = 10'000;
+  return std::abs(sighting.frequency_hz - burst.frequency_hz()) < kSidebandsHz &&
+         sighting.time_s > burst.span().from_s - kLongestBurstS &&
+         sighting.time_s < burst.span().to_s + 2 * kSpectrumS;
+}
+
+// What subtraction leaves of a carrier is no new burst.
+bool IsRemnant(const FgbReplica& burst, CarrierSighting sighting) {
+  return std::abs(sighting.frequency_hz - burst.frequency_hz()) < 4 * kResolutionHz &&
+         sighting.time_s > burst.span().from_s - kSpectrumS / 2 &&
+         sighting.time_s < burst.span().to_s - kSpectrumS / 2;
+}
 
 // The mean of the bins that hold only noise.
 BEACONWATCH_VECTORISED float NoiseOf(std::span<const float, kNoiseBins> powers) {
@@ -100,7 +118,7 @@ FgbReceiver::Spectrum FgbReceiver::SpectrumAt(int64_t first) const {
 }
 
 // Looks in the last spectrum but one for lines that are new and have stopped growing.
-void FgbReceiver::DetectCarriers() {
+void FgbReceiver::DetectCarriers(const FgbReplica* uncovered_by) {
   const Spectrum& spectrum = spectra_[kOnsetSpectra];
   size_t taken = 0;
   for (const Line& line : spectrum.lines) {
@@ -108,9 +126,11 @@ void FgbReceiver::DetectCarriers() {
         spectra_.back().PowerNear(line.bin) > 1.3 * line.power || !spectrum.IsNarrow(line)) {
       continue;
     }
+    if (uncovered_by != nullptr && !Covers(*uncovered_by, {spectrum.time_s, line.frequency_hz}))
+      continue;
     const bool sighted = std::any_of(sightings_.begin(), sightings_.end(), [&](const auto& other) {
       return std::abs(other.frequency_hz - line.frequency_hz) < 2 * kResolutionHz &&
-             spectrum.time_s - other.time_s < 0.8 * kSpectrumS;
+             std::abs(spectrum.time_s - other.time_s) < 0.8 * kSpectrumS;
     });
     if (!sighted) sightings_.push_back({spectrum.time_s, line.frequency_hz});
     if (++taken == kMostLines) break;
@@ -147,12 +167,64 @@ void FgbReceiver::FollowCarriers(bool last, Detections& found) {
   });
 }
 
+void FgbReceiver::Read(CarrierSighting sighting, Detections& found) {
+  if (std::ranges::any_of(
+          subtracted_, [&](const Subtracted& gone) { return IsRemnant(gone.replica, sighting); }))
+    return;
+  FgbDemodulator::Outcome outcome = demodulator_.Demodulate(tape_, sighting);
+  if (const auto* weak = std::get_if<WeakBurst>(&outcome)) {
+    if (std::optional<Detection> sum = combiner_.Add(*weak)) found.push_back(*std::move(sum));
+  } else if (auto* burst = std::get_if<FgbBurst>(&outcome)) {
+    // A sighting beside a carrier can lead to it again, and the search must end.
+    const CarrierSighting own = {burst->replica.span().from_s, burst->replica.frequency_hz()};
+    if (std::ranges::any_of(subtracted_,
+                            [&](const Subtracted& gone) { return IsRemnant(gone.replica, own); }))
+      return;
+    Subtract(*burst);
+    found.push_back(std::move(burst->detection));
+  }
+}
+
+void FgbReceiver::Subtract(const FgbBurst& burst) {
+  const FgbReplica& replica = burst.replica;
+  const bool whole = !LacksTail(burst.detection);
+  replica.AddTo(tape_, -1);
+  // One whose second field this burst may have spoilt is put back, to be read again.
+  std::erase_if(subtracted_, [&](const Subtracted& other) {
+    const CarrierSighting carrier = {other.replica.span().from_s + kCarrierS / 2,
+                                     other.replica.frequency_hz()};
+    if (!whole || other.whole || !Covers(replica, carrier)) return false;
+    other.replica.AddTo(tape_, 1);
+    return true;
+  });
+  subtracted_.push_back({replica, whole});
+  SearchAgain(replica);
+}
+
+// Makes the spectra anew, from before any burst that the one now gone overlapped.
+void FgbReceiver::SearchAgain(const FgbReplica& gone) {
+  std::erase_if(sightings_, [&](CarrierSighting sighting) { return Covers(gone, sighting); });
+  const int64_t hop = std::ssize(window_) / 2;
+  const double from_s =
+      std::max(gone.span().from_s - kLongestBurstS - 2.5 * kSpectrumS, tape_.end_s() - kHeldS);
+  spectra_.clear();
+  for (int64_t first = next_ - (next_ - tape_.IndexAt(from_s)) / hop * hop; first < next_;
+       first += hop) {
+    spectra_.push_back(SpectrumAt(first));
+    if (spectra_.size() <= kOnsetSpectra + 1) continue;
+    DetectCarriers(&gone);
+    spectra_.pop_front();
+  }
+  while (spectra_.size() <= kOnsetSpectra) spectra_.emplace_front();
+  std::ranges::stable_sort(sightings_, {}, &CarrierSighting::time_s);
+}
+
 void FgbReceiver::Feed(std::span<const Sample> samples, bool last, Detections& found) {
   tape_.Append(samples);
   const int64_t size = std::ssize(window_);
   for (; next_ + (last ? 0 : size) <= tape_.end(); next_ += size / 2) {
     spectra_.push_back(SpectrumAt(next_));
-    DetectCarriers();
+    DetectCarriers(nullptr);
     if (measure_) FollowCarriers(false, found);
     spectra_.pop_front();
   }
@@ -161,18 +233,12 @@ void FgbReceiver::Feed(std::span<const Sample> samples, bool last, Detections& f
          (last || sightings_.front().time_s + FgbDemodulator::kAfterS <= tape_.end_s())) {
     const CarrierSighting sighting = sightings_.front();
     sightings_.pop_front();
-    std::optional<Detection> burst = demodulator_.Demodulate(tape_, sighting);
-    if (!burst) continue;
-    // The lines of its own modulation need not be tried.
-    const Signal& signal = burst->signal;
-    std::erase_if(sightings_, [&](const CarrierSighting& other) {
-      return std::abs(other.frequency_hz - sighting.frequency_hz) < 1300 &&
-             other.time_s > signal.offset_s + kCarrierS &&
-             other.time_s < signal.offset_s + signal.duration_s - kSpectrumS;
-    });
-    found.push_back(*std::move(burst));
+    Read(sighting, found);
   }
-  tape_.ForgetBefore(tape_.end_s() - FgbDemodulator::kAfterS - FgbDemodulator::kBeforeS - 0.1);
+  tape_.ForgetBefore(tape_.end_s() - kHeldS);
+  std::erase_if(subtracted_, [&](const Subtracted& old) {
+    return old.replica.span().to_s < tape_.end_s() - kHeldS;
+  });
 }
 
 }  // namespace beaconwatch::radio

@@ -37,8 +37,16 @@ class FgbReceiver {
     int spectra = 1;
   };
 
+  struct Subtracted {
+    FgbReplica replica;
+    bool whole;  // Its second field was read too.
+  };
+
   Spectrum SpectrumAt(int64_t first) const;
-  void DetectCarriers();
+  void DetectCarriers(const FgbReplica* uncovered_by);
+  void Read(CarrierSighting sighting, Detections& found);
+  void Subtract(const FgbBurst& burst);
+  void SearchAgain(const FgbReplica& gone);
   void FollowCarriers(bool last, Detections& found);
 
   Tape<Sample> tape_;
@@ -50,6 +58,8 @@ class FgbReceiver {
   std::deque<Spectrum> spectra_;           // The latest few.
   std::deque<CarrierSighting> sightings_;  // Waiting for the rest of their bursts.
   std::vector<Track> tracks_;
+  std::vector<Subtracted> subtracted_;  // From what the tape still holds.
+  FgbCombiner combiner_;
 };
 
 }  // namespace beaconwatch::radio

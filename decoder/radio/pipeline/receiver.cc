@@ -70,7 +70,9 @@ Detections Receiver::Release(Detections& waiting, double now_s) {
   // By then every path has passed it.
   const auto due = [&](const Detection& detection) {
     const Signal& signal = detection.signal;
-    return now_s > std::max(signal.offset_s + 1.25, signal.listened.to_s + 0.1);
+    // A second field may yet be read, once a burst that lay over it has been subtracted.
+    const double wait_s = LacksTail(detection) ? 1.45 : 1.25;
+    return now_s > std::max(signal.offset_s + wait_s, signal.listened.to_s + 0.1);
   };
   std::stable_sort(waiting.begin(), waiting.end(),
                    [](const Detection& a, const Detection& b) { return Merit(a) > Merit(b); });

@@ -5,12 +5,14 @@
 namespace beaconwatch::radio {
 namespace {
 
-constexpr double kHalfBandHz = 50'000;
+// From the middle of the band to its farthest channel, as heard by a tuner that is 100 ppm off.
+constexpr double kFarthestChannelHz = 72'000;
 // A recording up to this wide is searched whole. Of a wider one, only the band is, with room for a
 // receiver's tuning error.
 constexpr double kWholeSearchHz = 320'000;
-constexpr double kBandRateHz = 160'000;
-constexpr double kBandPassHz = 66'000;
+constexpr double kBandRateHz = 256'000;
+constexpr double kBandPassHz = 92'000;
+constexpr double kSgbToleranceHz = 1200;  // T.018 2.3.1.1.
 constexpr double kWidestUntunedHz = 3.2e6;
 constexpr double kMostAudioHz = 400'000;
 
@@ -38,15 +40,17 @@ void AddComplexPaths(const Tuning& tuning, const Listening& listening, std::vect
   if (listening.first_generation && rate_hz <= (untuned ? kWidestUntunedHz : kWholeSearchHz)) {
     paths.push_back({FgbPath(rate_hz, std::nullopt, listening.measure)});
   } else if (listening.first_generation) {
-    for (const double tune_hz : sides((kBandPassHz - kHalfBandHz) / 2))
+    for (const double tune_hz : sides((kBandPassHz - kFarthestChannelHz) / 2))
       paths.push_back({FgbPath(rate_hz, tune_hz, listening.measure), tune_hz});
   }
   // The spread signal can be read from its middle 30 kHz.
   if (!listening.second_generation || rate_hz < 30'000 || std::abs(*band_hz) > rate_hz / 2) return;
   for (const double tune_hz : sides(500)) {
-    const SgbReceiver::Options options = {.thorough = tune_hz == *band_hz,
-                                          .measure = listening.measure,
-                                          .may_be_audio = tuning.channels == Channels::kEither};
+    const SgbReceiver::Options options = {
+        .thorough = tune_hz == *band_hz,
+        .measure = listening.measure,
+        .may_be_audio = tuning.channels == Channels::kEither,
+        .reach_hz = kSgbToleranceHz + listening.tuner_ppm * 1e-6 * kBandCentreHz};
     paths.push_back({SgbReceiver(rate_hz, tune_hz, options), tune_hz});
   }
 }
@@ -119,7 +123,7 @@ void Locate(const Tuning& tuning, double tune_hz, Detection& detection) {
   if (!signal.frequency_hz) return;
   const double offset_hz = tune_hz + *signal.frequency_hz;
   const auto in_band = [&](double hertz) {
-    return std::abs(*tuning.centre_hz + hertz - kBandCentreHz) <= kBandPassHz;
+    return std::abs(*tuning.centre_hz + hertz - kBandCentreHz) <= kFarthestChannelHz;
   };
   // A beacon that itself modulates the wrong way round may lie where no mirror could put it.
   const bool mirrored =
@@ -127,6 +131,16 @@ void Locate(const Tuning& tuning, double tune_hz, Detection& detection) {
   const int sense = mirrored ? -1 : 1;
   signal.frequency_hz.reset();
   if (tuning.centre_hz) signal.frequency_hz = *tuning.centre_hz + sense * offset_hz;
+  if (signal.arrival) {
+    std::optional<double>& hertz = signal.arrival->frequency_hz;
+    hertz = tuning.centre_hz && hertz
+                ? std::optional(*tuning.centre_hz + sense * (tune_hz + *hertz))
+                : std::nullopt;
+  }
+  // An oscillator that runs fast tunes high, and so hears the carrier low.
+  if (const double ppm = 1e6 * (1 - signal.frequency_hz.value_or(0) / kBandCentreHz);
+      std::holds_alternative<sgb::Frame>(detection.what) && std::abs(ppm) < 2 * kMostTunerPpm)
+    signal.tuner_error_ppm = ppm;
   for (const Quantity gate : {Quantity::kCarrierS1, Quantity::kCarrierS2, Quantity::kCarrierS3}) {
     if (const auto found = signal.measured.find(gate); found != signal.measured.end())
       found->second.value = sense * (tune_hz + found->second.value);

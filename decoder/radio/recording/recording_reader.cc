@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cctype>
+#include <cmath>
 #include <utility>
 
 #include "decoder/log/annotations.h"
@@ -99,13 +100,42 @@ void RecordingReader::EnterCapture() {
     if (!capture.start) capture.start = due;
     // Time stamps jitter, and starting afresh would lose a burst that lies across the join.
     const bool no_gap = !due || absl::AbsDuration(*capture.start - *due) < absl::Milliseconds(50);
-    if (no_gap && capture.centre_hz == run_.centre_hz) return;
+    if (no_gap && capture.centre_hz == run_.centre_hz) {
+      if (due)
+        clock_step_s_ =
+            std::max(clock_step_s_, std::abs(absl::ToDoubleSeconds(*capture.start - *due)));
+      return;
+    }
     Give(receiver_->Finish());
   }
+  clock_step_s_ = 0;
   run_ = capture;
   receiver_ = std::make_unique<ReceiverBank>(
       recording_->numbers, Tuning{recording_->channels, recording_->rate_hz, capture.centre_hz},
       options_.listening);
+}
+
+// The arrival's offset is still counted from the start of the run.
+void RecordingReader::AddMeasurement(Entry& entry) {
+  const std::optional<Position>& place = options_.site.position;
+  if (!run_.start || !place) {
+    arrivals_unusable_ = true;
+    return;
+  }
+  const BurstArrival& arrival = *entry.signal->arrival;
+  location::Measurement measurement = {
+      .time = *run_.start + absl::Seconds(arrival.offset_s),
+      .time_sigma_s = std::hypot(arrival.time_sigma_s, *options_.clock_sigma_s, clock_step_s_),
+      .station = location::Measurement::Station{place->latitude_deg, place->longitude_deg}};
+  if (arrival.frequency_hz) {
+    // The tuner's error is taken to be spread evenly within its limit.
+    const double tuner_hz = options_.listening.tuner_ppm * 1e-6 * kBandCentreHz / std::sqrt(3.0);
+    measurement.frequency_hz = {*arrival.frequency_hz,
+                                std::hypot(arrival.frequency_sigma_hz, tuner_hz)};
+  }
+  if (location::Validate(measurement).ok())
+    entry.reception.measurement =
+        std::make_shared<const location::Measurement>(std::move(measurement));
 }
 
 void RecordingReader::Give(Detections detections) {
@@ -115,7 +145,9 @@ void RecordingReader::Give(Detections detections) {
     Signal& signal = *entry.signal;
     if (run_.start) OfferTime(*run_.start + absl::Seconds(signal.offset_s), entry.reception);
     entry.reception.unreadable_time = run_.unreadable_start && !run_.start;
+    if (signal.arrival && options_.clock_sigma_s) AddMeasurement(entry);
     signal.offset_s += run_s;
+    if (signal.arrival) signal.arrival->offset_s += run_s;
     const auto move = [&](Span& span) { span = {span.from_s + run_s, span.to_s + run_s}; };
     move(signal.listened);
     std::for_each(signal.tone.begin(), signal.tone.end(), move);
@@ -223,6 +255,11 @@ absl::Status RecordingReader::Finish() {
         "{} MB after the {:.2f} s that its header gives were not searched, as they do not begin "
         "like samples; to search them, cut off the header and give --format and --rate",
         left / 1'000'000, seconds_read()));
+  }
+  if (arrivals_unusable_) {
+    return absl::DataLossError(
+        fmt::format("its bursts were not measured for locating, as {} is not given",
+                    options_.site.position ? "its start time" : "the receiver's position"));
   }
   // A WAV file's last sample may be followed by anything.
   if (recording_->sample_bytes) return absl::OkStatus();

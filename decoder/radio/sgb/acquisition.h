@@ -20,7 +20,8 @@ struct CodeSighting {
   double frequency_hz = 0;
   bool self_test = false;
   bool inverted = false;
-  double strength = 0;
+  double strength = 0;  // Over the noise, which for a strong burst is mostly itself.
+  double power = 0;
 };
 
 class SgbSearch {
@@ -29,19 +30,25 @@ class SgbSearch {
   static constexpr int kStarts = 32'768;  // The samples in which one search tries every start.
   static constexpr int kReads = 2 * kStarts + 4 * kMostDelays + 2;
 
-  // The time that a search takes goes with its delays, and four times as many gain 3 dB. A thorough
-  // one gives the most to the normal code, and 16 to the self-test's; otherwise each has eight.
-  explicit SgbSearch(bool thorough);
+  // The time that a search takes goes with its delays, and four times as many gain 3 dB.
+  struct Plan {
+    int normal_delays;     // In eights.
+    int self_test_delays;  // No more than those, and at most 16.
+    double tune_hz;
+    // To each side. From half the chip rate on, every frequency is covered, though a burst loses
+    // 1.4 dB in the chip filter at 19 kHz and 6.5 dB at 40 kHz.
+    double reach_hz;
+  };
 
   // Starts from `first` on whose preamble stands out from the noise, strongest first.
-  std::vector<CodeSighting> Search(const Tape<Sample>& tape, int64_t first);
+  std::vector<CodeSighting> Search(const Tape<Sample>& tape, int64_t first,
+                                   std::span<const Plan> plans);
 
  private:
-  void Correlate(const Samples& chips);
-  std::vector<CodeSighting> Candidates(bool self_test) const;
+  void Correlate(const Samples& chips, const Plan& plan);
+  std::vector<CodeSighting> Candidates(bool self_test, const Plan& plan) const;
 
-  // For each code: how many batches of eight delays, and their correlations by batch and start.
-  std::array<int, 2> batches_;
+  // For each code, by batch of eight delays and by start.
   std::array<std::vector<ComplexLanes>, 2> correlations_;
 };
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "decoder/radio/dsp/arrival.h"
 #include "decoder/radio/dsp/estimators.h"
 #include "decoder/radio/dsp/power_edges.h"
 #include "decoder/radio/resampler.h"
@@ -80,6 +81,7 @@ struct Symbols {
   Samples values;
   double slip = 0;  // In samples: at the start, and more in each second.
   double slip_a_second = 0;
+  ChipShape shape = ChipShape::kHalfSine;
 };
 
 // Finds the chip clock and the chip shape that give the symbols the most energy.
@@ -87,11 +89,8 @@ Symbols FollowChips(const std::vector<Profile>& profiles) {
   constexpr double kSightedS = 0.1;  // Where the search measured the start.
   const auto read = [&](const MatchedFilter& filter, double slip, double slip_a_second) {
     Symbols symbols = {Samples(kSymbols), slip - slip_a_second * kSightedS, slip_a_second};
-    for (int i = 0; i < kSymbols; ++i) {
-      const int pair = i / 2;
-      symbols.values[i] =
-          filter.At(profiles[i], symbols.slip + slip_a_second * (pair + 0.5) * kPairS);
-    }
+    for (int i = 0; i < kSymbols; ++i)
+      symbols.values[i] = filter.At(profiles[i], symbols.slip + slip_a_second * MiddleOfSymbol(i));
     return symbols;
   };
   const auto search = [&](const MatchedFilter& filter, Axis slip, Axis slip_a_second) {
@@ -106,8 +105,78 @@ Symbols FollowChips(const std::vector<Profile>& profiles) {
   static const MatchedFilter kRootCosine(ChipShape::kRootRaisedCosine);
   const Summit first = search(kHalfSine, {0, 2, 0.5}, {0, kMostSlipSamples, 1});
   const Summit second = search(kRootCosine, {first.x, 0.25, 0.25}, {first.y, 0.5, 0.5});
-  return first.height > second.height ? read(kHalfSine, first.x, first.y)
-                                      : read(kRootCosine, second.x, second.y);
+  if (first.height > second.height) return read(kHalfSine, first.x, first.y);
+  Symbols symbols = read(kRootCosine, second.x, second.y);
+  symbols.shape = ChipShape::kRootRaisedCosine;
+  return symbols;
+}
+
+// The slope and the bend of a profile under a Gaussian of one sample. That is near the match for
+// either chip shape, and smooth enough to be taken between the samples.
+std::pair<Sample, Sample> SlopeAndBend(const Profile& profile, double slip) {
+  constexpr int kReach = 5;
+  const double place = std::clamp<double>(slip + kSlipReach, kReach, kSlips - kReach - 1);
+  std::pair<Sample, Sample> sums;
+  for (int at = static_cast<int>(place) + 1 - kReach; at <= static_cast<int>(place) + kReach;
+       ++at) {
+    const auto away = static_cast<float>(at - place);
+    const Sample weighed = profile[at] * std::exp(-away * away / 2);
+    sums.first += away * weighed;
+    sums.second += (1 - away * away) * weighed;
+  }
+  return sums;
+}
+
+// How far each symbol's peak lies after the chip clock, as a time at the middle and a stretch.
+// Symbols count for as much as the carrier under them is strong.
+Regression FitPeaks(const std::vector<Profile>& profiles, const Symbols& clock,
+                    const Samples& references) {
+  std::vector<double> slopes;
+  double bends = 0;
+  double sizes = 0;
+  for (int i = 0; i < kSymbols; ++i) {
+    const auto [slope, bend] =
+        SlopeAndBend(profiles[i], clock.slip + clock.slip_a_second * MiddleOfSymbol(i));
+    slopes.push_back((slope * std::conj(references[i])).real() / std::abs(references[i]));
+    bends += (bend * std::conj(references[i])).real();
+    sizes += std::norm(references[i]);
+  }
+  Regression lateness;
+  for (int i = 0; i < kSymbols; ++i) {
+    const double size = std::abs(references[i]);
+    lateness.Add({size, size * (MiddleOfSymbol(i) - 0.5)}, slopes[i] * sizes / bends / kSpreadHz);
+  }
+  return lateness;
+}
+
+// With the bits known, the symbols add up coherently. This also corrects the chip clock.
+std::optional<BurstArrival> MeasureArrival(const std::vector<Profile>& profiles,
+                                           const CodeSighting& sighting, const sgb::Frame& frame,
+                                           Symbols& symbols) {
+  const auto sign = [&](int i) {
+    return i >= kPreambleSymbols && frame.bits.Get(i - kPreambleSymbols + 1) ? -1.0F : 1.0F;
+  };
+  Samples carrier(kSymbols);
+  const float size = std::abs(
+      *std::ranges::max_element(symbols.values, {}, [](Sample s) { return std::norm(s); }));
+  for (int i = 0; i < kSymbols; ++i) carrier[i] = sign(i) * symbols.values[i] / size;
+  const Chirp chirp = FitChirp(BlockSums(carrier, 2), kPairS / 2 - 0.5, kPairS, 60, 64);
+  const auto turn = [&](int i) { return Turn(chirp.CyclesAt(MiddleOfSymbol(i) - 0.5)); };
+  for (int i = 0; i < kSymbols; ++i) carrier[i] *= std::conj(turn(i));
+  Samples references = Smooth(carrier, 20);
+  for (int i = 0; i < kSymbols; ++i) references[i] *= sign(i) * turn(i);
+
+  const auto fit = FitPeaks(profiles, symbols, references).Solve();
+  if (!fit || !(std::abs((*fit)[0].value) + std::abs((*fit)[1].value) / 2 < 2 / kSpreadHz))
+    return std::nullopt;
+  symbols.slip += ((*fit)[0].value - (*fit)[1].value / 2) * kSpreadHz;
+  symbols.slip_a_second += (*fit)[1].value * kSpreadHz;
+  constexpr int kBlock = 6;
+  const double middle =
+      static_cast<double>(sighting.first_chip) + symbols.slip - 2 + symbols.slip_a_second / 2;
+  return ArrivalOf(middle / kSpreadHz + 0.5, FitPeaks(profiles, symbols, references),
+                   sighting.frequency_hz + chirp.frequency_hz,
+                   {BlockSums(carrier, kBlock), kBlock * kPairS / 4 - 0.5, kBlock * kPairS / 2});
 }
 
 void MeasureSgbPower(const Tape<Sample>& tape, Signal& signal) {
@@ -136,14 +205,16 @@ void MeasureSgbPower(const Tape<Sample>& tape, Signal& signal) {
 
 }  // namespace
 
-std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSighting& sighting,
-                                       const Tape<Sample>* untreated) {
-  const Symbols symbols = FollowChips(ProfilesOf(tape, sighting));
+std::optional<SgbBurst> DemodulateSgb(const Tape<Sample>& tape, const CodeSighting& sighting,
+                                      const Tape<Sample>* untreated) {
+  const std::vector<Profile> profiles = ProfilesOf(tape, sighting);
+  Symbols symbols = FollowChips(profiles);
   std::optional<Detection> found =
       ReadSgbSymbols(symbols.values, sighting.self_test, untreated != nullptr);
   if (!found) return std::nullopt;
 
   Signal& signal = found->signal;
+  signal.arrival = MeasureArrival(profiles, sighting, std::get<sgb::Frame>(found->what), symbols);
   const double stretch = 1 + symbols.slip_a_second / kSpreadHz;
   signal.offset_s = (static_cast<double>(sighting.first_chip) + symbols.slip - 2) / kSpreadHz;
   signal.duration_s = stretch;
@@ -152,7 +223,7 @@ std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSight
   signal.measured[Quantity::kChipRate] = {
       kChips / stretch, 0.04 + 5 / std::pow(10, signal.cn0_dbhz.value_or(0) / 20)};
   if (untreated != nullptr) MeasureSgbPower(*untreated, signal);
-  return found;
+  return SgbBurst{*std::move(found), symbols.shape};
 }
 
 }  // namespace beaconwatch::radio

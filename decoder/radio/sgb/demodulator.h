@@ -12,9 +12,14 @@ namespace beaconwatch::radio {
 inline constexpr double kSgbBeforeS = 0.04;
 inline constexpr double kSgbAfterS = 1.04;
 
+struct SgbBurst {
+  Detection detection;
+  ChipShape shape;  // The one that fits better.
+};
+
 // The signal's frequency is counted from the middle of the tape's band. The burst is measured
 // if `untreated` has the same samples with no interference cut out of them.
-std::optional<Detection> DemodulateSgb(const Tape<Sample>& tape, const CodeSighting& sighting,
-                                       const Tape<Sample>* untreated);
+std::optional<SgbBurst> DemodulateSgb(const Tape<Sample>& tape, const CodeSighting& sighting,
+                                      const Tape<Sample>* untreated);
 
 }  // namespace beaconwatch::radio

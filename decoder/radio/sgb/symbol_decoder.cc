@@ -5,6 +5,7 @@
 
 #include "decoder/radio/dsp/estimators.h"
 #include "decoder/radio/dsp/soft_decoding.h"
+#include "decoder/radio/sgb/fading.h"
 
 namespace beaconwatch::radio {
 namespace {
@@ -56,8 +57,7 @@ Chirp LockSymbols(Samples& symbols) {
   const Chirp chirp = {twice.frequency_hz / 2, twice.drift_hz_s / 2};
   std::complex<double> squared;
   for (int i = 0; i < kSymbols; ++i) {
-    const int pair = i / 2;
-    symbols[i] *= Turn(-chirp.CyclesAt((pair + 0.5) * kPairS));
+    symbols[i] *= Turn(-chirp.CyclesAt(MiddleOfSymbol(i)));
     squared += symbols[i] * symbols[i];
   }
   const Sample turn = Turn(-std::arg(squared) / 2 / kTwoPi);
@@ -78,6 +78,21 @@ Samples WithoutWander(Samples symbols, int reach) {
   TurnBack(symbols, phases);
   FixPolarity(symbols);
   return symbols;
+}
+
+// Symbols that have had one chirp taken out, with another taken out in its place.
+Samples Retuned(Samples symbols, const Chirp& from, const Chirp& to) {
+  for (int i = 0; i < kSymbols; ++i)
+    symbols[i] *= Turn(from.CyclesAt(MiddleOfSymbol(i)) - to.CyclesAt(MiddleOfSymbol(i)));
+  return symbols;
+}
+
+// The middle of the spectrum of symbols that have had `chirp` taken out.
+Chirp SteadyCarrier(const Samples& symbols, const Chirp& chirp) {
+  const Samples squares = BlockSums(Squares(Retuned(symbols, chirp, {})), 2);
+  Sample turn;
+  for (size_t i = 1; i < squares.size(); ++i) turn += squares[i] * std::conj(squares[i - 1]);
+  return {std::arg(turn) / kTwoPi / 2 / kPairS, 0};
 }
 
 struct SpreadReading {
@@ -186,7 +201,16 @@ double SpreadCarrierToNoise(const Samples& symbols, const sgb::Frame& frame) {
 std::optional<Detection> ReadSgbSymbols(Samples symbols, bool self_test, bool measure) {
   const Chirp chirp = LockSymbols(symbols);
   const std::optional<SpreadReading> reading = BestReading(symbols, self_test);
-  if (!reading) return std::nullopt;
+  if (!reading) {
+    // Fades can mislead the fit, so the carrier is also taken to be steady.
+    for (const Chirp& taken : {chirp, SteadyCarrier(symbols, chirp)}) {
+      std::optional<Detection> faded = ReadThroughFades(Retuned(symbols, chirp, taken), self_test);
+      if (!faded) continue;
+      faded->signal.frequency_hz = taken.frequency_hz + taken.drift_hz_s / 2;
+      return faded;
+    }
+    return std::nullopt;
+  }
   Signal signal = {
       .frequency_hz = chirp.frequency_hz + chirp.drift_hz_s / 2,
       .cn0_dbhz = 10 * std::log10(SpreadCarrierToNoise(reading->values, reading->frame)),

@@ -14,6 +14,12 @@ inline constexpr int kSymbols = 2 * kChips / kChipsPerBit;
 inline constexpr int kPreambleSymbols = kSymbols - kSgbBits;
 inline constexpr double kPairS = 1.0 * kChipsPerBit / kChips;
 
+// In seconds from the start.
+constexpr double MiddleOfSymbol(int symbol) {
+  const int pair = symbol / 2;
+  return (pair + 0.5) * kPairS;
+}
+
 // Each symbol is plus or minus the carrier. The signal has the frequency left in them and the C/N0,
 // and with `measure` the carrier's variation.
 std::optional<Detection> ReadSgbSymbols(Samples symbols, bool self_test, bool measure);

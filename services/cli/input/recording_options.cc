@@ -13,8 +13,10 @@ namespace beaconwatch::cli {
 namespace {
 
 radio::Listening ListeningOf(const Invocation& call) {
-  if (!call.Has("--listen")) return {};
-  radio::Listening listening = {false, false, false};
+  const bool all = !call.Has("--listen");
+  radio::Listening listening = {all, all, all};
+  if (const auto ppm = call.Number("--ppm", 0, radio::kMostTunerPpm)) listening.tuner_ppm = *ppm;
+  if (all) return listening;
   for (const absl::string_view kind : absl::StrSplit(call.Text("--listen"), ',')) {
     // "rising" is an older name for homing in both directions.
     if (kind != "fgb" && kind != "sgb" && kind != "homing" && kind != "rising")
@@ -85,6 +87,8 @@ std::vector<Option> WithRecordingOptions(std::vector<Option> options) {
        {"--centre HZ", "Where I/Q samples are tuned, such as 406.05M"},
        {"--channels KIND", "audio or iq, for a WAV file with two; by default the signal decides"},
        {"--start TIME", "When a recording began"},
+       {"--ppm PPM", "The most that the tuner may be off; by default 100"},
+       {"--clock-sigma SECONDS", "The samples' times are this good: measure bursts for locating"},
        {"--listen KINDS", "Any of fgb,sgb,homing; by default all"},
        {"--site LAT,LON[,METRES]", "The receiver's place, and how far it hears a homing signal"},
        {"--bearing DEGREES", "True, from the receiver to a homing signal"}});
@@ -92,13 +96,18 @@ std::vector<Option> WithRecordingOptions(std::vector<Option> options) {
 }
 
 RecordingOptions RecordingOptionsOf(const Invocation& call) {
+  // A stream that never ends would never say that these are missing.
+  if (call.Has("--clock-sigma") && call.Has("--format") &&
+      !(call.Has("--start") && call.Has("--site")))
+    throw UsageError("--clock-sigma: bare samples need --start and --site too");
   return {FormatOf(call),
           {.rate_hz = HertzOf(call, "--rate", radio::kLeastRateHz, radio::kMostRateHz),
            .centre_hz = HertzOf(call, "--centre", 1e5, 1e10),
            .channels = ChannelsOf(call),
            .start = call.Time("--start"),
            .listening = ListeningOf(call),
-           .site = SiteOf(call)}};
+           .site = SiteOf(call),
+           .clock_sigma_s = call.Number("--clock-sigma", 0, radio::kMostClockSigmaS)}};
 }
 
 RecordingOptions DatedRecordingOptionsOf(const Invocation& call) {

@@ -199,6 +199,8 @@ void SetSignal(const radio::Signal& signal, v1::DecodedMessage& out) {
   out.set_offset_s(rounded(signal.offset_s, 1e4));
   if (signal.cn0_dbhz) out.set_cn0_dbhz(rounded(*signal.cn0_dbhz, 10));
   out.set_inverted(signal.inverted);
+  if (signal.combined_bursts > 0) SetCombinedBursts(signal.combined_bursts, out);
+  if (signal.tuner_error_ppm) out.set_tuner_error_ppm(rounded(*signal.tuner_error_ppm, 10));
   if (!signal.frequency_hz) return;
   out.set_frequency_hz(rounded(*signal.frequency_hz, 10));
   const std::optional<char> channel = radio::ChannelLetter(*signal.frequency_hz);
@@ -215,6 +217,13 @@ std::string RawOf(const Entry& entry) {
 }
 
 }  // namespace
+
+void SetCombinedBursts(uint32_t count, v1::DecodedMessage& message) {
+  message.set_combined_bursts(count);
+  *message.add_flags() =
+      MakeFlag(v1::FLAG_COMBINED_BURSTS, "The signal is weak: this message was read by adding up " +
+                                             std::to_string(count) + " bursts.");
+}
 
 v1::DecodedMessage ToProto(const Entry& entry) {
   v1::DecodedMessage out;

@@ -15,6 +15,9 @@ inline v1::Flag FlagFor(Caveat caveat) {
   return static_cast<v1::Flag>(static_cast<int>(caveat) + 1);
 }
 
+// Gives the count, and the flag that says it.
+void SetCombinedBursts(uint32_t count, v1::DecodedMessage& message);
+
 // Sets the identity fields that a beacon's coding gives.
 void SetIdentity(const Beacon& beacon, v1::DecodedMessage& message);
 

@@ -54,6 +54,7 @@ void AddSignal(const Entry& entry, v1::Submission& submission) {
   const v1::DecodedMessage message = ToProto(entry);
   if (message.has_frequency_hz()) submission.set_frequency_hz(message.frequency_hz());
   if (message.has_cn0_dbhz()) submission.set_cn0_dbhz(message.cn0_dbhz());
+  submission.set_combined_bursts(message.combined_bursts());
   submission.set_sgb_self_test(message.kind() == v1::KIND_SGB &&
                                message.mode() == v1::MODE_SELF_TEST);
 }

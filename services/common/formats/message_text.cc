@@ -31,6 +31,8 @@ std::string SignalOf(const v1::DecodedMessage& message) {
        message.has_frequency_hz() ? fmt::format("{:.6f} MHz", message.frequency_hz() / 1e6) : "",
        IfAny("channel ", message.channel()),
        message.has_cn0_dbhz() ? fmt::format("{:.1f} dB-Hz", message.cn0_dbhz()) : "",
+       message.has_tuner_error_ppm() ? fmt::format("tuner {:+.1f} ppm", message.tuner_error_ppm())
+                                     : "",
        message.inverted() ? "spectrum inverted" : ""});
 }
 
