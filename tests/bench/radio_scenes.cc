@@ -3,7 +3,8 @@
 //   radio_scenes SCENE TRIALS CN0 [A [B]]   prints: sent whole partial wrong
 //
 //   repeats     seven bursts of each of 20 beacons. Their positions change in each burst with the
-//               chance A. With B = 1 they come in pairs, with one frequency and almost one identity
+//               chance A. With B = 1 they come in pairs, with one frequency and almost one
+//               identity. With B = 2 the coarse position changes too
 //   collision   a first-generation burst under one that is A dB stronger and B Hz away
 //   near-far    a second-generation burst under one that is A dB stronger
 //   tuner       a second-generation burst, with the tuner off by between A and B ppm
@@ -136,6 +137,7 @@ struct Scene {
         // The seconds of latitude and of longitude.
         if (Between(0, 1) < a) {
           for (const int first : {119, 129}) frame.bits.Set(first, first + 3, random());
+          if (b == 2) frame.bits.Set(73, 74, random());
         }
         beacons[i].push_back(Protected(frame));
         emissions.push_back({simulation::FgbWaveform(beacons[i].back(), shape), start_s,
@@ -158,7 +160,7 @@ struct Scene {
     };
     Score(Hear(kNarrowRateHz, 2,
                {{waveform(weak), 0.6, frequency_hz},
-                {waveform(strong), Between(0.3, 0.9), frequency_hz + Sign() * apart_hz, 0, 0, a}}),
+                {waveform(strong), Between(0.1, 1.1), frequency_hz + Sign() * apart_hz, 0, 0, a}}),
           {{weak}, {strong}}, a == 0 ? 2 : 1);
   }
 

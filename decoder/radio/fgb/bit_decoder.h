@@ -28,6 +28,7 @@ class Biphase {
   double Bit(double start_s, double bit_s) const {
     return 2 * Until(start_s + bit_s / 2) - Until(start_s) - Until(start_s + bit_s);
   }
+  double Sum(double from_s, double to_s) const { return Until(to_s) - Until(from_s); }
 
  private:
   double Until(double time_s) const;

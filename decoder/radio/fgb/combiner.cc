@@ -87,7 +87,7 @@ BEACONWATCH_VECTORISED float SumOfProducts(const float* a, const float* b, int c
 Repeat Aligned(const Kept& newest, const Kept& other) {
   constexpr auto kFirst = static_cast<int>((WeakBurst::kStartS - WeakBurst::kMostShiftS) * kWeakHz);
   constexpr auto kMostLag = static_cast<int>(2 * WeakBurst::kMostShiftS * kWeakHz);
-  constexpr int kBitSamples = kLongBits * kBitS * kWeakHz;
+  constexpr auto kBitSamples = static_cast<int>(kLongBits * kBitS * kWeakHz);
   Repeat best = {&other};
   for (int lag = -kMostLag; lag <= kMostLag; ++lag) {
     // A bit's value, taken at every timing, has some 0.4 of the power that it has at the right one.

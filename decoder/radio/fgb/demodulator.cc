@@ -119,6 +119,35 @@ bool HasCarrier(const Samples& locked, const SoftBits& bits) {
   return count < 2 * kBitS * kNarrowHz || (ratio > 0.7 && ratio < 2.5);
 }
 
+// A stronger signal that comes on during the burst can read as clear bits. But unlike the beacon's
+// own bits it shows along the carrier too, and where it does the bits are taken to be unknown.
+void EraseJammedBits(const Samples& locked, SoftBits& bits) {
+  std::vector<float> parts(locked.size());
+  std::ranges::transform(locked, parts.begin(), [](Sample sample) { return sample.real(); });
+  const Biphase along(parts, kNarrowHz);
+  constexpr int kReach = 5;
+  constexpr int kTimings = 4;
+  std::vector<float> noises;
+  for (int bit = 0; bit < kLongBits; ++bit) {
+    double squares = 0;
+    for (int step = -kReach * kTimings; step < kReach * kTimings; ++step)
+      squares += std::pow(
+          along.Bit(bits.start_s + (bit + 1.0 * step / kTimings) * bits.bit_s, bits.bit_s), 2);
+    noises.push_back(static_cast<float>(squares / (2 * kReach * kTimings)));
+  }
+  const float quiet = Quantile({noises.begin(), noises.begin() + kShortBits}, 0.15);
+  for (int bit = 0; bit < kLongBits; ++bit) {
+    // The size of a bit, going by what is left of the carrier under it.
+    const double middle_s = bits.start_s + (bit + 0.5) * bits.bit_s;
+    const double level =
+        std::tan(kDeviationRad) *
+        along.Sum(middle_s - 2 * kReach * bits.bit_s, middle_s + 2 * kReach * bits.bit_s) /
+        (4 * kReach);
+    if (noises[bit] > 4 * quiet && noises[bit] > 0.5 * level * level)
+      bits.likelihoods[bit] = std::clamp(bits.likelihoods[bit], -0.1F, 0.1F);
+  }
+}
+
 struct BurstReading {
   Detection detection;
   SoftBits bits;
@@ -151,6 +180,7 @@ std::optional<BurstReading> ReadBurst(Samples samples, Chirp chirp, double origi
   bits = ReadSoftBits(Biphase::OfQuadrature(locked, kNarrowHz), bits->start_s - 1.5 * kBitS,
                       bits->start_s + 1.5 * kBitS, Noise::kGaussian);
   if (!bits || !HasCarrier(locked, *bits)) return std::nullopt;
+  EraseJammedBits(locked, *bits);
   std::optional<Detection> found = TrustedFrame(*bits, origin_s);
   if (!found) return std::nullopt;
   return BurstReading{*std::move(found), *bits, chirp, cn0};

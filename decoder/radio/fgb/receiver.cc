@@ -24,6 +24,10 @@ constexpr size_t kOnsetSpectra = 3;
 constexpr double kHeldS = 1.8;
 constexpr double kLongestBurstS = 0.53;
 
+CarrierSighting CarrierOf(const FgbReplica& burst) {
+  return {burst.span().from_s + kCarrierS / 2, burst.frequency_hz()};
+}
+
 // Whether a burst could have hidden a carrier, or its modulation have looked like one.
 bool Covers(const FgbReplica& burst, CarrierSighting sighting) {
   constexpr double kSidebandsHz = 10'000;
@@ -168,37 +172,40 @@ void FgbReceiver::FollowCarriers(bool last, Detections& found) {
 }
 
 void FgbReceiver::Read(CarrierSighting sighting, Detections& found) {
-  if (std::ranges::any_of(
-          subtracted_, [&](const Subtracted& gone) { return IsRemnant(gone.replica, sighting); }))
-    return;
+  const auto is_remnant = [&](CarrierSighting carrier) {
+    return std::ranges::any_of(
+        subtracted_, [&](const Subtracted& gone) { return IsRemnant(gone.replica, carrier); });
+  };
+  if (is_remnant(sighting)) return;
   FgbDemodulator::Outcome outcome = demodulator_.Demodulate(tape_, sighting);
   if (const auto* weak = std::get_if<WeakBurst>(&outcome)) {
     if (std::optional<Detection> sum = combiner_.Add(*weak)) found.push_back(*std::move(sum));
-  } else if (auto* burst = std::get_if<FgbBurst>(&outcome)) {
-    // A sighting beside a carrier can lead to it again, and the search must end.
-    const CarrierSighting own = {burst->replica.span().from_s, burst->replica.frequency_hz()};
-    if (std::ranges::any_of(subtracted_,
-                            [&](const Subtracted& gone) { return IsRemnant(gone.replica, own); }))
-      return;
-    Subtract(*burst);
-    found.push_back(std::move(burst->detection));
   }
+  auto* burst = std::get_if<FgbBurst>(&outcome);
+  // A sighting beside a carrier can lead to it again, and the search must end.
+  if (burst == nullptr || is_remnant(CarrierOf(burst->replica))) return;
+  const bool whole = !LacksTail(burst->detection);
+  if (whole && PutBackSpoilt(burst->replica)) {
+    // Their replicas had taken a part of this burst with them.
+    FgbDemodulator::Outcome again = demodulator_.Demodulate(tape_, sighting);
+    auto* better = std::get_if<FgbBurst>(&again);
+    if (better != nullptr && !LacksTail(better->detection) &&
+        IsRemnant(burst->replica, CarrierOf(better->replica)))
+      *burst = std::move(*better);
+  }
+  burst->replica.AddTo(tape_, -1);
+  subtracted_.push_back({burst->replica, whole});
+  SearchAgain(burst->replica);
+  found.push_back(std::move(burst->detection));
 }
 
-void FgbReceiver::Subtract(const FgbBurst& burst) {
-  const FgbReplica& replica = burst.replica;
-  const bool whole = !LacksTail(burst.detection);
-  replica.AddTo(tape_, -1);
-  // One whose second field this burst may have spoilt is put back, to be read again.
-  std::erase_if(subtracted_, [&](const Subtracted& other) {
-    const CarrierSighting carrier = {other.replica.span().from_s + kCarrierS / 2,
-                                     other.replica.frequency_hz()};
-    if (!whole || other.whole || !Covers(replica, carrier)) return false;
-    other.replica.AddTo(tape_, 1);
-    return true;
-  });
-  subtracted_.push_back({replica, whole});
-  SearchAgain(replica);
+// Those whose second field the burst may have spoilt go back on the tape, to be read again.
+bool FgbReceiver::PutBackSpoilt(const FgbReplica& by) {
+  return std::erase_if(subtracted_, [&](const Subtracted& other) {
+           if (other.whole || !Covers(by, CarrierOf(other.replica))) return false;
+           other.replica.AddTo(tape_, 1);
+           return true;
+         }) > 0;
 }
 
 // Makes the spectra anew, from before any burst that the one now gone overlapped.

@@ -45,7 +45,7 @@ class FgbReceiver {
   Spectrum SpectrumAt(int64_t first) const;
   void DetectCarriers(const FgbReplica* uncovered_by);
   void Read(CarrierSighting sighting, Detections& found);
-  void Subtract(const FgbBurst& burst);
+  bool PutBackSpoilt(const FgbReplica& by);
   void SearchAgain(const FgbReplica& gone);
   void FollowCarriers(bool last, Detections& found);
 

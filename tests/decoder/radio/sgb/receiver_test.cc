@@ -107,6 +107,77 @@ TEST(SgbReceiver, PassesOnAFaultyBeaconsBitsButNotThoseThatAFadeHasTurnedOver) {
               ::testing::Each(SpreadFrame().ToHex()));
 }
 
+TEST(SgbReceiver, FindsTheTrueFrequencyAndTheErrorOfATunerThatIsFarOff) {
+  for (const auto& [ppm, cn0_dbhz] :
+       {std::pair{-100, 34}, {-47, 34}, {36, 70}, {65, 34}, {95, 70}}) {
+    const double off_hz = -406.05 * ppm;
+    const Emission burst = {
+        SgbWaveform(SpreadFrame(ppm == 36), {.chip_rate = kChips * (1 - ppm * 1e-6)}), 0.05,
+        off_hz};
+    const Detections found =
+        Hear({Channels::kComplex, 250'000, kBandCentreHz}, Record(250'000, cn0_dbhz, 1.1, {burst}));
+    ASSERT_THAT(HexesOf(found), ::testing::ElementsAre(SpreadFrame().ToHex())) << ppm;
+    EXPECT_NEAR(*found[0].signal.frequency_hz, kBandCentreHz + off_hz, 0.5);
+    EXPECT_NEAR(*found[0].signal.tuner_error_ppm, ppm, 0.01);
+    EXPECT_FALSE(found[0].signal.inverted);
+  }
+}
+
+TEST(SgbReceiver, SearchesOnlyAsFarAsItIsToldTheTunerMayBeOff) {
+  const Samples samples = Record(128'000, 34, 1.1, {{SgbWaveform(SpreadFrame()), 0.05, 8000}});
+  EXPECT_EQ(Hear(kSpreadTuning, samples, {.tuner_ppm = 20}).size(), 1U);
+  EXPECT_EQ(Hear(kSpreadTuning, samples, {.tuner_ppm = 2}).size(), 0U);
+}
+
+TEST(SgbReceiver, ReadsMostBurstsInRayleighFading) {
+  std::mt19937_64 random(1);
+  size_t read = 0;
+  for (int trial = 0; trial < 20; ++trial) {
+    const auto faded = simulation::RayleighFaded(SgbWaveform(SpreadFrame()), 1 + trial % 5, random);
+    const auto heard = HexesOf(Hear(
+        kSpreadTuning, Record(128'000, 40, 1.05, {{faded, 0.02, 400}}, trial), {.tuner_ppm = 1}));
+    EXPECT_THAT(heard, ::testing::Each(SpreadFrame().ToHex()));
+    read += heard.size();
+  }
+  EXPECT_GE(read, 17U);
+}
+
+TEST(SgbReceiver, SubtractsAStrongBurstToReadAWeakOneBeforeOrAfterIt) {
+  for (const ChipShape shape : {ChipShape::kHalfSine, ChipShape::kRootRaisedCosine}) {
+    const double strong_s = shape == ChipShape::kHalfSine ? 0.1 : 0.7;
+    sgb::Frame other = SpreadFrame();
+    other.bits.Flip(30);
+    BchCode::SecondGeneration().Protect(other.bits.words());
+    const Samples samples = Record(128'000, 36, 2.4,
+                                   {{SgbWaveform(SpreadFrame()), 0.4, 300},
+                                    {SgbWaveform(other, {shape}), strong_s, -700, 0, 0, 27}});
+    EXPECT_THAT(HexesOf(Hear(kSpreadTuning, samples)),
+                ::testing::UnorderedElementsAre(SpreadFrame().ToHex(), other.ToHex()));
+  }
+}
+
+// At 40 dB-Hz, half-sine chips bound the time's error at 1 / (pi * 38,400 * sqrt(2e4)) = 59 ns, and
+// one second bounds the frequency's at sqrt(6e-4) / 2 pi = 0.0039 Hz.
+TEST(SgbArrival, IsWithinTwiceTheCramerRaoBoundAndAsGoodAsItsSigmasSay) {
+  constexpr int kTrials = 20;
+  std::array<double, 4> squares{};
+  for (int trial = 0; trial < kTrials; ++trial) {
+    const Emission burst = {SgbWaveform(SpreadFrame()), 0.02 + 1.37e-6 * trial, 37.0 * trial};
+    const Detections found =
+        Hear(kSpreadTuning, Record(128'000, 40, 1.05, {burst}, trial), {.tuner_ppm = 1});
+    const BurstArrival arrival = found.at(0).signal.arrival.value();
+    const double late_s = arrival.offset_s - burst.start_s - 0.5;
+    const double high_hz = *arrival.frequency_hz - kBandCentreHz - burst.frequency_hz;
+    const std::array errors = {late_s, high_hz, late_s / arrival.time_sigma_s,
+                               high_hz / arrival.frequency_sigma_hz};
+    for (int i = 0; i < 4; ++i) squares[i] += errors[i] * errors[i] / kTrials;
+  }
+  EXPECT_LT(std::sqrt(squares[0]), 2 * 59e-9);
+  EXPECT_LT(std::sqrt(squares[1]), 2 * 0.0039);
+  EXPECT_NEAR(std::sqrt(squares[2]), 1, 0.45);
+  EXPECT_NEAR(std::sqrt(squares[3]), 1, 0.45);
+}
+
 TEST(SgbReceiver, ReadsABurstWithNoNoiseAndNothingAroundIt) {
   EXPECT_THAT(HexesOf(Hear(kSpreadTuning, Record(128'000, {}, 1, {{SgbWaveform(SpreadFrame())}}))),
               ::testing::ElementsAre(SpreadFrame().ToHex()));
