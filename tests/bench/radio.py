@@ -1,6 +1,7 @@
 """The receivers' sensitivity, their silence in noise, and their speed.
 
     radio.py curves [TRIALS]   prints a table, and plots it in docs/sensitivity.svg
+    radio.py scenes            collisions, fading, wrong messages and times of arrival
     radio.py noise             an hour each of I/Q samples and of audio
     radio.py speed
 
@@ -22,6 +23,29 @@ CURVES = {
     "sgb-self-test": ("Second generation, self-test", [27, 28, 29, 30, 31, 33]),
     "audio": ("First generation, FM audio", [42, 43, 44, 45, 46, 48, 51]),
 }
+# Curves from radio_scenes: the title, the levels, the scene, its share of the trials, and the rest.
+SCENE_CURVES = {
+    "repeats": ("Seven bursts combined", [22, 23, 24, 25, 26, 27], "repeats", 0.05, []),
+    "far": ("Tuner 90 to 100 ppm off", [29, 30, 31, 32, 33], "tuner", 0.5, [90, 100]),
+    "fading": ("Rayleigh fading, 2 Hz", [30, 33, 36, 40], "fading", 0.5, [2]),
+}
+SCENES = [
+    "repeats 20 26 0.4",
+    "repeats 20 28 0.4 1",
+    "repeats 20 27 0.5 2",
+    "repeats 10 26 1",
+    "collision 1000 42 10",
+    "collision 500 42 10 400",
+    "collision 200 42 0 200",
+    "collision 200 42 0 1000",
+    "near-far 30 36 25",
+    "tuner 100 35 36 100",
+    "fading 100 40 0.5",
+    "fading 100 40 5",
+    "fading 50 40 10",
+    *(f"arrival 200 {cn0} 1" for cn0 in (32, 40, 50)),
+    *(f"arrival 50 {cn0} 2" for cn0 in (30, 40, 50)),
+]
 
 
 def at_most(errors, bits, eb_n0):
@@ -54,29 +78,53 @@ def plot(results):
     matplotlib.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "radio"})
     from matplotlib import pyplot
 
-    figure, axes = pyplot.subplots(1, 3, figsize=(10, 3.4), sharey=True, layout="constrained")
-    for axis, kinds in zip(axes, [["fgb"], ["sgb", "sgb-self-test"], ["audio"]]):
+    figure, axes = pyplot.subplots(1, 3, figsize=(10, 4.2), sharey=True, layout="constrained")
+    panels = [["fgb", "repeats"], ["sgb", "sgb-self-test", "far", "fading"], ["audio"]]
+    for axis, kinds in zip(axes, panels):
         for kind in kinds:
-            label = "self-test code" if kind == "sgb-self-test" else "measured"
-            axis.plot(CURVES[kind][1], [100 * share for share in results[kind]], "o-", label=label)
+            title, levels = (CURVES | SCENE_CURVES)[kind][:2]
+            label = "One burst" if kind == kinds[0] else title.replace("Second generation, s", "S")
+            axis.plot(levels, [100 * share for share in results[kind]], "o-", label=label)
         if kinds != ["audio"]:
             levels = [26 + step / 5 for step in range(36)]
             shares = [100 * ideal(kinds[0], level) for level in levels]
-            axis.plot(levels, shares, "k--", label="ideal, hard decisions")
+            axis.plot(levels, shares, "k--", label="Ideal, hard decisions")
         axis.set(title=CURVES[kinds[0]][0], xlabel="C/N0, dB-Hz")
         axis.grid()
-        axis.legend(loc="lower right")
-    axes[0].set_ylabel("Whole messages, %")
+        axis.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, fontsize="small")
+    axes[0].set_ylabel("Whole messages, % (combined: identities)")
     figure.savefig(ROOT / "docs/sensitivity.svg", metadata=dict.fromkeys(["Date", "Creator"]))
 
 
-def curves(trials="200"):
+def scene(*arguments):
+    return subprocess.check_output(
+        [BENCH.with_name("radio_scenes"), *map(str, arguments)], text=True
+    )
+
+
+def scenes():
+    print("Sent, whole, first field alone, wrong. For arrivals: time and then frequency, each as")
+    print("its error over the Cramer-Rao bound and over its sigma.")
+    for line in SCENES:
+        print(f"{line}: {scene(*line.split())}", end="", flush=True)
+
+
+def curves(trials="100"):
     results = {}
     for kind, (title, levels) in CURVES.items():
         printed = subprocess.check_output([BENCH, kind, trials, *map(str, levels)], text=True)
         rows = [[float(word) for word in line.split()] for line in printed.splitlines()]
         results[kind] = [whole / count for _, count, whole, _, _ in rows]
         print(f"{title}: C/N0, bursts, whole, first field alone, wrong\n{printed}", end="")
+        print(f"90 % at {crossing(levels, results[kind]):.1f} dB-Hz\n", flush=True)
+    for kind, (title, levels, name, share, more) in SCENE_CURVES.items():
+        printed = [scene(name, math.ceil(int(trials) * share), level, *more) for level in levels]
+        rows = [[int(word) for word in line.split()] for line in printed]
+        results[kind] = [(whole + partial) / sent for sent, whole, partial, _ in rows]
+        print(
+            f"{title} at {levels}: sent, whole, first field alone, wrong\n{''.join(printed)}",
+            end="",
+        )
         print(f"90 % at {crossing(levels, results[kind]):.1f} dB-Hz\n", flush=True)
     plot(results)
 
@@ -104,6 +152,6 @@ def speed():
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 2 or sys.argv[1] not in ("curves", "noise", "speed"):
+    if len(sys.argv) < 2 or sys.argv[1] not in ("curves", "scenes", "noise", "speed"):
         sys.exit(__doc__)
     globals()[sys.argv[1]](*sys.argv[2:])

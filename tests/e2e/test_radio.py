@@ -1,5 +1,7 @@
 """Recordings, through every command that takes them."""
 
+import datetime
+import re
 import subprocess
 
 import grpc
@@ -7,7 +9,19 @@ import numpy as np
 import pytest
 import waves
 from beaconwatch.v1 import ingest_pb2, ingest_pb2_grpc
-from support import FRAME, HEX_ID, PATIENCE, SELF_TEST, codes, objects, run
+from located import miss_m
+from support import (
+    FRAME,
+    HEX_ID,
+    PATIENCE,
+    ROOT,
+    SELF_TEST,
+    codes,
+    eventually,
+    objects,
+    run,
+    simulated,
+)
 
 SPREAD = "0039823D32618658622811F0000000000003FFF004030680258492A4FC57A49"  # T.018 B.1
 
@@ -228,3 +242,120 @@ def test_ingest_takes_a_short_recording_from_a_receiver(stack):
             )
         assert refused.value.code() == grpc.StatusCode.INVALID_ARGUMENT
         assert cause in refused.value.details()
+
+
+def test_weak_repeats_are_combined_and_the_count_reaches_the_service(stack, folder):
+    sent = waves.first_generation(FRAME, 8000)
+    repeats = [waves.on_air(sent, 8000, 900, 26, 23.7 + 0.3 * i, seed=i) for i in range(7)]
+    path = waves.sigmf(folder / "weak", np.concatenate(repeats), 8000, 406.031e6)
+    last = objects(run("decode", "--json", path))[-1]
+    assert last["hex_id"] == HEX_ID and 3 <= last["combined_bursts"] <= 7
+    (flag,) = [flag for flag in last["flags"] if flag["code"] == "FLAG_COMBINED_BURSTS"]
+    assert f"{last['combined_bursts']} bursts" in flag["detail"]
+    stack.run("send", path)
+    stack.settle()
+    assert [incident["hex_id"] for incident in stack.incidents()] == [HEX_ID]
+    for observation in stack.objects("incidents", "observations", 1):
+        assert "FLAG_COMBINED_BURSTS" in codes(observation["message"])
+    strong = decoded(waves.sigmf(folder / "strong", burst(8000), 8000, 406.031e6))
+    assert "FLAG_COMBINED_BURSTS" not in codes(strong) and not strong.get("combined_bursts")
+
+
+@pytest.mark.parametrize("ppm", [-100, 0, 90])
+def test_the_manuals_recipe_hears_the_whole_band_through_a_poor_dongle(folder, ppm):
+    (options,) = re.findall(
+        r"rtl_sdr .* \| beaconwatch forward (.*) -\n", (ROOT / "docs/radio.md").read_text()
+    )
+    assert f'SAMPLES="{options}"' in (ROOT / "deploy/debian/radio.env").read_text()
+    assert options == "--format cu8 --rate 1024k --centre 406.2M"
+    # One crystal gives both the tuning and the sample rate.
+    rate, centre = 1024e3 * (1 + ppm * 1e-6), 406.2e6 * (1 + ppm * 1e-6)
+    carriers = [406.025e6, 406.040e6, 406.076e6, 406.05e6]
+    sent = [waves.first_generation(FRAME, rate)] * 3 + [waves.second_generation(SPREAD, rate)]
+    samples = np.concatenate(
+        [
+            waves.on_air(signal, rate, carrier - centre, 35, 0.15, seed)
+            for seed, (signal, carrier) in enumerate(zip(sent, carriers))
+        ]
+    )
+    # Q is 1 dB strong and 5 degrees askew. The noise spans only a few of the 256 levels.
+    askew = samples.imag * np.cos(0.087) + samples.real * np.sin(0.087)
+    samples = (samples.real + 1.12j * askew) / samples.real.std() * 3 + (9 - 6j)
+    path = written(folder / "dongle", np.floor(samples.view(float) + 128).astype("u1").tobytes())
+    found = objects(run("decode", "--json", *options.split(), path))
+    assert [message["kind"] for message in found] == ["KIND_FGB"] * 3 + ["KIND_SGB"]
+    for message, carrier in zip(found, carriers):
+        assert message["frequency_hz"] == pytest.approx(carrier / (1 + ppm * 1e-6), abs=2)
+    assert found[3]["tuner_error_ppm"] == pytest.approx(ppm, abs=0.1)
+
+
+def earth_fixed(latitude, longitude):
+    latitude, longitude = np.radians([latitude, longitude])
+    squared_eccentricity = 6.69437999014e-3
+    radius = 6378137 / np.sqrt(1 - squared_eccentricity * np.sin(latitude) ** 2)
+    across = np.cos(latitude) * np.array([np.cos(longitude), np.sin(longitude)])
+    return radius * np.append(across, (1 - squared_eccentricity) * np.sin(latitude))
+
+
+@pytest.mark.parametrize("beacon, rate, most_m", [("plb", 32000, 1000), ("sgb-plb", 192000, 100)])
+def test_recordings_at_four_stations_locate_a_beacon_with_no_fix(
+    stack, folder, beacon, rate, most_m
+):
+    place = (50.03, -4.05)
+    frame = simulated("--beacon", beacon, "--no-fix", "--duration", "0s")[0].rpartition("\\")[2]
+    modulate = waves.second_generation if beacon == "sgb-plb" else waves.first_generation
+    start = datetime.datetime.utcnow().replace(microsecond=0) - datetime.timedelta(seconds=9)
+    for seed, site in enumerate([(50.2, -4.3), (50.25, -3.8), (49.8, -3.75), (49.85, -4.35)]):
+        # Each recording begins at a time of its own.
+        early = 0.001237 * seed
+        late = early + np.linalg.norm(earth_fixed(*site) - earth_fixed(*place)) / 299792458
+        samples = waves.on_air(modulate(frame, rate, late=late), rate, 700, 50, seed=seed)
+        path = waves.sigmf(folder / f"rx{seed}", samples, rate, 406.05e6)
+        began = (start - datetime.timedelta(seconds=early)).isoformat()
+        clock = ["--start", began, "--site", "{},{}".format(*site), "--clock-sigma", "50e-9"]
+        stack.run("send", path, "--receiver", f"rx{seed}", "--ppm", 0, *clock)
+
+    def is_located():
+        (incident,) = stack.incidents()
+        position = incident.get("position")
+        return (
+            position
+            and position["source"] == "SOURCE_COMPUTED"
+            and miss_m(position, place) < most_m
+        )
+
+    stack.settle()
+    eventually(is_located)
+
+
+def test_arrivals_are_given_only_with_a_clock_that_is_declared_good(folder):
+    path = waves.sigmf(folder / "a", burst(32000, 700), 32000, 406.031e6)
+    known = ["--start", "2030-01-01T00:00:00", "--site", "50,-4"]
+    assert "measurements" not in decoded(path, *known)
+    (measured,) = decoded(path, *known, "--clock-sigma", "2e-5", "--ppm", 1)["measurements"]
+    # Bit 40 ends 160 + 100 ms into the burst, and 1 ppm is 406 Hz, spread evenly.
+    assert float(measured["time"][17:-1]) == pytest.approx(0.56, abs=2e-6)
+    assert measured["time_sigma_s"] == pytest.approx(2e-5, rel=0.01)
+    assert measured["frequency_hz"] == pytest.approx(406_031_700, abs=0.01)
+    assert measured["frequency_sigma_hz"] == pytest.approx(406.05 / 3**0.5, rel=0.01)
+    for given, missing in [(known[:2], "position"), (known[2:], "start time")]:
+        result = run("decode", "--json", path, *given, "--clock-sigma", "0", status=1)
+        assert objects(result)[0]["hex_id"] == HEX_ID and missing in result.stderr
+    bare = ["--format", "cu8", "--rate", "250k", "--clock-sigma", "0"]
+    assert "--start and --site" in run("decode", "-", *bare, stdin="", status=2).stderr
+    assert "--ppm" in run("decode", path, "--ppm", 101, status=2).stderr
+
+
+def test_a_recording_over_grpc_is_measured_if_its_clock_is_good(stack):
+    stub = ingest_pb2_grpc.IngestServiceStub(stack.channel("ingest"))
+    request = ingest_pb2.SubmitRecordingRequest(
+        samples=waves.encoded(burst(16000), "<i2"), format="cs16", sample_rate_hz=16000
+    )
+    request.start_time.GetCurrentTime()
+    request.receiver_position.latitude_deg, request.receiver_position.longitude_deg = 50, -4
+    request.clock_sigma_s, request.tuner_ppm = 1e-5, float("nan")
+    answer = stub.SubmitRecording(request, timeout=PATIENCE)
+    (measured,) = answer.acknowledgements[0].messages[0].measurements
+    late = measured.time.ToNanoseconds() - request.start_time.ToNanoseconds()
+    assert late == pytest.approx(0.56e9, abs=5000) and not measured.HasField("frequency_hz")
+    assert list(answer.warnings) == ["tuner_ppm is out of range and was left out"]

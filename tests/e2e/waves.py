@@ -16,10 +16,10 @@ def bits_of(text, count):
     return np.array([int(bit) for bit in f"{int(text, 16):0{count}b}"])
 
 
-def first_generation(frame, rate, bit_rate=400.0):
-    """T.001 2.2 and 2.3, with straight edges."""
+def first_generation(frame, rate, bit_rate=400.0, late=0.0):
+    """T.001 2.2 and 2.3, with straight edges. The bits come `late` seconds after their time."""
     levels = np.repeat(2 * bits_of(frame, 4 * len(frame)) - 1, 2) * np.tile([1, -1], 4 * len(frame))
-    edges = 0.16 + np.arange(len(levels)) / (2 * bit_rate)
+    edges = 0.16 + late + np.arange(len(levels)) / (2 * bit_rate)
     before = np.concatenate([[0], levels[:-1]])
     times = np.arange(int((edges[-1] + 0.5 / bit_rate) * rate)) / rate
     corners = np.stack([edges - 80e-6, edges + 80e-6], 1).ravel()
@@ -34,13 +34,13 @@ def chips_from(first):
     return np.array(chips)
 
 
-def second_generation(frame, rate, self_test=False, square=False, chip_rate=38400.0):
+def second_generation(frame, rate, self_test=False, square=False, chip_rate=38400.0, late=0.0):
     """T.018 2.2.3 to 2.2.7 and 2.3.3."""
     bits = np.concatenate([np.zeros(50, int), bits_of(frame, 250)])
     parts = []
     for branch, first in enumerate(FIRST_CHIPS[self_test]):
         levels = 1 - 2 * (chips_from(first) ^ np.repeat(bits[branch::2], 256))
-        place = np.arange(int(1.0001 * rate)) / rate * chip_rate - branch / 2
+        place = (np.arange(int((1.0001 + late) * rate)) / rate - late) * chip_rate - branch / 2
         shape = 0.707 if square else np.sin(np.pi * (place % 1))
         parts.append(levels[place.astype(int) % 38400] * shape * (place >= 0) * (place < 38400))
     return parts[0] + 1j * parts[1]
@@ -52,9 +52,9 @@ def homing(seconds, rate, start=1500, end=500, sweeps=3.0):
     return (1 + 0.95 * np.sin(2 * np.pi * np.cumsum(pitch) / rate)) / 1.205 + 0j
 
 
-def on_air(signal, rate, offset=0.0, cn0=60.0, lead=0.3):
+def on_air(signal, rate, offset=0.0, cn0=60.0, lead=0.3, seed=1):
     padded = np.pad(signal, int(lead * rate))
-    noise = np.random.default_rng(1).normal(size=(len(padded), 2)) @ [1, 1j]
+    noise = np.random.default_rng(seed).normal(size=(len(padded), 2)) @ [1, 1j]
     turning = np.exp(2j * np.pi * (offset * np.arange(len(padded)) / rate + 0.3))
     return padded * turning + noise * np.sqrt(rate / 10 ** (cn0 / 10) / 2)
 
