@@ -160,19 +160,18 @@ def test_a_new_recipient_is_told_of_the_alarms_that_stand_and_no_others(stack, r
 
 @pytest.mark.parametrize("form", ["json", "cap", "sit185", "alertmanager"])
 def test_personal_data_goes_only_to_a_marked_recipient_and_is_logged(stack, recipient, form):
-    stack.run(
-        "registry", "create", HEX_ID, "owner_name=Madeup Owner", "owner_phone=+44 1632 960001"
-    )
+    phones = ["owner_phone=+44 1632 960001", "owner_other_phones=+44 1632 960002"]
+    stack.run("registry", "create", HEX_ID, "owner_name=Madeup Owner", *phones)
     plain = recipient("plain", "--format", form)
     marked = recipient("marked", "--format", form, "--personal-data")
     stack.send(ALERT.replace("DA40", "DA60").replace("MADE UP AS", "MADEUP OWNER IS"))
-    marked.next(lambda post: "MADEUP OWNER" in post.text.upper())
+    marked.next(lambda post: "MADEUP OWNER" in post.text.upper() and "960002" in post.text)
     stack.run("incidents", "note", 1, "Called Madeup Owner")
     stack.run("incidents", "enter-position", 1, "--position=49,-7,90", "--source=Madeup Owner")
     stack.run("incidents", "close", 1, "false-alert", "--cause", "Madeup Owner dropped it")
     drained(stack)
     told = "".join(post.text for post in plain.seen).upper()
-    assert HEX_ID in told and "MADEUP" not in told and "960001" not in told
+    assert HEX_ID in told and "MADEUP" not in told and "1632 96" not in told
     log = stack.run("registry", "reads", HEX_ID).stdout
     assert "recipient marked" in log and "recipient plain" not in log
 

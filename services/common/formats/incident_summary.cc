@@ -42,9 +42,9 @@ std::vector<std::string> WhomToCall(const v1::Incident& incident) {
       IfAny("Registered to ",
             Join({registration.vessel_name(), IfAny("MMSI ", registration.mmsi()),
                   IfAny("call sign ", registration.call_sign()), registration.aircraft_marking()})),
-      IfAny("Owner ", Join({registration.owner_name(), registration.owner_phone()}))};
+      IfAny("Owner ", Join({registration.owner_name(), OwnersPhones(registration)}))};
   for (const v1::Contact& contact : registration.contacts())
-    lines.push_back(IfAny("Contact ", Join({contact.name(), contact.phone()})));
+    lines.push_back(IfAny("Contact ", Join({contact.name(), PhonesOf(contact)})));
   std::erase(lines, "");
   return lines;
 }

@@ -101,15 +101,15 @@ void AddIdentity(const v1::Incident& incident, bool in_full, Page& page) {
   page.Line("Registered to", CraftOf(registration, in_full));
   for (const v1::Use& use : registration.other_uses())
     page.Line("Also used on", CraftOf(use, in_full));
-  page.Line("Owner", Join({registration.owner_name(), registration.owner_phone(),
+  page.Line("Owner", Join({registration.owner_name(), OwnersPhones(registration),
                            in_full ? registration.owner_email() : ""}));
   if (!in_full) return;
   for (const v1::Contact& contact : registration.contacts())
-    page.Line("Contact", Join({contact.name(), contact.relationship(), contact.phone()}));
+    page.Line("Contact", Join({contact.name(), contact.relationship(), PhonesOf(contact)}));
   page.Line("Trip", registration.trip_note());
   for (const v1::Registration& near : incident.near_matches()) {
     page.Line("Near match",
-              Join({near.hex_id(), CraftOf(near, false), near.owner_name(), near.owner_phone()}));
+              Join({near.hex_id(), CraftOf(near, false), near.owner_name(), OwnersPhones(near)}));
   }
 }
 

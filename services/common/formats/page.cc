@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "absl/strings/ascii.h"
+#include "absl/strings/str_join.h"
 #include "absl/strings/str_replace.h"
 #include "absl/strings/str_split.h"
 #include "proto/support/timestamps.h"
@@ -67,6 +68,16 @@ std::string AgeAndRadius(const v1::Incident& incident) {
                      incident.position().last_known() ? "at least " : "",
                      FormatSpan(absl::Seconds(incident.position_age_s())),
                      FormatDistance(incident.search_radius_m()));
+}
+
+std::string PhonesOf(const v1::Contact& contact) {
+  return Join({contact.phone(), absl::StrJoin(contact.other_phones(), " or ")}, " or ");
+}
+
+std::string OwnersPhones(const v1::Registration& registration) {
+  return Join(
+      {registration.owner_phone(), absl::StrJoin(registration.owner_other_phones(), " or ")},
+      " or ");
 }
 
 std::string HomingOf(const v1::HomingSignal& signal) {

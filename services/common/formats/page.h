@@ -24,6 +24,10 @@ std::string SourceAndTime(const v1::Position& position);
 // "12 min old, search radius 1.2 km (0.6 NM)"; empty for no position.
 std::string AgeAndRadius(const v1::Incident& incident);
 
+// Each of a person's telephone numbers, in the order to try them.
+std::string PhonesOf(const v1::Contact& contact);
+std::string OwnersPhones(const v1::Registration& registration);
+
 // Who heard it, its bearing and its sweep, as far as they are given.
 std::string HomingOf(const v1::HomingSignal& signal);
 

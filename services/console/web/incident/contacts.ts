@@ -14,8 +14,9 @@ function telephone(number: string | undefined): Child {
   return h("a", { href: `tel:${digits}`, class: "figures" }, number);
 }
 
-function person(name: string | undefined, phone: string | undefined): Child {
-  return [name, name && phone && " ", telephone(phone)];
+function person(name: string | undefined, first?: string, others: string[] = []): Child {
+  const numbers = [first, ...others].filter(Boolean);
+  return [name, numbers.map((each, index) => [index > 0 ? " or " : name && " ", telephone(each)])];
 }
 
 function craft(use: Use): string {
@@ -46,10 +47,10 @@ function registered(record: Registration): Child {
         `Registered as ${word(status)}: these people may no longer have it.`,
       ),
     facts([
-      ["Owner", person(record.owner_name, record.owner_phone)],
-      ...(record.contacts ?? []).map(({ name, relationship, phone }, index): [string, Child] => [
+      ["Owner", person(record.owner_name, record.owner_phone, record.owner_other_phones)],
+      ...(record.contacts ?? []).map((contact, index): [string, Child] => [
         `Contact ${index + 1}`,
-        person(join([name, relationship]), phone),
+        person(join([contact.name, contact.relationship]), contact.phone, contact.other_phones),
       ]),
       ["Email", record.owner_email],
       ["Address", record.owner_address],
@@ -78,7 +79,10 @@ export function contacts(incident: Incident): Child {
       facts(
         near_matches.map((near) => [
           near.hex_id ?? "",
-          [craft(near), h("div", {}, person(near.owner_name, near.owner_phone))],
+          [
+            craft(near),
+            h("div", {}, person(near.owner_name, near.owner_phone, near.owner_other_phones)),
+          ],
         ]),
       ),
     ],
