@@ -80,8 +80,7 @@ void AddAreas(const v1::Incident& incident, pugi::xml_node info) {
         incident.position(), incident.search_radius_m());
   }
   for (const v1::Position& candidate : incident.candidate_positions()) {
-    add(fmt::format("Possible position, {:.0f} % likely", 100 * candidate.probability()), candidate,
-        candidate.uncertainty_m());
+    add("Possible position, " + LikelihoodOf(candidate), candidate, candidate.uncertainty_m());
   }
 }
 

@@ -50,8 +50,7 @@ void AddPosition(const v1::Incident& incident, Page& page) {
   page.Line("", FormatEllipse(incident.position()));
   page.Line("", AgeAndRadius(incident));
   for (const v1::Position& candidate : incident.candidate_positions()) {
-    page.Line("Or may be at",
-              fmt::format("{}; {:.0f} % likely", Where(candidate), 100 * candidate.probability()));
+    page.Line("Or may be at", Where(candidate) + "; " + LikelihoodOf(candidate));
     page.Line("", Join({SourceAndTime(candidate), FormatEllipse(candidate)}, "; "));
   }
   for (const v1::Correction& correction : incident.corrections()) {

@@ -70,6 +70,11 @@ std::string AgeAndRadius(const v1::Incident& incident) {
                      FormatDistance(incident.search_radius_m()));
 }
 
+std::string LikelihoodOf(const v1::Position& candidate) {
+  return candidate.has_probability() ? fmt::format("{:.0f} % likely", 100 * candidate.probability())
+                                     : "overruled by an officer";
+}
+
 std::string PhonesOf(const v1::Contact& contact) {
   return Join({contact.phone(), absl::StrJoin(contact.other_phones(), " or ")}, " or ");
 }

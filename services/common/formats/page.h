@@ -24,6 +24,9 @@ std::string SourceAndTime(const v1::Position& position);
 // "12 min old, search radius 1.2 km (0.6 NM)"; empty for no position.
 std::string AgeAndRadius(const v1::Incident& incident);
 
+// "57 % likely", or "overruled by an officer" for the one candidate that has no probability.
+std::string LikelihoodOf(const v1::Position& candidate);
+
 // Each of a person's telephone numbers, in the order to try them.
 std::string PhonesOf(const v1::Contact& contact);
 std::string OwnersPhones(const v1::Registration& registration);

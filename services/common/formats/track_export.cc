@@ -176,7 +176,8 @@ std::string ToGeoJson(const v1::Incident& incident, const std::vector<v1::Positi
   }
   for (const v1::Position& candidate : incident.candidate_positions()) {
     features.push_back(PointAt(candidate, "candidate"));
-    features.back()["properties"]["probability"] = candidate.probability();
+    if (candidate.has_probability())
+      features.back()["properties"]["probability"] = candidate.probability();
   }
   // As lines, since a polygon cannot cross 180° or hold a pole.
   for (const auto& [role, points] : OutlinesOf(incident))
@@ -208,7 +209,10 @@ std::string ToGpx(const v1::Incident& incident, const std::vector<v1::Position>&
   for (const v1::Position& candidate : incident.candidate_positions()) {
     pugi::xml_node point = AddGpxPoint(gpx, "wpt", candidate);
     point.append_child("name").text() =
-        fmt::format("{}, candidate ({:.0f} %)", name, 100 * candidate.probability()).c_str();
+        (candidate.has_probability()
+             ? fmt::format("{}, candidate ({:.0f} %)", name, 100 * candidate.probability())
+             : name + ", overruled")
+            .c_str();
     point.append_child("desc").text() = Where(candidate).c_str();
   }
   for (const auto& [role, points] : OutlinesOf(incident)) {

@@ -70,8 +70,10 @@ export function within(position: Position | undefined): string {
   return position?.uncertainty_m ? `within ${distance(position.uncertainty_m)}` : "";
 }
 
-export function likelihood({ probability = 0 }: Position): string {
-  return `${Math.round(100 * probability)} % likely`;
+export function likelihood({ probability }: Position): string {
+  return probability === undefined
+    ? "overruled by an officer"
+    : `${Math.round(100 * probability)} % likely`;
 }
 
 export function ellipseOf({ ellipse }: Position): string {

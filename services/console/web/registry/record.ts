@@ -16,6 +16,7 @@ import {
   problemLine,
   section,
 } from "../dom";
+import { registryActions } from "../registry_actions";
 import type { View } from "../view";
 import { cellOf, type Field, GROUPS, recordOf } from "./fields";
 import { historyOf } from "./history";
@@ -106,6 +107,7 @@ function show(page: HTMLElement, stored: Registration | undefined, justSaved = f
   page.replaceChildren(
     h("h1", {}, stored ? `Registration ${stored.hex_id}` : "Register a beacon"),
     labelled("Hex ID", hexId),
+    stored ? registryActions(page, stored, (result) => show(page, result, true)) : "",
     h(
       "div",
       { class: "columns" },

@@ -18,13 +18,12 @@ class Overruling : PositionChoice {
 
   void Run(const v1::Correction& correction) {
     const v1::Position& entered = correction.entered_position();
-    v1::Position own = incident_.position();
+    const v1::Position own = incident_.position();
     SetPosition(entered);
     for (const v1::Flag code :
          {v1::FLAG_POSITION_CONFIRMED, v1::FLAG_AMBIGUOUS_POSITION, v1::FLAG_NOT_LOCATED})
       Unflag(code);
     if (!held_ || own.source() == v1::SOURCE_RECEIVER) return;
-    own.set_probability(0.5);
     AddCandidates({&own, 1});
     const v1::Position& overruled = correction.replaced_position();
     const bool is_news =

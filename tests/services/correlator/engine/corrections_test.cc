@@ -50,6 +50,7 @@ TEST(Corrections, AnEnteredPositionOutlastsBurstsThatSayTheSameAsBeforeAndDoesNo
   EXPECT_LT(MetresFrom(Offset(30'000), incident.position()), 1);
   ASSERT_EQ(incident.candidate_positions_size(), 1);
   EXPECT_LT(MetresFrom(kHere, incident.candidate_positions(0)), 100);
+  EXPECT_FALSE(incident.candidate_positions(0).has_probability());
   EXPECT_TRUE(incident.has_acknowledged());
   UndoFirst(t);
   EXPECT_LT(MetresFrom(kHere, t.Only().position()), 100);
