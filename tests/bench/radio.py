@@ -19,8 +19,8 @@ from measure import PROGRAM, ROOT, timed
 BENCH = PROGRAM.with_name("radio_bench")
 CURVES = {
     "fgb": ("First generation", [28, 29, 29.5, 30, 30.5, 31, 32, 33]),
-    "sgb": ("Second generation", [26, 27, 27.5, 28, 28.5, 29, 30, 33]),
-    "sgb-self-test": ("Second generation, self-test", [27, 28, 29, 30, 31, 33]),
+    "sgb": ("Second generation", [26, 27, 27.5, 28, 28.5, 29]),
+    "sgb-self-test": ("Second generation, self-test", [27, 28, 29, 30, 31]),
     "audio": ("First generation, FM audio", [42, 43, 44, 45, 46, 48, 51]),
 }
 # Curves from radio_scenes: the title, the levels, the scene, its share of the trials, and the rest.
@@ -112,7 +112,8 @@ def scenes():
 def curves(trials="100"):
     results = {}
     for kind, (title, levels) in CURVES.items():
-        printed = subprocess.check_output([BENCH, kind, trials, *map(str, levels)], text=True)
+        count = str(int(trials) * (2 if kind == "fgb" else 1))
+        printed = subprocess.check_output([BENCH, kind, count, *map(str, levels)], text=True)
         rows = [[float(word) for word in line.split()] for line in printed.splitlines()]
         results[kind] = [whole / count for _, count, whole, _, _ in rows]
         print(f"{title}: C/N0, bursts, whole, first field alone, wrong\n{printed}", end="")
@@ -139,9 +140,9 @@ def speed():
     seconds = 60
     with tempfile.TemporaryDirectory() as name:
         path = pathlib.Path(name, "band.sigmf-meta")
-        for rate in ["250k", "2.4M"]:
+        for rate, centre in [("250k", "406.05M"), ("1024k", "406.2M")]:
             made = ["--duration", f"{seconds - 1.5}s", "--rate", rate, "--format", "cu8"]
-            scene = ["--beacons", "3", "--cn0", "40", "--output", path]
+            scene = ["--beacons", "3", "--cn0", "40", "--centre", centre, "--output", path]
             subprocess.run([PROGRAM, "simulate", *made, *scene], check=True)
             for kinds in ["fgb", "fgb,sgb"]:
                 command = [PROGRAM, "decode", "--json", "--listen", kinds, path]

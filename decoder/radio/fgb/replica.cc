@@ -102,8 +102,8 @@ Sample FgbReplica::Modulation(double time_s) const {
   time_s -= start_s_;
   if (time_s < -kCarrierS - 0.0005 || time_s > BitsS() + 0.0005) return 0;
   if (time_s < -kReplicaEdgeS) return 1;
-  const auto edge =
-      std::min(static_cast<size_t>(std::max(0.0, time_s / half_s_) + 0.5), levels_.size() - 2);
+  const auto edge = std::min(static_cast<size_t>(std::lrint(std::max(0.0, time_s / half_s_))),
+                             levels_.size() - 2);
   const double part = (time_s - static_cast<double>(edge) * half_s_) / kReplicaEdgeS;
   float level = levels_[part > 0 ? edge + 1 : edge];
   if (std::abs(part) < 0.5) {

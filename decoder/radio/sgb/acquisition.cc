@@ -261,7 +261,8 @@ void SgbSearch::Correlate(const Samples& chips, const Plan& plan) {
 std::vector<CodeSighting> SgbSearch::Candidates(bool self_test, const Plan& plan) const {
   const int batches = (self_test ? plan.self_test_delays : plan.normal_delays) / kLanes;
   if (batches == 0) return {};
-  const size_t most = size_t{4} * batches;
+  // Noise at any frequency competes for these places, and a thorough search can afford more.
+  const size_t most = size_t{7} * batches - 3;
   const int vectors =
       static_cast<int>(std::min(plan.reach_hz / kSearchStepHz / kLanes + 1, 1.0 * kSearchVectors));
   const std::vector<ComplexLanes>& correlations = correlations_[self_test];

@@ -28,9 +28,7 @@ Samples ChipWaveform(const sgb::Frame& frame, ChipShape shape, bool inverted, do
       const auto end = std::min<int64_t>(std::ssize(samples),
                                          static_cast<int64_t>((from + 2 * reach) / step) + 1);
       for (auto i = std::max<int64_t>(0, static_cast<int64_t>(from / step) + 1); i < end; ++i)
-        samples[i] +=
-            level *
-            heights[static_cast<size_t>((static_cast<double>(i) * step - from) * kSteps + 0.5)];
+        samples[i] += level * heights[std::lrint((static_cast<double>(i) * step - from) * kSteps)];
     }
   }
   return samples;
