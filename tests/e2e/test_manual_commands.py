@@ -32,7 +32,7 @@ KEEP_RUNNING = {
 STAND_INS = {
     "unoptimised": 'exec "$@" -O0',  # For the compiler, which is then three times as quick.
     "my-receiver": f"echo {FRAME}",
-    "rtl_sdr": "beaconwatch simulate --output - --format cu8 --rate 250k --cn0 40",
+    "rtl_sdr": "beaconwatch simulate --output - --format cu8 --rate 1024k --centre 406.2M --cn0 40",
     "rtl_fm": """case $* in
         *"-M am"*) beaconwatch simulate --output - --format s16 --rate 12k --beacon homing ;;
         *) beaconwatch simulate --output - --format s16 --rate 24k --cn0 60 ;;
