@@ -5,9 +5,11 @@
 
 #include <nlohmann/json.hpp>
 #include <random>
+#include <set>
 
 #include "beaconwatch/v1/alerts.pb.h"
 #include "beaconwatch/v1/ingest.pb.h"
+#include "beaconwatch/v1/notifier.pb.h"
 #include "beaconwatch/v1/registry.pb.h"
 
 namespace beaconwatch {
@@ -24,6 +26,7 @@ nlohmann::json Awkward(const google::protobuf::Descriptor& type, std::mt19937& r
                  "2025-10-09T08:53:20.000000001Z"});
   }
   nlohmann::json object = nlohmann::json::object();
+  std::set<const google::protobuf::OneofDescriptor*> chosen;
   for (int index = 0; index < type.field_count(); ++index) {
     const Field& field = *type.field(index);
     const auto value = [&]() -> nlohmann::json {
@@ -42,7 +45,8 @@ nlohmann::json Awkward(const google::protobuf::Descriptor& type, std::mt19937& r
           return pick({0, 1, 999});
       }
     };
-    if (random() % 5 != 0)
+    const google::protobuf::OneofDescriptor* oneof = field.real_containing_oneof();
+    if (oneof != nullptr ? random() % 2 == 0 && chosen.insert(oneof).second : random() % 5 != 0)
       object[field.name()] =
           field.is_repeated() ? nlohmann::json::array({value(), value()}) : value();
   }
@@ -71,6 +75,8 @@ TEST(Json, IsWhatProtobufWritesForEveryMessageThatIsPrinted) {
     ExpectSameAsProtobuf<v1::WatchIncidentsResponse>(random);
     ExpectSameAsProtobuf<v1::Observation>(random);
     ExpectSameAsProtobuf<v1::Acknowledgement>(random);
+    ExpectSameAsProtobuf<v1::Notification>(random);
+    ExpectSameAsProtobuf<v1::Recipient>(random);
     ExpectSameAsProtobuf<v1::Centre>(random);
     ExpectSameAsProtobuf<v1::TestWindow>(random);
     ExpectSameAsProtobuf<v1::ImportRegistrationsResponse>(random);
