@@ -108,6 +108,9 @@ def prometheus(stack, folder, often=True):
             return ask("query", query="beaconwatch_watching")["result"]
 
     command = ["prometheus", "--config.file=prometheus.yml", "--storage.tsdb.path=series"]
+    command.append(
+        "--rules.alert.resend-delay=1s"
+    )  # It finds Alertmanager only after some seconds.
     with subprocess.Popen([*command, f"--web.listen-address={address}"], cwd=folder) as server:
         try:
             eventually(ready)

@@ -64,7 +64,7 @@ def test_the_demo_plays_its_scenario_and_leaves_nothing(folder):
 
 
 def test_every_service_has_health_reflection_metrics_and_a_json_log(stack):
-    assert len({stack.pid(name) for name in SERVICES}) == 4
+    assert len({stack.pid(name) for name in SERVICES}) == 5
     for name in SERVICES:
         channel = stack.channel(name)
         assert health(channel) == SERVING
