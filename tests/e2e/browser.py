@@ -28,11 +28,13 @@ SIZES = {
 
 # What is wider than its box, or sticks out of the window. A chart clips its own content.
 OVERFLOWS = """
-const boxes = "html, header, main, dialog, .banners > div, .incident-list, section, article, td, dd";
+const boxes =
+  "html, header, main, dialog, .banners > div, .incident-list, section, article, td, dd";
 const wide = [...document.querySelectorAll(boxes)].filter(each => !each.closest(arguments[0])
   && each.clientWidth && each.scrollWidth > each.clientWidth + 1);
-const outside = [...document.querySelectorAll("button, input, select, textarea, dialog, .leaflet-container")]
-  .filter(each => !each.closest(arguments[0]) && each.getBoundingClientRect().right > arguments[1] + 1);
+const controls = "button, input, select, textarea, dialog, .leaflet-container";
+const outside = [...document.querySelectorAll(controls)].filter(each => !each.closest(arguments[0])
+  && each.getBoundingClientRect().right > arguments[1] + 1);
 return [...wide, ...outside].map(each => "overflows: " + each.outerHTML.slice(0, 150));
 """
 AXE_FAILURES = """

@@ -28,6 +28,8 @@ def test_a_pasted_alert_is_previewed_and_raised_with_its_text_and_every_number(s
     console.press("Raise the alert")
     console.shows("NOT ACKNOWLEDGED", "#alarm")
     console.go("incident/1")
+    console.shows("The text as it came", "main")
+    console.find("main details:has(.telex) summary").click()
     for wanted in ["60 % likely", "<b>MADE UP</b>", "01632 960001 or 01632 960002"]:
         console.shows(wanted, "main")
 
