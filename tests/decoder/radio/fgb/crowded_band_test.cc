@@ -142,6 +142,7 @@ TEST(FgbSubtraction, TakesNoBitsFromAStrongerCarrierThatBeatsAtTheBitRate) {
 
 TEST(FgbSubtraction, LeavesNothingThatReadsAsABurst) {
   std::vector<Emission> bursts;
+  bursts.reserve(8);
   for (int i = 0; i < 8; ++i) {
     bursts.push_back(
         {FgbWaveform(FrameOf(kLongHex),
