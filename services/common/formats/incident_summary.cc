@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "services/common/api/messages.h"
+#include "services/common/api/quantity_format.h"
 #include "services/common/formats/page.h"
 #include "services/common/formats/text.h"
 
@@ -29,7 +30,7 @@ std::string Headline(const v1::Incident& incident) {
           ? " at " + FormatDegreesMinutes(PlaceOf(incident.position()))
       : incident.candidate_positions().empty()
           ? ", position not known"
-          : fmt::format(", {} possible positions", incident.candidate_positions_size());
+          : ", " + FormatCount(incident.candidate_positions_size(), "possible position");
   return OnOneLine(
       fmt::format("{}: {}{} (incident {}){}", StandingInCapitals(incident),
                   Join({KindOf(incident), identity}, " "), where, incident.id(),
