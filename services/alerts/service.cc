@@ -233,7 +233,7 @@ class Service final : public v1::AlertsService::Service {
           v1::Signature by;
           by.set_actor(caller.actor);
           *by.mutable_time() = StampOf(absl::Now());
-          const v1::Incident before = record.incident();
+          const auto corrections_before = record.incident().corrections();
           ASSIGN_OR_RETURN(event, Act(request, by, record));
           std::vector<IncidentChange> changes = {{record, keys::Of(record), event}};
           if constexpr (std::is_same_v<Request, v1::CorrectIncidentRequest>) {
@@ -243,7 +243,7 @@ class Service final : public v1::AlertsService::Service {
           } else if constexpr (std::is_same_v<Request, v1::UndoCorrectionRequest>) {
             RETURN_IF_ERROR(
                 CorrectCounterpart(transaction, caller, by,
-                                   *std::ranges::find(before.corrections(), request.correction_id(),
+                                   *std::ranges::find(corrections_before, request.correction_id(),
                                                       &v1::Correction::id),
                                    /*undone=*/true, changes));
           }

@@ -35,6 +35,9 @@ ALERTMANAGER_PORT = 19
 FRAME = "FFFE2F8EB2F3ED303220929D39B79DA41586"
 HEX_ID = "1D65E7DA60FFBFF"
 SELF_TEST = "FFFED0" + FRAME[6:]
+# A control centre's alert for another beacon, and the same for this one.
+OTHER_ALERT = (EXAMPLES / "sit185.txt").read_text()
+ALERT = OTHER_ALERT.replace("1D65E7DA40FFBFF", HEX_ID)
 
 
 def generate_python_client(folder):

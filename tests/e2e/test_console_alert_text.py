@@ -2,10 +2,8 @@
 
 import time
 
-from support import EXAMPLES, FRAME, HEX_ID, tagged
+from support import ALERT, FRAME, HEX_ID, tagged
 from test_console import ROWS
-
-ALERT = (EXAMPLES / "sit185.txt").read_text().replace("1D65E7DA40FFBFF", HEX_ID)
 
 
 def paste(console, text):

@@ -2,9 +2,7 @@
 
 import time
 
-from support import EXAMPLES, FRAME, eventually, run, simulated, tagged
-
-ALERT = (EXAMPLES / "sit185.txt").read_text()
+from support import OTHER_ALERT, FRAME, eventually, run, simulated, tagged
 
 
 def incident(stack, number=1):
@@ -29,7 +27,7 @@ def test_an_entered_position_is_signed_survives_bursts_and_can_be_undone(stack):
 
 
 def test_rejecting_a_doppler_position_leaves_the_other(stack):
-    stack.send(ALERT)
+    stack.send(OTHER_ALERT)
     stack.run("incidents", "reject-position", 1, status=1)
     stack.run("incidents", "reject-position", 1, "--position", "49.5,-7.25")
     assert eventually(lambda: incident(stack).get("position"))["longitude_deg"] == -19.75
@@ -54,7 +52,7 @@ def test_relations_hold_both_ways_against_later_bursts_until_undone(stack):
     stack.run("incidents", "undo", 2, correction["id"])
     eventually(lambda: related() == [["2"], ["1"]])
 
-    stack.send(ALERT.replace("1D65E7DA40FFBFF", "1D65E7DA20FFBFF"))
+    stack.send(OTHER_ALERT.replace("1D65E7DA40FFBFF", "1D65E7DA20FFBFF"))
     for other in [1, 99]:
         stack.run("incidents", "relate", 1, other, status=1)
     stack.run("incidents", "relate", 3, 1)

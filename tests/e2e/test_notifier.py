@@ -12,10 +12,8 @@ import time
 import pytest
 from cluster import Cluster
 from recipients import Mailbox, Webhook, alertmanager, cap, reference_to
-from support import EXAMPLES, FRAME, HEX_ID, METRICS_PORTS, SELF_TEST, Process, Stack, eventually
-from support import free_base_port, run, simulated, tagged
-
-ALERT = (EXAMPLES / "sit185.txt").read_text()
+from support import OTHER_ALERT, FRAME, HEX_ID, METRICS_PORTS, SELF_TEST, Process, Stack, eventually
+from support import ALERT, free_base_port, run, simulated, tagged
 
 
 @pytest.fixture
@@ -109,7 +107,7 @@ def test_a_second_notifier_posts_only_once_the_first_has_frozen(stack, recipient
         drained(stack)
         assert second.metric("notifier", "beaconwatch_notifications_total") == 0
         with stack.paused("notifier"):
-            stack.send(ALERT)
+            stack.send(OTHER_ALERT)
             hook.next(lambda post: post.json["incident"]["id"] == "2")
             drained(stack)
     ids = [post.json["id"] for post in hook.seen]
@@ -125,7 +123,7 @@ def test_what_waits_is_delivered_after_the_database_has_failed_over(folder):
             cluster.fail_over()
             hook.status = 200
             assert hook.next(lambda post: post.status == 200).json["id"] == refused.json["id"]
-            stack.run("send", "-", stdin=ALERT)
+            stack.run("send", "-", stdin=OTHER_ALERT)
             hook.next(lambda post: post.json["incident"]["hex_id"] != HEX_ID)
 
 
@@ -134,7 +132,7 @@ def test_only_an_alarm_that_stays_unacknowledged_is_escalated(stack, recipient):
     stack.run("incidents", "acknowledge", 1)
     chief = recipient("chief", "--after", "2s")
     began = time.monotonic()
-    stack.send(ALERT)
+    stack.send(OTHER_ALERT)
     post = chief.next()
     assert (post.json["reason"], post.json["incident"]["id"]) == ("REASON_ESCALATION", "2")
     assert post.time - began > 2
@@ -150,7 +148,7 @@ def test_only_an_alarm_that_stays_unacknowledged_is_escalated(stack, recipient):
 
 def test_a_new_recipient_is_told_of_the_alarms_that_stand_and_no_others(stack, recipient):
     stack.send(FRAME)
-    stack.send(ALERT)
+    stack.send(OTHER_ALERT)
     stack.run("incidents", "acknowledge", 1)
     hook = recipient("late")
     assert hook.next().json["incident"]["id"] == "2"
@@ -164,7 +162,7 @@ def test_personal_data_goes_only_to_a_marked_recipient_and_is_logged(stack, reci
     stack.run("registry", "create", HEX_ID, "owner_name=Madeup Owner", *phones)
     plain = recipient("plain", "--format", form)
     marked = recipient("marked", "--format", form, "--personal-data")
-    stack.send(ALERT.replace("DA40", "DA60").replace("MADE UP AS", "MADEUP OWNER IS"))
+    stack.send(ALERT.replace("MADE UP AS", "MADEUP OWNER IS"))
     marked.next(lambda post: "MADEUP OWNER" in post.text.upper() and "960002" in post.text)
     stack.run("incidents", "note", 1, "Called Madeup Owner")
     stack.run("incidents", "enter-position", 1, "--position=49,-7,90", "--source=Madeup Owner")
@@ -178,7 +176,7 @@ def test_personal_data_goes_only_to_a_marked_recipient_and_is_logged(stack, reci
 
 def test_a_ship_security_alert_goes_only_to_those_marked_for_it(stack, recipient):
     plain = recipient("plain")
-    stack.send(ALERT.replace("DISTRESS", "SHIP SECURITY"))
+    stack.send(OTHER_ALERT.replace("DISTRESS", "SHIP SECURITY"))
     eventually(lambda: "Nobody is notified" in timeline(stack))
     marked = recipient("marked", "--ship-security")
     assert marked.next().json["incident"]["beacon_type"] == "BEACON_TYPE_SHIP_SECURITY"

@@ -6,7 +6,7 @@ import time
 import pytest
 from recipients import cap, reference_to
 from support import (
-    EXAMPLES,
+    ALERT,
     FRAME,
     HEX_ID,
     ROOT,
@@ -18,7 +18,6 @@ from support import (
     tagged,
 )
 
-ALERT = (EXAMPLES / "sit185.txt").read_text().replace("1D65E7DA40FFBFF", HEX_ID)
 DETECTED = 1_759_999_980
 PUBLIC = ROOT.parent / "shared/cases/sit185"
 
